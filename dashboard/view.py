@@ -1,0 +1,22 @@
+"""What a visitor is looking at. The URL, the page and every export derive from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from engine.edits import ArtEdit
+from engine.indicators import REDUCTION_TARGET
+
+Statistic = Literal["mean", "lower", "upper", "width"]
+
+
+@dataclass(frozen=True)
+class View:
+    indicator: str
+    level: int  # of the areas that are coloured
+    year: int
+    within: str  # the map and table show this area and what lies below it
+    area: str  # the area whose panel is open
+    compare: tuple[str, ...] = ()  # overlaid on its trend; six areas in all at most
+    statistic: Statistic = "mean"
+    target: float = REDUCTION_TARGET  # the reduction that p_*_target refers to
+    edits: tuple[ArtEdit, ...] = ()

@@ -1,0 +1,1 @@
+"""Files -> a checked study; importers; the bundled study."""

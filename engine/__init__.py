@@ -1,0 +1,1 @@
+"""Study -> draws -> summaries; the disk cache; refits."""

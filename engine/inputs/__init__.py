@@ -1,0 +1,1 @@
+"""From observations to a complete series for every fitted area."""
