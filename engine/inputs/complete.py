@@ -1,0 +1,57 @@
+"""From one country's tables to complete inputs for each of its leaves."""
+
+import numpy as np
+
+from data.study import Study
+from engine.inputs.art import complete_art
+from engine.inputs.hierarchy import Hierarchy
+from engine.inputs.leaf import LeafInputs
+from engine.inputs.population import complete_population
+from engine.inputs.prevalence import complete_prevalence
+from engine.inputs.yearly import column
+
+
+def complete_country(country: Study) -> list[LeafInputs]:
+    """The inputs of a one-country study's leaves, in the order of `country.leaves`."""
+    settings = country.settings
+    areas = Hierarchy(country)
+    population = complete_population(areas, country.population)
+    prevalence = complete_prevalence(country, areas, population.people)
+
+    plhiv = _at_year_end(population.people * [series.expected() for series in prevalence])
+    is_final = country.art["final"].to_numpy(dtype=bool)
+    art = complete_art(areas, country.art[~is_final], plhiv, settings.last_year)
+    final_on_art = areas.yearly(country.art[is_final], "on_art")
+    final_coverage = areas.yearly(country.art[is_final], "coverage")
+    final_coverage[~np.isnan(final_on_art)] = np.nan
+
+    estimated = slice(column(settings.last_year) + 1)
+    projected = slice(column(settings.project_to) + 1)
+    simulated = slice(column(settings.project_to) + 2)
+    targets = np.where(art.is_count[:, None], art.people, art.people / plhiv)
+    return [
+        LeafInputs(
+            area_id=area_id,
+            population=population.people[leaf, simulated],
+            entrants=population.entrants[leaf, simulated],
+            exit_rate=population.exit_rate[leaf, simulated],
+            prevalence_years=series.years,
+            probit_mean=series.mean,
+            probit_covariance=series.covariance,
+            prevalence_source=series.source,
+            art=targets[leaf, estimated],
+            art_is_count=bool(art.is_count[leaf]),
+            art_reported=art.reported[leaf, estimated],
+            national_coverage=art.national_coverage[estimated],
+            art_source=art.source[leaf],
+            final_on_art=final_on_art[leaf, projected],
+            final_coverage=final_coverage[leaf, projected],
+            warnings=(*population.warnings[leaf], *series.warnings, *art.warnings[leaf]),
+        )
+        for leaf, (area_id, series) in enumerate(zip(country.leaves, prevalence, strict=True))
+    ]
+
+
+def _at_year_end(mid_year: np.ndarray) -> np.ndarray:
+    following = np.column_stack([mid_year[:, 1:], mid_year[:, -1]])
+    return (mid_year + following) / 2

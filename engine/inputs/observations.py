@@ -1,0 +1,127 @@
+"""Prevalence and antenatal rows, sorted into kinds and put on the probit scale."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+from scipy.stats import norm
+
+from data.study import Study
+from engine.inputs.hierarchy import Hierarchy
+from engine.inputs.yearly import YEARS
+
+FIRST_FITTED_YEAR = 1995
+LONG_SERIES = 10  # years
+ASSUMED_SAMPLE = 1000  # people, behind a row with only a mean
+BOUNDS_IN_SDS = 3.92
+SMALLEST_SD = 0.005  # for bounds that are equal, or nearly so
+SMALLEST_PREVALENCE = 1e-5  # the probit of zero is infinite
+COVERED = 0.9  # a total is redundant once its parts hold this share of its population
+
+
+def read_observations(country: Study, areas: Hierarchy, people: np.ndarray) -> pd.DataFrame:
+    """A row for each observation from 1995 on.
+
+    `area` is its number in `areas`, and `probit` and `sd` give its normal approximation. Flags:
+    `direct` (of a leaf's own long series), `series` (its error is correlated over years),
+    `binomial` (`mean` and `sample_size` are its likelihood), `assumed` (it came with no
+    uncertainty) and `antenatal`.
+    """
+    tables = [_prevalence(country.prevalence, areas), _antenatal(country.anc, areas)]
+    rows = pd.concat(tables, ignore_index=True)
+    rows = rows[rows["year"] >= FIRST_FITTED_YEAR]
+    return rows[~_totals_beside_parts(rows, areas, people)].reset_index(drop=True)
+
+
+def correlation_over_years(years: np.ndarray, correlation: float) -> np.ndarray:
+    """The AR(1) correlation matrix for the years along the last axis."""
+    return correlation ** np.abs(years[..., :, None] - years[..., None, :])
+
+
+def mean_prevalence(probit_mean: np.ndarray, probit_variance: np.ndarray) -> np.ndarray:
+    """The expected prevalence when its probit is normal. Below 50% it exceeds the median."""
+    return ndtr(probit_mean / np.sqrt(1 + probit_variance))
+
+
+def probit(prevalence: np.ndarray) -> np.ndarray:
+    return ndtri(np.clip(prevalence, SMALLEST_PREVALENCE, 1 - SMALLEST_PREVALENCE))
+
+
+def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
+    rows = table[table["mean"].notna()].reset_index(drop=True)
+    rows = rows.assign(area=areas.ids.get_indexer(rows["area_id"]), antenatal=False)
+    bounded = rows["lower"].notna() & rows["upper"].notna()
+    sampled = rows["sample_size"].notna()
+
+    long = _in_long_series(rows[bounded]).reindex(rows.index, fill_value=False)
+    modelled = _one_a_year(rows[~sampled & ~rows["area"].isin(rows["area"][long])])
+    yearly = _in_long_series(modelled) | _in_run_of_three(modelled)
+    rows["series"] = long | yearly.reindex(rows.index, fill_value=False)
+    rows["direct"] = long & (rows["area"] < areas.leaf_count)
+    rows["assumed"] = ~bounded & ~sampled
+    rows["binomial"] = (sampled | ~bounded) & ~rows["series"]
+    rows["sample_size"] = rows["sample_size"].fillna(ASSUMED_SAMPLE)
+
+    mean, lower, upper, size = rows[["mean", "lower", "upper", "sample_size"]].to_numpy(float).T
+    from_bounds = _from_bounds(mean, lower, upper)
+    centre, sd = np.where(bounded & ~rows["binomial"], from_bounds, _from_sample(mean, size))
+    rows["probit"] = np.where(rows["series"] & ~bounded & (mean > 0), probit(mean), centre)
+    rows["sd"] = sd
+    return rows.drop(columns=["area_id", "lower", "upper"])
+
+
+def _antenatal(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
+    rows = table[(table["tested"] > 0) & table["positive"].notna()]
+    tested = rows["tested"].to_numpy(float)
+    centre, sd = _from_sample(rows["positive"].to_numpy(float) / tested, tested)
+    values = {"area": areas.ids.get_indexer(rows["area_id"]), "year": rows["year"].to_numpy(int)}
+    flags = dict.fromkeys(("direct", "series", "assumed", "binomial"), False)
+    return pd.DataFrame(values | flags).assign(probit=centre, sd=sd, antenatal=True, source="")
+
+
+def _from_bounds(mean: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    # A mean of zero says only "below the upper bound", and a bound at 0 or 1 has no probit:
+    # mirror the other one.
+    centre = probit(np.where(mean > 0, mean, upper / 4))
+    below, above = centre - probit(lower), probit(upper) - centre
+    width = np.select([lower <= 0, upper >= 1], [2 * above, 2 * below], below + above)
+    return np.array([centre, np.maximum(width / BOUNDS_IN_SDS, SMALLEST_SD)])
+
+
+def _from_sample(mean: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """The delta method, with half a person added to each side so that zero has a probit."""
+    share = (mean * size + 0.5) / (size + 1)
+    centre = ndtri(share)
+    return np.array([centre, np.sqrt(share * (1 - share) / size) / norm.pdf(centre)])
+
+
+def _one_a_year(rows: pd.DataFrame) -> pd.DataFrame:
+    """Where an area has several rows in a year, the one from its most frequent source."""
+    frequency = rows.groupby(["area", "source"], dropna=False)["year"].transform("size")
+    by_frequency = rows.loc[frequency.sort_values(ascending=False, kind="stable").index]
+    return by_frequency.drop_duplicates(["area", "year"]).sort_index()
+
+
+def _in_long_series(rows: pd.DataFrame) -> pd.Series:
+    return _one_a_year(rows).groupby("area")["year"].transform("size") >= LONG_SERIES
+
+
+def _in_run_of_three(rows: pd.DataFrame) -> pd.Series:
+    rows = rows.sort_values(["area", "year"])
+    run = (rows["year"].diff().ne(1) | rows["area"].diff().ne(0)).cumsum()
+    return (run.groupby(run).transform("size") >= 3).sort_index()
+
+
+def _totals_beside_parts(rows: pd.DataFrame, areas: Hierarchy, people: np.ndarray) -> np.ndarray:
+    """Rows for a larger area that count the same people as one survey's rows for its parts."""
+    redundant = pd.Series(False, rows.index)
+    samples = rows[(rows["binomial"] & ~rows["assumed"]) | rows["antenatal"]]
+    for _, survey in samples.groupby(["antenatal", "source", "year"], dropna=False):
+        area = survey["area"].to_numpy()
+        weight = people[:, survey["year"].iloc[0] - YEARS[0]]
+        for level in np.unique(areas.level[area])[:-1]:
+            in_parts = areas.members[area[areas.level[area] > level]].sum(axis=0) > 0
+            at_level = areas.level[area] == level
+            totals = areas.members[area[at_level]]
+            covered = totals @ (weight * in_parts) >= COVERED * (totals @ weight)
+            redundant[survey.index[at_level]] = covered
+    return redundant.to_numpy()

@@ -1,0 +1,247 @@
+"""The small-area model: prevalence in every leaf and year, from observations of any areas.
+
+    probit prevalence[leaf, year] = trend[year] + level[leaf] + slope[leaf] * year + AR(1) term
+
+Two things in it are not linear and normal: a larger area is a mean of prevalences, not of their
+probits, and samples are binomial. Each is replaced by its best linear, normal stand-in over the
+current posterior, until that posterior stops moving.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, optimize
+from scipy.special import log_ndtr, ndtri
+from scipy.stats import norm
+from threadpoolctl import threadpool_limits
+
+from engine.inputs import priors
+from engine.inputs.hierarchy import PROVINCE, Hierarchy
+from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal
+from engine.inputs.observations import FIRST_FITTED_YEAR, correlation_over_years, mean_prevalence
+from engine.inputs.spatial import spatial_field
+from engine.inputs.yearly import column
+
+BATCH_SIZE = 128  # leaves whose arrays are held at once
+TOLERANCE = 0.002  # on the probit scale: under 1% of prevalence
+MAX_ROUNDS = 50
+FULL_STEPS = 4  # later rounds move half-way, which ends any oscillation
+VARIANCE_ROUNDS = 2
+QUADRATURE = np.polynomial.hermite_e.hermegauss(9)
+
+
+@dataclass(frozen=True)
+class SmallAreaFit:
+    """The normal approximation to each leaf's probit prevalence, from 1995 on."""
+
+    mean: np.ndarray  # [leaf, year]
+    covariance: np.ndarray  # [leaf, year, year]
+    variances: priors.Variances
+    settled: bool
+
+
+def fit_small_area(
+    areas: Hierarchy, rows: pd.DataFrame, people: np.ndarray, last_year: int, correlation: float
+) -> SmallAreaFit:
+    """Fit the model to one country's `read_observations`. `correlation` is that of a series."""
+    # More threads would change the last digits, and with them the keys of cached fits.
+    with threadpool_limits(1):
+        model = _Model(areas, rows, people, last_year, correlation)
+        fit = model.settle()
+        if (rows["area"] != areas.top).any() or areas.leaf_count == 1:
+            for _ in range(VARIANCE_ROUNDS):
+                model.choose_variances()
+                fit = model.settle()
+    return fit
+
+
+class _Model:
+    """One country's model, with its current stand-ins and variances.
+
+    It has three tiers: leaves, provinces and the country. Leaves that lie in no province share
+    one unobserved stand-in for it.
+    """
+
+    def __init__(
+        self,
+        areas: Hierarchy,
+        rows: pd.DataFrame,
+        people: np.ndarray,
+        last_year: int,
+        correlation: float,
+    ) -> None:
+        self.years = np.arange(FIRST_FITTED_YEAR, max(last_year, rows["year"].max()) + 1)
+        self.people = people[:, column(self.years[0]) : column(self.years[-1]) + 1]
+        self.field = spatial_field(areas.neighbours)
+        self.scores = np.zeros(len(priors.MEDIANS))
+        self.value, self.sd = rows["probit"].to_numpy(copy=True), rows["sd"].to_numpy(copy=True)
+
+        parents, self.province = np.unique(areas.parent[: areas.leaf_count], return_inverse=True)
+        area = rows["area"].to_numpy()
+        tier = np.select([area < areas.leaf_count, areas.level[area] == PROVINCE], [0, 1], 2)
+        antenatal_years = np.unique(rows["year"][rows["antenatal"]])
+        bias = 1 + self.years.size + np.searchsorted(antenatal_years, rows["year"])
+        self.rows = rows.assign(
+            tier=tier,
+            place=np.choose(tier, [area, np.searchsorted(parents, area), 0]),
+            step=rows["year"] - FIRST_FITTED_YEAR,
+            bias=np.where(rows["antenatal"], bias, 0),
+        )
+
+        def batch(tier: int, places: np.ndarray) -> Batch:
+            return _batch(self.rows[self.rows["tier"] == tier], places, correlation)
+
+        # Leaves with as many rows go together, so that few slots stay unused.
+        counts = np.bincount(area, minlength=areas.ids.size)[: areas.leaf_count]
+        order = np.lexsort((self.province, counts))
+        chunks = np.split(order, range(BATCH_SIZE, order.size, BATCH_SIZE))
+        self.leaf_batches = [batch(0, chunk) for chunk in chunks]
+        self.province_batch = batch(1, np.arange(parents.size))
+        self.country_batch = batch(2, np.arange(1))
+
+        trend = priors.trend_covariance(self.years, self._free_years(last_year))
+        self.shared_precision = linalg.block_diag(
+            np.linalg.inv(trend), np.eye(antenatal_years.size) / priors.ANTENATAL_BIAS_SD**2
+        )
+        start = np.median(self.value[~rows["antenatal"]])
+        self.moments = [
+            Moments(np.full(shape, start), np.zeros(shape))
+            for shape in ((count, self.years.size) for count in (order.size, parents.size, 1))
+        ]
+        self._link()
+
+    def settle(self) -> SmallAreaFit:
+        """Renew the stand-ins until the posterior stops moving."""
+        for round_ in range(MAX_ROUNDS):
+            moments, covariance = Filter(self._linear(self.scores)).smooth()
+            settled = np.abs(moments[0].mean - self.moments[0].mean).max() < TOLERANCE
+            if settled and round_ > 0:
+                break
+            step = 1 if round_ < FULL_STEPS else 0.5
+            self.moments = [
+                Moments(*(step * np.array(new) + (1 - step) * np.array(old)))
+                for new, old in zip(moments, self.moments, strict=True)
+            ]
+            self._link()
+            self._match_binomials()
+        variances = priors.variances_at(self.scores)
+        return SmallAreaFit(moments[0].mean, covariance, variances, bool(settled))
+
+    def choose_variances(self) -> None:
+        """Maximise the marginal likelihood of the current stand-ins, times the prior."""
+        free = self.scores.size if self.rows["antenatal"].any() else self.scores.size - 2
+
+        def padded(scores: np.ndarray) -> np.ndarray:
+            return np.pad(scores, (0, self.scores.size - free))
+
+        def cost(scores: np.ndarray) -> float:
+            return (Filter(self._linear(padded(scores))).deviance + scores @ scores) / 2
+
+        best = optimize.minimize(
+            cost,
+            self.scores[:free],
+            method="L-BFGS-B",
+            bounds=[priors.SCORE_LIMITS] * free,
+            options={"eps": 1e-4, "gtol": 0.05, "ftol": 1e-6, "maxiter": 30},
+        )
+        self.scores = padded(best.x)
+
+    def _free_years(self, last_year: int) -> np.ndarray:
+        """The years into which the trend may step freely.
+
+        A yearly series is smooth already, and smoothing it again would flatten it. When it runs
+        to the study's end, later observations must not bend that end: they give the pattern only.
+        """
+        in_series = self.rows["year"][self.rows["series"]].unique()
+        continued = np.isin(self.years, in_series) | (self.years > last_year)
+        return np.isin(self.years - 1, in_series) & continued
+
+    def _link(self) -> None:
+        leaves, provinces, country = self.moments
+        self.to_province, people, provinces = _link(leaves, self.people, self.province, provinces)
+        self.to_country, _, _ = _link(provinces, people, np.zeros(len(people), int), country)
+
+    def _match_binomials(self) -> None:
+        for tier, rows in self.rows[self.rows["binomial"]].groupby("tier"):
+            at = rows["place"].to_numpy(), rows["step"].to_numpy()
+            mean, variance = self.moments[tier]
+            self.value[rows.index], self.sd[rows.index] = _match_binomial(
+                rows["mean"].to_numpy(), rows["sample_size"].to_numpy(), mean[at], variance[at]
+            )
+
+    def _linear(self, scores: np.ndarray) -> NestedNormal:
+        variances = priors.variances_at(scores)
+        spatial = variances.level_sd**2 * variances.spatial_share
+        return NestedNormal(
+            leaves=self.leaf_batches,
+            provinces=self.province_batch,
+            country=self.country_batch,
+            value=self.value,
+            sd=self.sd,
+            antenatal_area_sd=variances.antenatal_area_sd,
+            antenatal_year_sd=variances.antenatal_year_sd,
+            to_province=self.to_province,
+            to_country=self.to_country,
+            prior_mean=priors.TREND_MEAN,
+            shared_precision=self.shared_precision,
+            patterns=np.sqrt(spatial) * self.field.patterns,
+            level_variance=variances.level_sd**2 - spatial + spatial * self.field.remainder,
+            drift_covariance=variances.drift_covariance(self.years),
+        )
+
+
+def _batch(rows: pd.DataFrame, places: np.ndarray, correlation: float) -> Batch:
+    rows = rows[rows["place"].isin(places)]
+    slot = rows.groupby("place").cumcount().to_numpy()
+    area = pd.Index(places).get_indexer(rows["place"])
+
+    def spread(values: pd.Series | pd.Index) -> np.ndarray:
+        table = np.zeros((places.size, slot.max(initial=-1) + 1), dtype=values.dtype)
+        table[area, slot] = values
+        return table
+
+    year, series = spread(rows["step"]), spread(rows["series"])
+    both = series[:, :, None] & series[:, None, :]
+    errors = np.where(both, correlation_over_years(year, correlation), np.eye(year.shape[1]))
+    used = spread(rows["place"].isin(places))
+    return Batch(places, spread(rows.index), used, year, spread(rows["bias"]), errors)
+
+
+def _link(
+    parts: Moments, people: np.ndarray, whole: np.ndarray, wholes: Moments
+) -> tuple[Link, np.ndarray, Moments]:
+    """The line through a population-weighted mean, and the wholes' people and moments on it.
+
+    It matches expected prevalence, not prevalence at the expected probit. The two differ by
+    a quarter or more where prevalence is low and the parts are uncertain.
+    """
+
+    def total(values: np.ndarray) -> np.ndarray:
+        sums = np.zeros_like(wholes.mean)
+        np.add.at(sums, whole, values)
+        return sums
+
+    def steepness(moments: Moments) -> np.ndarray:
+        return norm.pdf(moments.mean, scale=np.sqrt(1 + moments.variance))
+
+    population = total(people)
+    share = people / population[whole]
+    expected = total(share * mean_prevalence(*parts))
+    wholes = Moments(ndtri(expected) * np.sqrt(1 + wholes.variance), wholes.variance)
+    weight = share * steepness(parts) / steepness(wholes)[whole]
+    return Link(whole, weight, wholes.mean - total(weight * parts.mean)), population, wholes
+
+
+def _match_binomial(
+    share: np.ndarray, size: np.ndarray, mean: np.ndarray, variance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The normal observation whose log-likelihood has the binomial's mean slope and curvature."""
+    nodes, weights = QUADRATURE
+    probit = mean + np.sqrt(variance) * nodes[:, None]
+    up = np.exp(norm.logpdf(probit) - log_ndtr(probit))
+    down = np.exp(norm.logpdf(probit) - log_ndtr(-probit))
+    slope = share * up - (1 - share) * down
+    curvature = share * up * (up + probit) + (1 - share) * down * (down - probit)
+    slope, curvature = (size * np.average(x, axis=0, weights=weights) for x in (slope, curvature))
+    return mean + slope / curvature, 1 / np.sqrt(curvature)
