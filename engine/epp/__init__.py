@@ -1,0 +1,1 @@
+"""The numerical core: the EPP simulators and their sampler. Arrays in, arrays out."""
