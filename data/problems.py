@@ -1,7 +1,10 @@
 """What is wrong with a user's input, where, and how to mend it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+EXAMPLES = 5  # how many cases of one fault are spelled out
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,46 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+@dataclass
+class Report:
+    """Problems gathered so that the user hears of them all at once."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def fail(self, file: str, cause: str, remedy: str) -> None:
+        self.errors.append(Problem(file, cause, remedy))
+
+    def warn(self, file: str, cause: str, remedy: str) -> None:
+        self.warnings.append(Problem(file, cause, remedy))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an `InputError` raised in the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.errors.extend(error.problems)
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self.errors)
+
+
+def listing(items: Sequence[object], limit: int = EXAMPLES) -> str:
+    """A list short enough for a sentence.
+
+    >>> listing(["a", "b"]), listing(range(9), limit=3)
+    ('a, b', '0, 1, 2 and 6 more')
+    """
+    shown = ", ".join(shorten(item) for item in items[:limit])
+    return shown if len(items) <= limit else f"{shown} and {len(items) - limit:,} more"
+
+
+def shorten(value: object, length: int = 60) -> str:
+    """A user's value on one short line, without codes that would steer a terminal."""
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    clipped = text if len(text) <= length else text[: length - 3] + "..."
+    return "".join(letter if letter.isprintable() else " " for letter in clipped)

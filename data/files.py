@@ -1,0 +1,140 @@
+"""Reading files within the size limits, and writing them whole or not at all."""
+
+import codecs
+import io
+import secrets
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from data.problems import InputError, Problem
+
+MAX_FILE_BYTES = 500_000_000
+MAX_UPLOAD_BYTES = 1_000_000
+
+# UTF-32 comes first, as its mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def check_size(size: int, name: str, state: str = "") -> None:
+    if size > MAX_FILE_BYTES:
+        cause = f"The file holds {size / 1e6:,.0f} MB{state}; the limit is 500 MB."
+        remedy = "Leave out what is not needed, simplify boundaries, or split the study."
+        raise InputError(Problem(name, cause, remedy))
+
+
+@contextmanager
+def opening(path: Path, name: str) -> Iterator[None]:
+    """Check a file's size, and put into plain words a failure to read it in the block."""
+    try:
+        check_size(path.stat().st_size, name)
+        if not path.is_file():
+            raise InputError(Problem(name, "This is not a file.", "Give the path of a file."))
+        yield
+    except OSError as error:
+        cause = f"The file cannot be read ({error.strerror or error})."
+        remedy = "Check its path and permissions, and close it in other programs."
+        raise InputError(Problem(name, cause, remedy)) from error
+
+
+def read_bytes(source: Path | bytes, name: str) -> bytes:
+    if isinstance(source, bytes):
+        check_size(len(source), name)
+        return source
+    with opening(source, name):
+        return source.read_bytes()
+
+
+def decode(content: bytes, name: str) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    for encoding in _possible_encodings(content):
+        with suppress(UnicodeError):
+            text = content.decode(encoding)
+            # DOS programs end a file with Ctrl-Z, and some others pad it with zeros.
+            text = text.lstrip("\ufeff").rstrip("\x1a\0")
+            if "\0" not in text:
+                return text
+    cause = "The file is not text, or is damaged or in an unknown encoding."
+    raise InputError(Problem(name, cause, "Save it again as UTF-8."))
+
+
+def _possible_encodings(content: bytes) -> list[str]:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    start = content[:200]
+    even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(start) / 4:  # Latin letters in unmarked UTF-16
+        return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
+    return ["utf-8"] if content.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1252"]
+
+
+@contextmanager
+def open_zip(source: Path | bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    """A zip whose contents are within the limit. Damage met in the block is an `InputError`."""
+    content = io.BytesIO(read_bytes(source, name))
+    try:
+        with zipfile.ZipFile(content) as archive:
+            members = archive.infolist()
+            check_size(sum(member.file_size for member in members), name, " when unzipped")
+            if any(member.flag_bits & 1 for member in members):
+                raise InputError(Problem(name, "The file has a password.", "Save it without."))
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError) as error:
+        cause = "The file is damaged or cut short: it cannot be unzipped."
+        raise InputError(Problem(name, cause, "Download, copy or save it again.")) from error
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[Path]:
+    """A temporary path with the same ending, which becomes `path` if the block succeeds."""
+    with _draft_of(path) as draft:
+        yield draft
+        draft.replace(path)
+
+
+@contextmanager
+def atomic_folder(folder: Path) -> Iterator[Path]:
+    """A temporary folder, which becomes the new `folder` if the block succeeds."""
+    refuse_existing(folder)
+    folder = folder.resolve()
+    with _draft_of(folder) as draft:
+        draft.mkdir()
+        yield draft
+        refuse_existing(folder)
+        if folder.exists():  # kept, as it may be the user's working folder
+            for path in list(draft.iterdir()):
+                path.rename(folder / path.name)
+        else:
+            draft.rename(folder)
+
+
+def refuse_existing(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        cause = "This exists already, and nothing is overwritten."
+        raise InputError(Problem(str(folder), cause, "Choose a new or empty folder."))
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    # Beside the target, since a rename is atomic only within one disk.
+    draft = path.parent / f".draft-{secrets.token_hex(6)}{path.suffix}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+    except OSError as error:
+        cause = f"This cannot be written ({error.strerror or error})."
+        remedy = "Check the path, its permissions and the free space; close it in other programs."
+        raise InputError(Problem(str(path), cause, remedy)) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,293 @@
+"""The one reader of users' tables: it finds the header, and turns cells into values."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from data.grids import MAX_COLUMNS, TEXT, read_grids, trim
+from data.names import column_name
+from data.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
+from data.problems import EXAMPLES, InputError, Problem, Report, listing, shorten
+from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
+
+FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that
+_HEADER_ROWS = 100  # how far down a header is looked for
+_YEAR_HEADING = re.compile(r"(?:x|y|yr|year)?_?((?:19|20)[0-9]{2})(?:_0)?")
+_YES = ("true", "t", "yes", "y", "1", "1.0", "x", "vrai", "oui", "verdadeiro", "sim")
+_NO = ("false", "f", "no", "n", "0", "0.0", "faux", "non", "falso", "não")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells under their headings, indexed by row number.
+
+    The methods that give values never raise: they note faults in `report`, so that all are heard
+    at once. To them an absent column is a blank one.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    report: Report = field(default_factory=Report)
+    delimiter: str = ""
+    percent_columns: frozenset[str] = frozenset()  # those headed, say, "Coverage (%)"
+    row_word: str = "row"  # what the index counts
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, name: str, report: Report) -> "Table":
+        """A table from memory, its rows numbered as they would be in a file."""
+        cells = frame.rename(columns=column_name).set_axis(range(2, len(frame) + 2))
+        return cls(name, cells, report)
+
+    def has(self, *columns: str) -> bool:
+        return all(column in self.cells for column in columns)
+
+    def require(self, *columns: str) -> None:
+        if absent := [column for column in columns if column not in self.cells]:
+            raise self.lacks(" or ".join(absent), f"It needs {', '.join(columns)}")
+
+    def lacks(self, what: str, need: str) -> InputError:
+        found = listing(list(self.cells.columns), 12) or "none"
+        cause = f"There is no column {what}. The columns found are: {found}."
+        return InputError(Problem(self.name, cause, f"{need}: add or rename columns."))
+
+    def fail(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
+        """Note an error in the marked rows. `{x}` stands for the row's cell, or its `values`."""
+        self.report.errors += self._problems(rows, cause, remedy, values)
+
+    def warn(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
+        self.report.warnings += self._problems(rows, cause, remedy, values)
+
+    def _problems(
+        self, rows: pd.Series, cause: str, remedy: str, values: dict[str, pd.Series]
+    ) -> list[Problem]:
+        marked = np.flatnonzero(rows)
+        problems = []
+        for position in marked[:EXAMPLES]:
+            sources = {**dict(self.cells.items()), **values}
+            words = {key: shorten(cells.iloc[position]) for key, cells in sources.items()}
+            texts = cause.format_map(words), remedy.format_map(words)
+            number = int(self.cells.index[position])
+            if self.row_word == "row":
+                problems.append(Problem(self.name, *texts, number))
+            else:
+                problems.append(Problem(f"{self.name}, {self.row_word} {number}", *texts))
+        if len(marked) > EXAMPLES:
+            others = listing(self.cells.index[marked[EXAMPLES:]].unique(), 10)
+            problems.append(Problem(self.name, f"Likewise in {self.row_word} {others}.", ""))
+        return problems
+
+    def _strings(self, column: str) -> pd.Series:
+        if column not in self.cells:
+            return pd.Series("", index=self.cells.index, dtype=TEXT)
+        return trim(self.cells[column].astype(TEXT).fillna(""))
+
+    def text(self, column: str) -> pd.Series:
+        """Text as it stands ("NA" may be Namibia), less the marks that guard it in Excel."""
+        cells = self._strings(column)
+        if cells.str.startswith(("'", "=")).any():
+            cells = cells.str.replace(r'^="([^"]*)"$', r"\1", regex=True)
+            cells = cells.str.replace(f"^'({FORMULA_START}|[0-9]+$)", r"\1", regex=True)
+        return cells
+
+    def ids(self, column: str) -> pd.Series:
+        """Text, with 12.0 as 12."""
+        cells = self.text(column)
+        if not cells.str.endswith("0").any():
+            return cells
+        return cells.str.replace(r"^([0-9]+)[.,]0$", r"\1", regex=True)
+
+    def blank(self, column: str) -> pd.Series:
+        if self._is_numeric(column):
+            return self.cells[column].isna()
+        return is_missing(self._strings(column))
+
+    def _is_numeric(self, column: str) -> bool:
+        return column in self.cells and self.cells[column].dtype.kind in "iuf"
+
+    def numbers(self, column: str) -> pd.Series:
+        """Floats, with NaN for a blank or a fault."""
+        if column not in self.cells:
+            return pd.Series(np.nan, index=self.cells.index)
+        if self._is_numeric(column):
+            return self._checked(column, self.cells[column].astype(float))
+        cells = self._strings(column)
+        return self._checked(column, to_numbers(cells, self._decimal_mark(column, cells)))
+
+    def fractions(self, column: str) -> pd.Series:
+        """Like `numbers`, where a cell or the heading may say that it is in percent."""
+        if self._is_numeric(column) or column not in self.cells:
+            return self.numbers(column)
+        cells = self._strings(column)
+        marked = cells.str.endswith("%")
+        # No proportion runs into thousands, so either mark is a decimal one.
+        mark = "," if cells.str.contains(",", regex=False).any() else "."
+        values = self._checked(column, to_numbers(trim(cells.str.removesuffix("%")), mark))
+        if column in self.percent_columns:
+            if 0 < values[~marked].max() <= 1:
+                cause = f"The heading of {column} says percent, but no value is above 1."
+                remedy = "If they are fractions, take % out of the heading; if not, add % to each."
+                self.report.fail(self.name, cause, remedy)
+            marked[:] = True
+        # Rounding makes 12.3% the very same float as 0.123.
+        return values.mask(marked, (values / 100).round(15)) if marked.any() else values
+
+    def _checked(self, column: str, values: pd.Series) -> pd.Series:
+        unread = ~np.isfinite(values)
+        if unread.any():
+            self.fail(
+                unread & ~self.blank(column),
+                f'{column} is "{{cell}}", which is not a number.',
+                "Give one plain number, or leave the cell empty.",
+                cell=self.cells[column],
+            )
+        return values.mask(unread)
+
+    def _decimal_mark(self, column: str, cells: pd.Series) -> str:
+        """What settles "1,234" and "1.234": the column, else the table, else the user."""
+        ambiguous = cells.str.fullmatch(AMBIGUOUS)
+        if not ambiguous.any():
+            return "."
+        proven = decimal_marks(cells)
+        used = set(cells[ambiguous].str[-4])
+        if not proven:
+            others = [other for other in self.cells if not re.search("id$|code|name", other)]
+            proven = set().union(*(decimal_marks(self._strings(other)) for other in others))
+        if len(proven) == 1:
+            return proven.pop()
+        if not proven and used == {","} and self.delimiter != ";":
+            return "."
+        self.fail(
+            ambiguous,
+            f'{column} is "{{cell}}", which could mean {{whole}} or a number with decimals.',
+            "Write it without a thousands separator, or with more or fewer than three decimals.",
+            cell=cells,
+            whole=cells.str.replace("[.,]", "", regex=True),
+        )
+        return "."
+
+    def years(self, column: str = "year") -> pd.Series:
+        """Years within the limits, as floats, with NaN for a fault. A blank is a fault."""
+        cells = self._strings(column)
+        # A spreadsheet may format a year like any other number.
+        years = to_numbers(cells.str.replace(r"^([12])[.,]([0-9]{3})$", r"\1\2", regex=True))
+        whole = years == years.round()
+        possible = years.between(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR)
+        remedy = "Give one calendar year, such as 2018."
+        self.fail(cells == "", f"{column} is empty.", remedy)
+        cause = f'{column} is "{{cell}}", which is not a year.'
+        self.fail(~whole & (cells != ""), cause, remedy, cell=cells)
+        self.fail(
+            whole & ~possible,
+            f"The year {{cell}} is outside {FIRST_POSSIBLE_YEAR}-{LAST_POSSIBLE_YEAR}.",
+            "Correct it, with all four digits, or delete the row.",
+            cell=cells,
+        )
+        return years.where(whole & possible)
+
+    def flags(self, column: str) -> pd.Series:
+        """Yes or no; a blank is no."""
+        cells = self._strings(column).str.lower()
+        self.fail(
+            ~cells.isin(_YES + _NO) & ~is_missing(cells),
+            f'{column} is "{{cell}}", which is neither true nor false.',
+            "Write true or false, or leave the cell empty.",
+            cell=cells,
+        )
+        return cells.isin(_YES)
+
+    @property
+    def year_columns(self) -> dict[str, str]:
+        """The columns that are headed by a year, each with that year."""
+        matches = {column: _YEAR_HEADING.fullmatch(column) for column in self.cells}
+        return {column: match[1] for column, match in matches.items() if match}
+
+    def years_to_rows(self, value_column: str) -> "Table":
+        """A table with years as columns, as one with a row for each cell that is filled."""
+        years = self.year_columns
+        kept = self.cells.drop(columns=list(years))
+        parts = [
+            kept.assign(year=year, **{value_column: self._strings(column)})[~self.blank(column)]
+            for column, year in years.items()
+        ]
+        return replace(self, cells=pd.concat(parts).sort_index(kind="stable"))
+
+
+def read_table(
+    source: Path | bytes,
+    name: str | None = None,
+    *,
+    columns: Collection[str] = (),
+    sheet: str | None = None,
+    report: Report | None = None,
+) -> Table:
+    """Read a CSV file or workbook. The `columns` sought show which row and sheet hold it."""
+    name = name or (source.name if isinstance(source, Path) else "table")
+    grids = read_grids(source, name)
+    if sheet is not None:
+        if sheet not in grids:
+            cause = f'There is no sheet "{sheet}".'
+            raise InputError(Problem(name, cause, f"Choose among: {listing(list(grids))}."))
+        grids = {sheet: grids[sheet]}
+    headers = {title: _find_header(grid, columns) for title, grid in grids.items()}
+    best = max((score for score, _ in headers.values()), default=0)
+    if not best:
+        raise InputError(Problem(name, "The file is empty.", "Fill it in, or remove it."))
+    titles = [title for title, (score, _) in headers.items() if score == best]
+    named = [title for title in titles if column_name(title) == column_name(Path(name).stem)]
+    if columns and len(named or titles) > 1:
+        cause = f"Several sheets could hold the table: {listing(titles)}."
+        raise InputError(Problem(name, cause, "Keep one of them, with all the rows."))
+    title = (named or titles)[0]
+    return _below_header(grids[title], headers[title][1], name, columns, report or Report())
+
+
+def _find_header(grid: pd.DataFrame, columns: Collection[str]) -> tuple[int, int]:
+    """The score and number of the first row with most of the columns, or else most cells."""
+    best = (0, 0)
+    for number, *row in grid.head(_HEADER_ROWS).itertuples():
+        names = set(_column_names(filter(None, row), columns))
+        found = len(names.intersection(columns))
+        score = MAX_COLUMNS + found if found else len(names)
+        if score > best[0]:
+            best = (score, number)
+    return best
+
+
+def _column_names(headings: Iterable[str], columns: Collection[str]) -> list[str]:
+    sought = {column.replace("_", ""): column for column in columns}
+    return [sought.get(name.replace("_", ""), name) for name in map(column_name, headings)]
+
+
+def _below_header(
+    grid: pd.DataFrame, header_row: int, name: str, columns: Collection[str], report: Report
+) -> Table:
+    headings = grid.loc[header_row]
+    names = pd.Series(_column_names(headings, columns))
+    body = grid.loc[header_row + 1 :]
+    filled = body != ""
+    # Joining files end to end repeats the header.
+    is_data = filled.any(axis=1) & (body != headings).any(axis=1)
+    if not is_data.all():
+        body, filled = body[is_data], filled[is_data]
+
+    repeated = [column for column in names[names.duplicated()].unique() if column]
+    if clashing := [c for c in repeated if c in columns or _YEAR_HEADING.fullmatch(c)]:
+        cause = f"More than one column is headed {listing(clashing)}."
+        raise InputError(Problem(name, cause, "Delete or rename all but one.", header_row))
+
+    kept = names[(names != "") & ~names.duplicated()]
+    cells = body[kept.index].set_axis(list(kept), axis=1)
+    percent = frozenset(names[headings.str.contains("%").to_numpy()])
+    table = Table(name, cells, report, grid.attrs.get("delimiter", ""), percent)
+    if table.delimiter and len(kept):
+        table.fail(
+            filled.loc[:, kept.index[-1] + 1 :].any(axis=1),
+            "The row has more cells than the header.",
+            f"Put quotes around any number or name that contains {table.delimiter!r}, "
+            "or give the last column a heading.",
+        )
+    return table
