@@ -2,14 +2,17 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+FORMAT = 1
 FIRST_POSSIBLE_YEAR = 1970
 LAST_POSSIBLE_YEAR = 2050
+FIRST_FITTED_YEAR = 1995  # the model is fitted to prevalence from this year on
 
 Year = Annotated[int, Field(ge=FIRST_POSSIBLE_YEAR, le=LAST_POSSIBLE_YEAR)]
 # Faster rates would empty a compartment within one step of a tenth of a year.
 Rate = Annotated[float, Field(ge=0, le=3)]
+Threshold = Annotated[int, Field(ge=0, le=100_000)]  # a CD4 count
 ByStage = Annotated[tuple[Rate, ...], Field(min_length=7, max_length=7)]
 BetweenStages = Annotated[tuple[Rate, ...], Field(min_length=6, max_length=6)]
 
@@ -23,7 +26,7 @@ class ModelSettings(BaseModel):
     natural_history_uncertainty: bool = True
     prevalence_correlation: float = Field(0.9, ge=0, lt=1)
     art_transmission_reduction: float = Field(0.8, ge=0, le=1)
-    art_eligibility: dict[Year, int] = {1970: 200, 2010: 350, 2014: 500, 2016: 999}
+    art_eligibility: dict[Year, Threshold] = {1970: 200, 2010: 350, 2014: 500, 2016: 999}
     initial_cd4: ByStage = (0.5565, 0.2238, 0.1243, 0.0433, 0.0449, 0.00625, 0.00095)
     progression: BetweenStages = (0.2044, 0.30966, 0.42819, 0.8012, 0.36252, 0.61642)
     mortality_untreated: ByStage = (0.0, 0.00017, 0.00236, 0.01117, 0.0723, 0.34334, 1.07547)
@@ -32,6 +35,23 @@ class ModelSettings(BaseModel):
     mortality_art_12_plus: ByStage = (0.00162, 0.00654, 0.00628, 0.00812, 0.01012, 0.01663, 0.02289)
     # [model.countries.MWI] overrides any of the above for one country.
     countries: dict[str, dict[str, Any]] = {}
+
+    @field_validator("initial_cd4")
+    @classmethod
+    def _sums_to_one(cls, shares: tuple[float, ...]) -> tuple[float, ...]:
+        total = sum(shares)
+        if abs(total - 1) > 0.005:
+            raise ValueError(f"should sum to 1, not {total:.4g}")
+        # What rounding left over would otherwise create or lose people at each infection.
+        return shares if abs(total - 1) < 1e-12 else tuple(share / total for share in shares)
+
+    @field_validator("art_eligibility")
+    @classmethod
+    def _from_the_start(cls, thresholds: dict[int, int]) -> dict[int, int]:
+        """In order of year, with the first threshold holding for all earlier years too."""
+        if not thresholds:
+            raise ValueError("should give at least one year with its CD4 threshold")
+        return {FIRST_POSSIBLE_YEAR: thresholds[min(thresholds)]} | dict(sorted(thresholds.items()))
 
     def for_country(self, country_id: str) -> "ModelSettings":
         """These settings with the country's overrides applied."""
@@ -55,5 +75,5 @@ class Settings(BaseModel):
     last_year: Year
     baseline_year: Year = 2010
     project_to: Year = 2030
-    seed: int = Field(0, ge=0)
+    seed: int = Field(0, ge=0, lt=2**63)
     model: ModelSettings = ModelSettings()

@@ -1,0 +1,32 @@
+"""One district's ART by year, as given to a refit."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from data.problems import InputError, Problem, listing
+from data.study_tables import check_table
+from data.tables import read_table
+
+
+def read_art_file(source: Path | bytes, name: str) -> pd.DataFrame:
+    """Columns `year`, `on_art` and `coverage`, with one of the last two in each row.
+
+    A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
+    """
+    table = read_table(source, name, columns=("year", "on_art", "coverage"))
+    for column in ("area_id", "area_name"):
+        if len(areas := [area for area in table.ids(column).unique() if area]) > 1:
+            cause = f"The file has rows for several areas: {listing(areas)}."
+            raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
+    cells = table.cells.drop(columns="final", errors="ignore")
+    rows = check_table(replace(table, cells=cells), "art", areas=None, one_area=True)
+    if rows.empty and not table.report.errors:
+        table.report.fail(
+            name, "The file has no ART figures.", "Add a row for each year to change."
+        )
+    table.report.raise_errors()
+    art = rows[["year", "on_art", "coverage"]].reset_index(drop=True)
+    art.attrs["warnings"] = tuple(table.report.warnings)
+    return art

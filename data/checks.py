@@ -1,0 +1,116 @@
+"""Checks across a study's files: that together they hold what the engine needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data.areas import labels
+from data.problems import Report, listing
+from data.settings import FIRST_FITTED_YEAR, Settings
+from data.settings_file import SETTINGS_FILE
+from data.tables import Table
+
+_POPULATION_MISMATCH = 1.5  # a parent and the sum of its parts may differ by this factor
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A table whose rows have been checked one by one, indexed by row number."""
+
+    name: str
+    rows: pd.DataFrame
+    sound: bool  # if not, rows may be absent only because they are at fault
+
+    def table(self, report: Report) -> Table:
+        return Table(self.name, self.rows, report)
+
+
+def check_together(
+    areas: pd.DataFrame, tables: Mapping[str, Checked], settings: Settings | None, report: Report
+) -> None:
+    leaves = areas[~areas.index.isin(areas["parent_area_id"])]
+    sound = {kind: table for kind, table in tables.items() if table.sound}
+    if population := sound.get("population"):
+        _check_population(population, areas, leaves, report)
+    if art := tables.get("art"):
+        art.table(report).fail(
+            art.rows["final"] & ~art.rows["area_id"].isin(leaves.index),
+            "{area_id} has areas below it, so its row cannot be final.",
+            "Mark as final only the rows of districts.",
+        )
+    if settings is None:
+        return
+    for country in set(settings.model.countries) - set(areas["country_id"]):
+        cause = f"[model.countries] names {listing([country])}, which is no country of this study."
+        remedy = f"Use one of: {listing(areas['country_id'].unique())}."
+        report.fail(SETTINGS_FILE, cause, remedy)
+    if prevalence := sound.get("prevalence"):
+        fitted = prevalence.rows["year"].between(FIRST_FITTED_YEAR, settings.last_year)
+        what = f"prevalence between {FIRST_FITTED_YEAR} and last_year ({settings.last_year})"
+        _check_countries(prevalence, fitted, what, areas, report)
+        _warn_of_gaps(prevalence, leaves, report)
+    if art := sound.get("art"):
+        ordinary = ~art.rows["final"]
+        estimated = art.rows["year"] <= settings.last_year
+        what = f"ART up to last_year ({settings.last_year}), rows marked final aside"
+        _check_countries(art, ordinary & estimated, what, areas, report)
+        _warn_of_gaps(Checked(art.name, art.rows[ordinary], True), leaves, report)
+        _check_late_art(art, settings, report)
+
+
+def _check_population(
+    population: Checked, areas: pd.DataFrame, leaves: pd.DataFrame, report: Report
+) -> None:
+    rows = population.rows
+    if len(lacking := leaves[~leaves.index.isin(rows["area_id"].unique())]):
+        cause = f"There is no population for {listing(labels(lacking), 20)}."
+        remedy = "Every area with nothing below it needs a row for at least one year."
+        report.fail(population.name, cause, remedy)
+
+    parents = rows["area_id"].map(areas["parent_area_id"])
+    sums = rows.groupby([parents, "year"])["population"].agg(["sum", "size"])
+    parts = sums.reindex(pd.MultiIndex.from_frame(rows[["area_id", "year"]])).set_axis(rows.index)
+    complete = parts["size"] == rows["area_id"].map(areas["parent_area_id"].value_counts())
+    ratio = parts["sum"] / rows["population"]
+    apart = complete & ~ratio.between(1 / _POPULATION_MISMATCH, _POPULATION_MISMATCH)
+    population.table(report).warn(
+        apart & ~rows["area_id"].where(apart).duplicated(),
+        "{area_id} has {population} people in {year}, but the areas below it add up to {parts}.",
+        "They are scaled to it. Check that all count people aged 15-49, and not in thousands.",
+        parts=parts["sum"].round(),
+    )
+
+
+def _check_countries(
+    table: Checked, counting: pd.Series, what: str, areas: pd.DataFrame, report: Report
+) -> None:
+    covered = areas.loc[table.rows.loc[counting, "area_id"].unique(), "country_id"]
+    lacking = areas[(areas["area_level"] == 0) & ~areas.index.isin(covered)]
+    if len(lacking):
+        cause = f"For {listing(labels(lacking), 20)} there is no {what}."
+        remedy = "Add rows for the country or areas in it, or take it out of the study."
+        report.fail(table.name, cause, remedy)
+
+
+def _warn_of_gaps(table: Checked, leaves: pd.DataFrame, report: Report) -> None:
+    """A district without rows, in a country where most have some, may be an oversight."""
+    has_rows = pd.Series(leaves.index.isin(table.rows["area_id"].unique()), index=leaves.index)
+    usual = has_rows.groupby(leaves["country_id"]).transform("mean") > 0.5
+    if len(lacking := leaves[usual & ~has_rows]):
+        cause = f"There are no rows for {listing(labels(lacking))}; figures come from other areas."
+        report.warn(table.name, cause, "Add rows if you have them.")
+
+
+def _check_late_art(art: Checked, settings: Settings, report: Report) -> None:
+    rows = art.rows
+    art.table(report).fail(
+        rows["final"] & (rows["year"] > settings.project_to),
+        f"A final row is for {{year}}, after project_to ({settings.project_to}).",
+        f"Raise project_to in {SETTINGS_FILE}, or delete the row.",
+    )
+    late = rows.loc[~rows["final"] & (rows["year"] > settings.last_year), "year"]
+    if len(late):
+        cause = f"ART runs to {late.max()}, but the estimates end in {settings.last_year}."
+        remedy = f"To estimate the later years, set last_year = {late.max()} in {SETTINGS_FILE}."
+        report.warn(art.name, cause, remedy)
