@@ -191,10 +191,10 @@ def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
     if unknown.any():
         table.fail(
             unknown & ~given.duplicated(),
-            'The area_id "{id}" is not in the boundaries ({rows} in all).{hint}',
+            'The area_id "{id}" is not in the boundaries ({count} in all).{hint}',
             "Correct it, add the area to the boundaries, or delete its rows.",
             id=given,
-            rows=given.map(given.value_counts().map(lambda n: f"{n:,} row{'s' * (n > 1)}")),
+            count=given.map(given.value_counts().map(lambda n: f"{n:,} row{'s' * (n > 1)}")),
             hint=given.map(_hints(given[unknown], areas)).fillna(""),
         )
     return ids

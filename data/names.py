@@ -13,7 +13,7 @@ _SPELLINGS = str.maketrans(
 def fold(text: str) -> str:
     """Lower case, without accents or punctuation: the form in which names are compared.
 
-    >>> fold("  Côte d’Ivoire"), fold("KwaZulu-Natal")
+    >>> fold("  Côte d'Ivoire"), fold("KwaZulu-Natal")
     ('cote divoire', 'kwazulu natal')
     """
     letters = unicodedata.normalize("NFKD", text.casefold().translate(_SPELLINGS)).lower()

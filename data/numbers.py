@@ -6,8 +6,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-MISSING = ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "\\n")
-MISSING += ("-", "--", "–", "—", ".", "..", "...", "…")
+_MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", r"\n")
+_MISSING = ("", *_MISSING_WORDS, "-", "--", "–", "—", ".", "..", "...", "…")
 
 # A thousand and more in some countries, a little over one in others.
 AMBIGUOUS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
@@ -23,7 +23,7 @@ def _written_with(decimal_mark: str) -> str:
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(MISSING)
+    return cells.str.lower().isin(_MISSING)
 
 
 def decimal_marks(cells: pd.Series) -> set[str]:

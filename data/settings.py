@@ -24,8 +24,8 @@ class ModelSettings(BaseModel):
 
     method: Literal["fast", "exact"] = "fast"
     natural_history_uncertainty: bool = True
-    prevalence_correlation: float = Field(0.9, ge=0, lt=1)
-    art_transmission_reduction: float = Field(0.8, ge=0, le=1)
+    prevalence_correlation: float = Field(default=0.9, ge=0, lt=1)
+    art_transmission_reduction: float = Field(default=0.8, ge=0, le=1)
     art_eligibility: dict[Year, Threshold] = {1970: 200, 2010: 350, 2014: 500, 2016: 999}
     initial_cd4: ByStage = (0.5565, 0.2238, 0.1243, 0.0433, 0.0449, 0.00625, 0.00095)
     progression: BetweenStages = (0.2044, 0.30966, 0.42819, 0.8012, 0.36252, 0.61642)
@@ -75,5 +75,5 @@ class Settings(BaseModel):
     last_year: Year
     baseline_year: Year = 2010
     project_to: Year = 2030
-    seed: int = Field(0, ge=0, lt=2**63)
+    seed: int = Field(default=0, ge=0, lt=2**63)
     model: ModelSettings = ModelSettings()

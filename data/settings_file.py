@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +74,7 @@ def _check_years(years: dict[str, int], given: Mapping[str, Any], report: Report
         remedy = f"Set last_year and project_to to {FIRST_FITTED_YEAR} or later."
         report.fail(SETTINGS_FILE, cause, remedy)
     stated = [name for name in _YEARS if name in given or name == "last_year"]
-    for earlier, later in zip(stated, stated[1:], strict=False):
+    for earlier, later in pairwise(stated):
         if years[earlier] > years[later]:
             origin = "" if later in given else ", the last with prevalence"
             cause = f"{earlier} ({years[earlier]}) is after {later} ({years[later]}{origin})."
