@@ -1,0 +1,112 @@
+/* What stands around and over the map: heading, breadcrumb, legend, tooltip and states. */
+"use strict";
+
+(() => {
+  const h = React.createElement;
+  const { use, say, areas, state } = hivatlas;
+
+  const tag = (kind, text) => h("span", { className: `tag tag-${kind}` }, text);
+
+  function MapHeading() {
+    const layer = use("layer");
+    const view = use("view");
+    if (!layer) return h("div", { className: "map-heading" }, h("div", { className: "skeleton" }));
+    return h("div", { className: "map-heading" },
+      h("h2", null, `${layer.title}, ${view.year}`,
+        view.year > state.study.lastYear && tag("projected", say("projection")),
+        layer.edited.size > 0 && tag("edited", say("edited"))),
+      h("p", null, layer.subtitle));
+  }
+
+  /** The way down to the area on view, and on to the selected one if that lies inside it. */
+  function Breadcrumb({ label }) {
+    const { area, within } = use("view");
+    const trail = areas.path(areas.contains(within, area) ? area : within)
+      .filter((step) => step.children.length || step.id === within);
+    return h("nav", { className: "breadcrumb", "aria-label": label },
+      h("ol", null, trail.map(({ id, name }) => h("li", { key: id }, h("button", {
+        type: "button",
+        "aria-current": id === within ? "location" : undefined,
+        onClick: () => {
+          hivatlas.view.goTo(id);
+          if (id === within) hivatlas.choropleth.fit();
+        },
+      }, name)))));
+  }
+
+  function Legend({ label }) {
+    const layer = use("layer");
+    const view = use("view");
+    if (!layer) return null;
+    const entry = (text, className, background) => h("li", { key: text, className },
+      h("i", { style: { background } }), text);
+    const { yearCount } = state.study;
+    const year = hivatlas.view.yearIndex(view);
+    const gaps = layer.ids.some((_, row) => layer.classes[row * yearCount + year] < 0);
+    return h("div", { className: "legend", role: "group", "aria-label": label },
+      h("p", null, layer.unit),
+      h("ul", { className: "classes" },
+        layer.swatches.map((swatch) => entry(swatch.label, undefined, swatch.colour))),
+      h("ul", { className: "marks" },
+        gaps && entry(state.progress.finished ? layer.noEstimate.label : say("pending"),
+          undefined, layer.noEstimate.colour),
+        layer.hatched.size > 0 && entry(say("hatched"), "hatched"),
+        layer.edited.size > 0 && entry(say("editedMark"), "edited")));
+  }
+
+  function figures(layer, id, year) {
+    if (!layer.rows.has(id)) return [h("p", { className: "muted" }, say("clickToGo"))];
+    const { mean, lower, upper, colour } = hivatlas.layer.cell(layer, id);
+    const remarks = [
+      year > state.study.lastYear && say("projection"),
+      state.study.simulated && say("simulated"),
+      layer.edited.has(id) && say("editedMark"),
+      layer.hatched.has(id) && say("hatched"),
+    ].filter(Boolean);
+    return [
+      h("p", { className: "figure" }, h("i", { style: { background: colour } }),
+        h("b", null, mean ?? layer.noEstimate.label), mean && ` ${say("inYear", { year })}`),
+      mean && h("p", { className: "muted" }, layer.plainUnit),
+      lower && h("p", { className: "interval" }, say("interval", { lower, upper })),
+      remarks.length > 0 && h("p", { className: "remarks" }, remarks.join(" · ")),
+    ];
+  }
+
+  function Tooltip() {
+    const hover = use("hover");
+    const layer = use("layer");
+    const { year } = use("view");
+    if (!hover || !layer) return null;
+    const size = hivatlas.choropleth.leaflet().getSize();
+    const style = {
+      left: `clamp(4px, ${hover.x > size.x / 2 ? hover.x - 264 : hover.x + 14}px, 100% - 254px)`,
+      ...(hover.y > size.y / 2 ? { bottom: size.y - hover.y + 12 } : { top: hover.y + 14 }),
+    };
+    return h("div", { className: "tooltip", role: "tooltip", style },
+      h("strong", null, areas.get(hover.id).name),
+      h("p", { className: "muted" }, areas.place(hover.id)),
+      ...figures(layer, hover.id, year));
+  }
+
+  /** Loading, failure, or a year in which nothing can be coloured. */
+  function MapState() {
+    const [layer, view, loading, failure] = ["layer", "view", "loading", "failure"].map(use);
+    const card = (role, ...children) => h("div", { className: "map-state", role }, ...children);
+    const button = (text, onClick) =>
+      h("button", { type: "button", className: "button", onClick }, text);
+    if (failure) {
+      return card("alert", h("strong", null, say("mapFailed")), h("p", null, failure),
+        button(say("retry"), hivatlas.layer.retry));
+    }
+    if (loading) {
+      return h("div", { className: "map-state waiting", role: "status" },
+        h("span", { className: "spinner" }), say("loading"));
+    }
+    if (view.year >= layer.startsIn) return null;
+    return card("status", h("p", null, say("startsLater", { year: layer.startsIn })),
+      layer.startsIn <= state.study.lastYear && button(say("showYear", { year: state.study.lastYear }),
+        () => hivatlas.view.change({ year: state.study.lastYear })));
+  }
+
+  Object.assign(hivatlas_widgets, { Breadcrumb, Legend, MapHeading, MapState, Tooltip });
+})();

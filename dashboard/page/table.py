@@ -1,0 +1,71 @@
+"""The Table tab: the map's areas in a grid, and how concentrated the burden is."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import html
+
+from dashboard.chart_data import concentration
+from dashboard.page import charts
+from dashboard.page.parts import Children, chart_downloads, message, note
+from dashboard.page.widgets import Widget
+from dashboard.view import View
+from dashboard.words import page as words
+from engine.results import Results
+
+GRID_ID = "table-grid"
+
+
+def grid(results: Results, view: View) -> Children:
+    """An empty grid. The TableRows widget fills it, so sorting and filters outlive a new year."""
+
+    def column(field: str, **settings: Any) -> dict[str, Any]:
+        return {"field": field, "headerName": words.COLUMNS[field], **settings}
+
+    def number(field: str, **settings: Any) -> dict[str, Any]:
+        text = {"function": f"params.data.{field}Text"}
+        return column(field, type="rightAligned", valueFormatter=text, **settings)
+
+    columns = [
+        column("rank", type="rightAligned", width=68, minWidth=60),
+        column("name", flex=3, minWidth=110, cellClassRules={"edited": "params.data.edited"}),
+        column("place", flex=3, minWidth=110, cellClass="muted"),
+        number("mean", width=116, filter="agNumberColumnFilter"),
+        number("width", width=140),
+    ]
+    options = {
+        "rowHeight": 32,
+        "headerHeight": 34,
+        "animateRows": False,
+        "accentedSort": True,
+        "suppressMovableColumns": True,
+        "enableCellTextSelection": True,
+        "rowSelection": {"mode": "singleRow", "checkboxes": False},
+        "localeText": words.GRID,
+    }
+    return [
+        Widget("TableRows", grid=GRID_ID, label=words.FILTER),
+        dag.AgGrid(
+            id=GRID_ID,
+            columnDefs=columns,
+            defaultColDef={"cellDataType": False, "resizable": False},
+            getRowId="params.data.id",
+            dashGridOptions=options,
+            style={"height": None},
+            className="grid",
+        ),
+    ]
+
+
+def concentration_panel(results: Results, view: View) -> Children:
+    curve = concentration(results, view)
+    if not curve.ids:
+        return message(curve.sentence, title=curve.title)
+    return html.Div(
+        [
+            html.H3(curve.sentence),
+            charts.concentration_curve(curve),
+            note(curve.notes),
+            chart_downloads("concentration"),
+        ]
+    )

@@ -1,0 +1,113 @@
+"""The Targets tab: which areas are on track, and how far their districts differ."""
+
+from dataclasses import replace
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.chart_data import range_chart, targets_sentence
+from dashboard.chart_data.targets import GOALS, PROBABLE
+from dashboard.formats import format_value
+from dashboard.layer import areas_at, fit_notes
+from dashboard.page import charts
+from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.widgets import Widget, segments, view_button
+from dashboard.view import View
+from dashboard.words import figures
+from dashboard.words import page as words
+from data.settings import Settings
+from engine.indicators import INDICATORS, REDUCTION_STEPS
+from engine.results import Results
+
+
+def controls(settings: Settings) -> Component:
+    percents = [round(step * 100) for step in REDUCTION_STEPS]
+    steps = [[percent, words.TARGET_NAMES.get(percent, f"{percent}%")] for percent in percents]
+    goal = html.Div(
+        [html.Span(words.GOAL), html.Div(segments("indicator", words.GOALS), className="segments")],
+        className="field",
+        role="group",
+        **aria(label=words.GOAL),
+    )
+    label = words.TARGET.format(baseline=settings.baseline_year)
+    target = Widget("ViewSelect", parameter="target", label=label, groups=[["", steps]])
+    explained: Children = [words.TARGETS_EXPLAINED, " "]
+    if settings.project_to >= (year := max(GOALS)):
+        explained.append(view_button(words.SEE_2030, year=year, target=round(GOALS[year] * 100)))
+    return html.Div(
+        [html.Div([goal, target], className="controls"), html.P(explained, className="note")],
+        className="target-controls",
+    )
+
+
+def panel(results: Results, view: View) -> Children:
+    if INDICATORS[view.indicator].format != "probability":
+        return [message(words.CHOOSE_GOAL), *_ranges(results, view)]
+    below = int(results.areas.at[view.within, "area_level"]) + 1
+    finest = int(results.areas["area_level"].max())
+    levels = sorted({min(below, finest), view.level, finest})
+    sentences = dict.fromkeys(targets_sentence(results, replace(view, level=n)) for n in levels)
+    unfinished = fit_notes(areas_at(results, view.within, finest))
+    return [
+        html.Div(
+            [html.H2(results.areas.at[view.within, "area_name"])]
+            + [html.P(sentence) for sentence in sentences]
+            + [note(unfinished)],
+            className="verdict",
+        ),
+        *_on_track(results, view, below),
+        *_ranges(results, view),
+    ]
+
+
+def _on_track(results: Results, view: View, level: int) -> list[Component]:
+    """Each part of the area on view, the likeliest first, with those of its districts on track."""
+    shown, ids = INDICATORS[view.indicator], results.below(view.within)
+    values = results.values(shown.id, ids, view.target)[:, view.year - results.years[0], 0]
+    chance = {i: value for i, value in zip(ids, values, strict=True) if np.isfinite(value)}
+    leaves = set(results.study.leaves)
+    parts = areas_at(results, view.within, level)
+
+    def entry(area_id: str) -> dict:
+        probable = bool(chance[area_id] >= PROBABLE)
+        return {
+            "area": area_id,
+            "chance": format_value(shown, chance[area_id]),
+            "probable": probable,
+        }
+
+    rows = []
+    for part in filter(chance.__contains__, parts.index):
+        districts = [i for i in results.below(part)[1:] if i in leaves and i in chance]
+        probable = sorted((i for i in districts if chance[i] >= PROBABLE), key=lambda i: -chance[i])
+        rows.append(entry(part) | {"total": len(districts), "districts": [*map(entry, probable)]})
+    if not rows:
+        return []
+    rows.sort(key=lambda row: (-chance[row["area"]], -len(row["districts"])))
+    finest = figures.level_name(int(results.areas["area_level"].max()), True).capitalize()
+    headings = [
+        figures.level_name(int(parts["area_level"].max())).capitalize(),
+        words.PROBABILITY,
+        words.PROBABLE_AREAS.format(areas=finest),
+    ]
+    return [Widget("OnTrack", rows=rows, headings=headings)]
+
+
+def _ranges(results: Results, view: View) -> list[Component]:
+    chart = range_chart(results, view)
+    if not chart.rows:
+        return []
+    projected = view.year > results.study.settings.last_year
+    title = words.IN_PROJECTED_YEAR if projected else words.IN_YEAR
+    return [
+        html.Div(
+            [
+                html.H3(title.format(label=chart.title, year=view.year)),
+                html.P(figures.capitalised(chart.unit), className="chart-title"),
+                charts.range_plot(chart),
+                note(chart.notes),
+                chart_downloads("range"),
+            ]
+        )
+    ]

@@ -1,0 +1,34 @@
+"""Components that live in the browser and follow the view without asking the server."""
+
+from typing import Any, ClassVar
+
+from dash.development.base_component import Component
+
+
+class Widget(Component):
+    """The React component of that name in assets/widgets/, with these properties."""
+
+    _namespace = "hivatlas_widgets"
+    _children_props: ClassVar[list[str]] = []
+    _base_nodes: ClassVar[list[str]] = ["children"]
+
+    def __init__(self, name: str, children: Any = None, **properties: Any) -> None:
+        self._type = name
+        self._prop_names = self.available_properties = ["children", *properties]
+        self._valid_wildcard_attributes = self.available_wildcard_properties = []
+        super().__init__(children=children, **properties)
+
+
+def view_button(
+    text: Any, class_name: str = "link", label: str | None = None, **changes: Any
+) -> Widget:
+    """A button that sets these URL parameters."""
+    return Widget("ViewButton", text, changes=changes, className=class_name, label=label)
+
+
+def segments(parameter: str, choices: dict[str, str]) -> list[Widget]:
+    """Buttons of which the one in force is marked."""
+    return [
+        Widget("ViewButton", text, changes={parameter: value}, toggle=True)
+        for value, text in choices.items()
+    ]
