@@ -186,10 +186,9 @@ def update_rate(s: np.ndarray, parameters: np.ndarray, step: int, first: int, la
         s[LOGISTIC + i] = logistic
 
 
-@njit(inline="always")
-def infect(s: np.ndarray, i: int, infectious: float, plhiv: float) -> float:
-    force = min(s[RATE + i] * infectious, f32(m.MAX_FORCE * DT)) + s[IOTA + i]
-    return force * max(ONE - plhiv, ZERO)
+@kernel
+def infect(force: float, iota: float, plhiv: float) -> float:
+    return (min(force, f32(m.MAX_FORCE * DT)) + iota) * max(ONE - plhiv, ZERO)
 
 
 @kernel
@@ -197,7 +196,7 @@ def step_before_art(s: np.ndarray, staying: float, growth: float, people: float)
     for i in range(LANES):
         scale = s[SCALE + i]
         plhiv = s[UNTREATED + i] * scale
-        infections = infect(s, i, plhiv, plhiv)
+        infections = infect(s[RATE + i] * plhiv, s[IOTA + i], plhiv)
         arriving = deaths = untreated = ZERO
         for stage in range(STAGES):
             at = stage * LANES + i
@@ -226,7 +225,7 @@ def step_with_art(
     for i in range(LANES):
         scale = s[SCALE + i]
         off, on = s[UNTREATED + i] * scale, s[TREATED + i] * scale
-        infections = infect(s, i, off + art_weight * on, off + on)
+        infections = infect(s[RATE + i] * (off + art_weight * on), s[IOTA + i], off + on)
         arriving = deaths = untreated = all_eligible = eligible_deaths = ZERO
         for stage in range(STAGES):
             at = stage * LANES + i

@@ -4,7 +4,7 @@ Parameters are indexed [parameter, draw]. The sampler works on standard normal v
 """
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from engine.epp import grid
 
@@ -16,6 +16,8 @@ LOGISTIC_SD = np.array([0.5, 0.3, 0.5, 5.0])
 LOG_IOTA_RANGE = (np.log(1e-13), np.log(0.0025))
 WALK_SD = 0.06
 
+DRAWS = 1000
+SETS = 100
 # Log SD of the factors on progression, untreated mortality and on-ART mortality.
 NATURAL_HISTORY_SD = np.array([0.10, 0.15, 0.25])
 
@@ -34,7 +36,9 @@ def to_parameters(normal: np.ndarray) -> np.ndarray:
     return parameters
 
 
-def to_factors(normal: np.ndarray) -> np.ndarray:
-    """Log-normal natural-history factors [3, draw] with mean 1, from standard normal values."""
+def natural_history_sets(rng: np.random.Generator) -> np.ndarray:
+    """Log factors [3, set]. A Latin hypercube, so that so few sets still have mean 1."""
+    quantiles = ndtri((np.arange(SETS) + 0.5) / SETS)
+    normal = rng.permuted(np.tile(quantiles, (3, 1)), axis=1)
     sd = NATURAL_HISTORY_SD[:, None]
-    return np.exp(sd * normal - sd**2 / 2)
+    return sd * normal - sd**2 / 2
