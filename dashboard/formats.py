@@ -78,7 +78,7 @@ def format_parts(indicator: Indicator, mean: float, lower: float, upper: float) 
 
 
 def format_estimate(indicator: Indicator, mean: float, lower: float, upper: float) -> str:
-    """A value with its interval: "218 (196–239)"."""
+    """The mean, followed by its interval in brackets."""
     middle, interval = format_parts(indicator, mean, lower, upper)
     return f"{middle} ({interval})" if interval else middle
 

@@ -16,6 +16,7 @@ class Concentration:
     """Districts from the largest mean count to the smallest; empty while none has one."""
 
     title: str
+    level: int
     ids: list[str]
     names: list[str]
     share: np.ndarray  # of the count, in this district and those before it
@@ -52,6 +53,7 @@ def concentration(results: Results, view: View) -> Concentration:
         )
     return Concentration(
         title=words.CONCENTRATION_TITLE.format(what=what),
+        level=level,
         ids=leaves.index[order].tolist(),
         names=leaves["area_name"].iloc[order].tolist(),
         share=share,

@@ -39,6 +39,7 @@ UNDEFINED_YET = "Change is measured from {baseline}, so there is no value for {y
 UNFINISHED = "{count} still being estimated."
 UNCONVERGED = "The fit did not converge in {count}: read those figures with care."
 SOURCE = "Source: {source} Estimated with HIV Atlas (EPP model, 1,000 draws)."
+EDITS = "Edits: {edits}"
 MODES = {"refit": "refit", "what_if": "what-if"}
 
 # Charts
@@ -78,6 +79,9 @@ RANGE_ENDS = {
     "neutral": ("Lowest {}", "Highest {}"),
 }
 RANGE_NOTE = "Districts are ranked by their mean; each is less certain than the whole."
+WITH_INTERVAL = "{what}, with 95% interval"
+LOG_SCALE = "Logarithmic scale."
+BEYOND_AXIS = "Marks at the left edge lie beyond it."
 CONCENTRATION_TITLE = "Concentration of {what}"
 CONCENTRATION_X = "Number of {areas}, from the most {what} to the fewest"
 CONCENTRATION_SHARE = "Share of {what}"

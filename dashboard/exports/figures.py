@@ -1,0 +1,169 @@
+"""Every map and chart as a PNG, SVG or PDF file the shape of a slide."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from dashboard import chart_data
+from dashboard.chart_data.targets import why_empty
+from dashboard.exports.choropleth import draw_map, map_keys
+from dashboard.exports.files import checked_ending, write_file
+from dashboard.exports.frame import SLIDE, Caption, framed_page, make_caption
+from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
+from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
+from dashboard.exports.plots import draw_concentration, draw_time_chart
+from dashboard.exports.range_plot import draw_ranges, least_height
+from dashboard.exports.selection import check_choices
+from dashboard.layer import MapLayer, fit_notes, map_layer
+from dashboard.scales import NO_ESTIMATE_COLOUR
+from dashboard.view import View
+from dashboard.words import figures as words
+from dashboard.words import files as file_words
+from data.problems import InputError, Problem
+from engine.results import Results
+
+FIGURE_ENDINGS = ("png", "svg", "pdf")
+_SIZE = 12  # of the text in a plot, in points
+_LEAST_PLOT = 280
+_MAP_COLUMN = 350  # the width of the text beside a map
+
+
+def figure_bytes(results: Results, view: View, chart: str, ending: str) -> bytes:
+    """One of `CHARTS` for this view. Safe to call from several threads."""
+    ending = checked_ending(ending, FIGURE_ENDINGS)
+    with drawing():
+        return draw_figure(results, view, chart).save(ending)
+
+
+def write_figure(results: Results, view: View, chart: str, path: Path) -> None:
+    write_file(path, figure_bytes(results, view, chart, path.suffix))
+
+
+def draw_figure(results: Results, view: View, chart: str) -> Page:
+    """The unsaved page. Call it inside `drawing()`."""
+    if chart not in CHARTS:
+        cause = f"There is no chart '{chart}'."
+        raise InputError(Problem("", cause, f"Choose one of: {', '.join(CHARTS)}."))
+    areas = [view.within, view.area, *view.compare]
+    check_choices(results, areas, [view.indicator], [view.year], view.target)
+    return _DRAWERS[chart](results, view)
+
+
+def _map(results: Results, view: View) -> Page:
+    layer = map_layer(results, view)
+    subtitle = f"{file_words.BY_LEVEL.format(level=words.level_name(layer.level))}; {layer.unit}"
+    caption = _map_caption(results, view, layer, subtitle)
+    sentence = wrap(_map_sentence(results, view, layer), _MAP_COLUMN, _SIZE)
+    page, box = framed_page(caption, 110 + 16 * len(sentence), width=_MAP_COLUMN)
+    top = draw_scale(page, box.inset(top=4), layer.scale, 11)
+    top = draw_keys(page, replace(box, top=top + 2), map_keys([layer], view.year), 11)
+    top = page.lines(box.left, top + 8, sentence, _SIZE) + (8 if sentence else 0)
+    table = Box(box.left, top, box.width, min(box.bottom - top, 11 * 1.6 * 11 + 1))
+    draw_highest(page, table, results, layer, view.year, 11)
+    room = Box(0, 0, page.width, page.height).inset(box.right + 24, 18, 20, 18)
+    draw_map(page, room, results, layer, view.within, view.year, name_size=8.5)
+    return page
+
+
+def _levels(results: Results, view: View) -> Page:
+    """Country, province and district side by side, as far as the area has them."""
+    by_level = (map_layer(results, replace(view, level=level)) for level in range(3))
+    layers = list({layer.level: layer for layer in by_level}.values())
+    caption = _map_caption(results, view, layers[-1], layers[-1].unit)
+    page, box = framed_page(caption, _LEAST_PLOT)
+    legend = Box(box.left, box.bottom - 42, box.width, 42)
+    is_shared = all(layer.scale == layers[0].scale for layer in layers)
+    keys = map_keys(layers, view.year)
+    if is_shared:
+        draw_scale(page, replace(legend, width=420), layers[0].scale, 11)
+        draw_keys(page, legend.inset(left=450, top=-2), keys, 11)
+    else:
+        draw_keys(page, legend.inset(top=30), keys, 10)
+    for layer, panel in zip(layers, box.columns(len(layers), gap=18), strict=True):
+        name = file_words.BY_LEVEL.format(level=words.level_name(layer.level))
+        page.text(panel.left, panel.top + 7, name, 13, bold=True)
+        page.rule(panel, panel.top + 18)
+        draw_map(page, panel.inset(top=23, bottom=50), results, layer, view.within, view.year)
+        if not is_shared:
+            draw_scale(page, replace(panel, top=legend.top), layer.scale, 10)
+    return page
+
+
+def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -> Caption:
+    title = _title(results, layer.title, view.within, view.year)
+    explanation = words.explanation(layer.indicator, results.study.settings, view.target)
+    notes = [explanation, *layer.notes, words.BORDERS]
+    return make_caption(results, layer.ids, view.year, title, subtitle, notes)
+
+
+def _map_sentence(results: Results, view: View, layer: MapLayer) -> str:
+    if set(layer.colours(view.year)) == {NO_ESTIMATE_COLOUR}:
+        return why_empty(results, view)
+    return chart_data.targets_sentence(results, view)
+
+
+def _over_years(results: Results, view: View, chart: chart_data.TimeChart) -> Page:
+    comparing = any(series.role == "compared" for series in chart.series)
+    title = chart.title if comparing else _title(results, chart.title, view.area)
+    has_band = any(series.has_interval for series in chart.series)
+    areas = results.areas.loc[list(chart.area_ids)]
+    notes = [words.BANDS] * has_band + [*chart.notes, *fit_notes(areas)]
+    last_shown = max((series.years.max() for series in chart.series), default=chart.last_year)
+    caption = make_caption(results, chart.area_ids, last_shown, title, chart.unit, notes)
+    page, box = framed_page(caption, _LEAST_PLOT)
+    if chart.series:
+        draw_time_chart(page, box, chart, _SIZE)
+    else:
+        _say(page, box, words.NO_ESTIMATE)
+    return page
+
+
+def _range(results: Results, view: View) -> Page:
+    chart = chart_data.range_chart(results, view)
+    title = _title(results, chart.title, view.within, view.year)
+    notes = chart.notes if chart.rows else ()
+    caption = make_caption(results, [view.within], view.year, title, chart.unit, notes)
+    page, box = framed_page(caption, least_height(chart))
+    if chart.rows:
+        draw_ranges(page, box, chart)
+    else:
+        _say(page, box, chart.notes[0])
+    return page
+
+
+def _concentration(results: Results, view: View) -> Page:
+    curve = chart_data.concentration(results, view)
+    title = _title(results, curve.title, view.within, view.year)
+    caption = make_caption(results, [view.within], view.year, title, curve.sentence, curve.notes)
+    page, box = framed_page(caption, _LEAST_PLOT)
+    if curve.ids:
+        draw_concentration(page, box, curve, _SIZE)
+    return page
+
+
+def _title(results: Results, subject: str, area_id: str, year: int | None = None) -> str:
+    name = results.areas.at[area_id, "area_name"]
+    return f"{subject}, {name}" if year is None else f"{subject}, {name}, {year}"
+
+
+def _say(page: Page, box: Box, text: str) -> None:
+    middle = (box.left + box.width / 2, box.top + box.height / 2)
+    page.text(*middle, text, SLIDE.text_size, MUTED, align="center")
+
+
+_DRAWERS: dict[str, Callable[[Results, View], Page]] = {
+    "map": _map,
+    "levels": _levels,
+    "trend": lambda results, view: _over_years(
+        results, view, chart_data.trend_chart(results, view)
+    ),
+    "fit": lambda results, view: _over_years(
+        results, view, chart_data.fit_chart(results, view.area)
+    ),
+    "art": lambda results, view: _over_years(
+        results, view, chart_data.art_chart(results, view.area)
+    ),
+    "range": _range,
+    "concentration": _concentration,
+}
+CHARTS = tuple(_DRAWERS)

@@ -1,0 +1,128 @@
+"""Draws each area with its interval, between its lowest and its highest district."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from dashboard.chart_data import Estimate, RangeChart
+from dashboard.chart_data.series import AREA_COLOURS
+from dashboard.exports.legends import Key, draw_keys
+from dashboard.exports.page import INK, MUTED, WASH, Box, Page, shorten, text_width
+from dashboard.exports.plots import ROUND_STEPS, plain_axes
+from dashboard.formats import format_parts, format_tick
+from dashboard.words import figures as words
+
+# Heights in points: of a row, and of the legend with the ticks above and below the rows.
+_LEAST_ROW, _MOST_ROW = 14, 60
+_SURROUND = 68
+_SPAN_COLOUR = "#b4bcc6"
+
+
+def least_height(chart: RangeChart) -> float:
+    return _SURROUND + _LEAST_ROW * len(chart.rows)
+
+
+def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
+    """Left to right: the areas, the plot, their lowest districts and their highest."""
+    rows = chart.rows
+    pitch = min((box.height - _SURROUND) / len(rows), _MOST_ROW)
+    size = min(0.68 * pitch, 11.5)
+    low_colour, high_colour = AREA_COLOURS[:2]
+    if chart.indicator.direction == "higher_is_better":
+        low_colour, high_colour = high_colour, low_colour
+    dot = {"color": INK, "marker": "o", "ms": 0.68 * size, "mec": "white", "mew": 0.5}
+    lowest = {"color": low_colour, "marker": "<", "ms": 0.55 * size, "linestyle": "none"}
+    highest = lowest | {"color": high_colour, "marker": ">"}
+    target = {"color": INK, "linestyle": (0, (1, 1.6)), "linewidth": 1.3}
+
+    table = Box(box.left, box.top + _SURROUND - 20, box.width, pitch * len(rows))
+    for place in range(0, len(rows), 2):
+        page.rectangle(Box(box.left, table.top + place * pitch, box.width, pitch), WASH, zorder=-1)
+    level = words.capitalised(words.level_name(chart.level))
+    keys = [Key(words.WITH_INTERVAL.format(what=level), line=dot | {"linewidth": size / 6})]
+    first = table.inset(left=4, right=0.75 * table.width)
+    _draw_column(page, first, chart, [row.area for row in rows], level, INK, size)
+    plot = table.inset(left=table.width / 4 + 2 * size, right=2 * size)
+    if any(row.lowest for row in rows):
+        keys += [Key(chart.lowest_label, line=lowest), Key(chart.highest_label, line=highest)]
+        third, fourth = table.inset(left=0.565 * table.width, right=4).columns(2, gap=size)
+        lows, highs = [row.lowest for row in rows], [row.highest for row in rows]
+        _draw_column(page, third, chart, lows, chart.lowest_label, low_colour, size)
+        _draw_column(page, fourth, chart, highs, chart.highest_label, high_colour, size)
+        plot = plot.inset(right=table.right - third.left)
+
+    axes = plain_axes(page, plot, size, grid="x")
+    axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
+    axes.tick_params(labeltop=True, labelbottom=len(rows) > 12)
+    means, lowers, uppers = np.array([(r.area.mean, r.area.lower, r.area.upper) for r in rows]).T
+    low = np.array([row.lowest.mean if row.lowest else np.nan for row in rows])
+    high = np.array([row.highest.mean if row.highest else np.nan for row in rows])
+    is_log = _set_scale(axes, chart, np.concatenate([means, lowers, uppers, low, high]), plot, size)
+    places, limits = np.arange(len(rows)), axes.get_xlim()
+    axes.hlines(places, low, high, _SPAN_COLOUR, linewidth=size / 10)
+    axes.hlines(places, lowers, uppers, INK, linewidth=size / 6)
+    for values, style in ((low, lowest), (high, highest), (means, dot | {"linestyle": "none"})):
+        axes.plot(np.clip(values, *limits), places, clip_on=False, **style)
+    if chart.target is not None:
+        keys.append(Key(chart.target_label, line=target))
+        axes.axvline(chart.target, zorder=1, **target)
+    middle = (box.top + draw_keys(page, box, keys, 11.5)) / 2
+    is_cut = np.nanmin([low, means]) < limits[0]
+    remarks = [words.LOG_SCALE] * is_log + [words.BEYOND_AXIS] * bool(is_cut)
+    page.text(box.right, middle, " ".join(remarks), 10, MUTED, align="right")
+
+
+def _draw_column(
+    page: Page,
+    box: Box,
+    chart: RangeChart,
+    estimates: Sequence[Estimate | None],
+    head: str,
+    colour: str,
+    size: float,
+) -> None:
+    """Names, each with its mean and interval."""
+    pitch = box.height / len(estimates)
+    cells = {
+        place: (each.name, *format_parts(chart.indicator, each.mean, each.lower, each.upper))
+        for place, each in enumerate(estimates)
+        if each
+    }
+    page.text(box.left, box.top - size, head, size, colour, bold=True)
+    small = 0.88 * size
+    widest = max(text_width(f"({interval})", small) for _, _, interval in cells.values())
+    for place, (name, mean, interval) in cells.items():
+        x, y = box.right - widest - size / 3, box.top + (place + 0.5) * pitch
+        room = x - text_width(mean, size, True) - size / 2 - box.left
+        if pitch > 3 * size:  # two lines fit, so that the name has the first to itself
+            page.text(box.left, y - 0.65 * size, shorten(name, box.width, size), size)
+            x, y = box.left + text_width(mean, size, True), y + 0.65 * size
+        else:
+            page.text(box.left, y, shorten(name, room, size), size)
+        page.text(x, y, mean, size, colour, bold=True, align="right")
+        page.text(x + size / 3, y, interval and f"({interval})", small, MUTED)
+
+
+def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, size: float) -> bool:
+    """Set limits and round ticks; logarithmic, and then True, where sizes differ widely."""
+    values = np.append(values[np.isfinite(values)], chart.target or [])
+    low, high = values.min(), values.max()
+    is_log = chart.indicator.format in ("rate", "count") and high > 50 * low and high > 0
+    if is_log:
+        low = max(low, high / 1e5)
+        axes.set(xscale="log", xlim=(low / 1.2, high * 1.2))
+        axes.xaxis.set_minor_locator(NullLocator())
+        ticks = np.asarray(LogLocator(numticks=12).tick_values(low, high))
+    else:
+        # One district's fivefold rise must not squeeze every fall into a corner.
+        low = min(max(low, -2), 0)
+        margin = 0.03 * (high - low) or 1
+        axes.set_xlim(low - margin, max(high, 0) + margin)
+        locator = MaxNLocator(int(plot.width / (4 * size)), steps=ROUND_STEPS)
+        ticks = np.asarray(locator.tick_values(*axes.get_xlim()))
+        axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
+    ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]
+    axes.set_xticks(ticks, [format_tick(chart.indicator, tick) for tick in ticks])
+    return bool(is_log)
