@@ -14,7 +14,15 @@ from numba import float32 as f32
 from numba import njit
 
 from engine.epp import model as m
-from engine.epp.grid import DT, SEED_STEP, START_YEAR, STEPS_A_WALK, STEPS_A_YEAR, WALK_STEP, step_count
+from engine.epp.grid import (
+    DT,
+    SEED_STEP,
+    START_YEAR,
+    STEPS_A_WALK,
+    STEPS_A_YEAR,
+    WALK_STEP,
+    step_count,
+)
 from engine.epp.model import STAGES, Model, NaturalHistory
 from engine.epp.prior import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID, WALK, parameter_count
 

@@ -1,0 +1,184 @@
+"""Fit one country: complete its inputs, fit its leaves, calibrate, sum and summarise.
+
+Calibration needs the sum of all leaves before any can be summarised. So each leaf is simulated
+twice, once for that sum and once for its summary, and no country's trajectories are ever held.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from data.study import Study
+from engine.archive import Archive, CountryResult, LeafStatus
+from engine.calibration import QUANTITIES, Calibration, calibrate, calibrated, combined, scaled
+from engine.district import District, country_settings
+from engine.inputs.complete import complete_country
+from engine.summaries import Counts, Summary, add_to, summarise
+from engine.tasks import Chunk, baseline_position, fit_chunk, summarise_chunk
+from engine.tree import Tree
+from engine.workers import Workers
+
+CHUNK_SIZE = 12
+# Smaller provinces are summed again from their leaves faster than a refit notices.
+KEEP_DRAWS_FROM = 16
+
+
+class CountryFit:
+    """`advance` is told of each batch of leaves done, and how many of them were fitted anew."""
+
+    def __init__(
+        self,
+        country: Study,
+        key: str,
+        archive: Archive,
+        workers: Workers,
+        advance: Callable[[int, int], None],
+    ) -> None:
+        self.country, self.key, self.archive = country, key, archive
+        self.workers, self.advance = workers, advance
+        self.tree = Tree(country)
+        self.settings = country_settings(country.settings, self.tree.top)
+        self.targets = calibration_targets(country)
+        self.calibrations: dict[str, Calibration] = {}
+        self.failures: dict[str, str] = {}
+        self.shortfalls: dict[str, str] = {}
+
+    def run(self) -> CountryResult:
+        chunks = self._chunks()
+        sums = self._fit(chunks)
+        stand_ins = self._stand_ins(chunks, sums)
+        self._calibrate(sums, stand_ins)
+        summaries = self._summarise(chunks, stand_ins)
+        leaves = {
+            district.area_id: self._status(district, chunk)
+            for chunk in chunks
+            for district in chunk.districts
+        }
+        result = CountryResult(self.key, summaries, leaves, self.calibrations, stand_ins)
+        if not self.failures:  # or the next run would not try them again
+            self.archive.save_country(result)
+        return result
+
+    def _chunks(self) -> list[Chunk]:
+        [completed] = self.workers.map(complete_country, [(self.country,)])
+        siblings: dict[str, list[District]] = {}
+        for inputs in completed:
+            self.archive.save_inputs(self.key, inputs)
+            parent = self.tree.parent[inputs.area_id]
+            siblings.setdefault(parent, []).append(District(inputs, self.settings))
+        return [
+            Chunk(parent, districts[at : at + CHUNK_SIZE], {})
+            for parent, districts in sorted(siblings.items())
+            for at in range(0, len(districts), CHUNK_SIZE)
+        ]
+
+    def _fit(self, chunks: list[Chunk]) -> dict[str, Counts]:
+        """The uncalibrated sum of each parent's own leaves."""
+
+        def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray]]:
+            for district in chunk.districts:
+                if fit := self.archive.load_fit(district):
+                    chunk.fits[district.area_id] = fit
+            ids = (district.area_id for district in chunk.districts)
+            return chunk, {i: self.targets[i] for i in ids if i in self.targets}
+
+        sums: dict[str, Counts] = {}
+        results = self.workers.map(fit_chunk, map(arguments, chunks))
+        for chunk, fitted in zip(chunks, results, strict=True):
+            for district in chunk.districts:
+                if district.area_id in fitted.fits:
+                    self.archive.save_fit(district, fitted.fits[district.area_id])
+            chunk.fits.update(fitted.fits)
+            for area_id in fitted.failures:
+                chunk.fits.pop(area_id, None)
+            self.failures |= fitted.failures
+            self.calibrations |= fitted.calibrations
+            if fitted.total:
+                add_to(sums, chunk.parent_id, fitted.total)
+            self.advance(len(chunk.districts), len(fitted.fits))
+        return sums
+
+    def _stand_ins(self, chunks: list[Chunk], sums: dict[str, Counts]) -> dict[str, Counts]:
+        """A leaf that failed stays in the totals, at the average rates of the others."""
+        if not self.failures:
+            return {}
+        if not sums:
+            raise ArithmeticError(next(iter(self.failures.values())))
+        first, *others = sums.values()
+        fitted = sum(others, first)
+        stand_ins = {}
+        for district in (d for chunk in chunks for d in chunk.districts):
+            if district.area_id in self.failures:
+                share = (district.population / fitted.population).astype(np.float32)
+                draws = fitted.draws * share[:, None]
+                stand_ins[district.area_id] = Counts(draws, district.population)
+        return stand_ins
+
+    def _calibrate(self, sums: dict[str, Counts], stand_ins: dict[str, Counts]) -> None:
+        """Provinces first, then the country. Uses up `sums`."""
+        for area_id, counts in stand_ins.items():
+            add_to(sums, self.tree.parent[area_id], counts)
+        for area_id in self._parents_upwards():
+            counts = sums.pop(area_id)
+            if area_id in self.targets:
+                own = calibrate(area_id, self.settings.seed, counts.draws, self.targets[area_id])
+                self.calibrations[area_id] = own
+                counts = scaled(counts, own.multiplier())
+            add_to(sums, self.tree.parent[area_id], counts)
+
+    def _summarise(self, chunks: list[Chunk], stand_ins: dict[str, Counts]) -> dict[str, Summary]:
+        def arguments(chunk: Chunk) -> tuple[Chunk, list[Calibration], dict[str, Calibration]]:
+            own = {i: self.calibrations[i] for i in chunk.fits if i in self.calibrations}
+            return chunk, self._above(chunk.districts[0].area_id), own
+
+        summaries: dict[str, Summary] = {}
+        sums: dict[str, Counts] = {}
+        results = self.workers.map(summarise_chunk, map(arguments, chunks))
+        for chunk, summarised in zip(chunks, results, strict=True):
+            summaries |= summarised.summaries
+            self.shortfalls |= summarised.shortfalls
+            if summarised.total:
+                add_to(sums, chunk.parent_id, summarised.total)
+        for area_id, counts in stand_ins.items():
+            add_to(
+                sums, self.tree.parent[area_id], calibrated(counts, combined(self._above(area_id)))
+            )
+        for area_id in self._parents_upwards():
+            counts = sums.pop(area_id)
+            summaries[area_id] = summarise(counts, baseline_position(self.settings))
+            if area_id == self.tree.top or len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM:
+                self.archive.save_counts(self.key, area_id, counts)
+            add_to(sums, self.tree.parent[area_id], counts)
+        return summaries
+
+    def _parents_upwards(self) -> list[str]:
+        return [area_id for area_id in reversed(self.tree.order) if self.tree.children[area_id]]
+
+    def _above(self, area_id: str) -> list[Calibration]:
+        ancestors = self.tree.ancestors(area_id)
+        return [self.calibrations[other] for other in ancestors if other in self.calibrations]
+
+    def _status(self, district: District, chunk: Chunk) -> LeafStatus:
+        inputs, fit = district.inputs, chunk.fits.get(district.area_id)
+        return LeafStatus(
+            converged=fit is not None and fit.converged,
+            prevalence_source=inputs.prevalence_source,
+            art_source=inputs.art_source,
+            warnings=list(inputs.warnings),
+            shortfall=self.shortfalls.get(inputs.area_id, ""),
+            failure=self.failures.get(inputs.area_id, ""),
+        )
+
+
+def calibration_targets(study: Study) -> dict[str, np.ndarray]:
+    """For each area with targets in the estimated years: [quantity, year, (value, bounds)]."""
+    settings, table = study.settings, study.calibration
+    table = table[table["year"].between(settings.first_year, settings.last_year)]
+    years = range(settings.first_year, settings.project_to + 1)
+    columns = [quantity + end for quantity in QUANTITIES for end in ("", "_lower", "_upper")]
+    targets = {}
+    for area_id, rows in table.groupby("area_id"):
+        values = rows.groupby("year")[columns].first().reindex(years).to_numpy(dtype=float)
+        if not np.isnan(values).all():
+            targets[str(area_id)] = values.reshape(len(years), len(QUANTITIES), 3).swapaxes(0, 1)
+    return targets

@@ -1,0 +1,124 @@
+"""The countries of a study that have been fitted, and the way back to their draws."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from threadpoolctl import threadpool_limits
+
+from data.problems import InputError, Problem
+from data.study import TOTAL_ID, Study
+from engine.archive import Archive, CountryResult, LeafStatus
+from engine.calibration import Calibration, calibrated, combined
+from engine.district import District, Fit, country_settings
+from engine.inputs.complete import complete_country
+from engine.inputs.leaf import LeafInputs
+from engine.keys import digest
+from engine.summaries import Counts, Summary, summarise
+from engine.tasks import baseline_position, leaf_counts
+from engine.tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class FittedStudy:
+    """Summaries are in memory. Anything else comes from the cache, or is computed again."""
+
+    study: Study
+    tree: Tree
+    archive: Archive
+    countries: Mapping[str, CountryResult] = field(default_factory=dict)
+    errors: Mapping[str, str] = field(default_factory=dict)  # of countries that failed
+    _completed: dict[str, LeafInputs] = field(default_factory=dict)
+    _completing: threading.Lock = field(default_factory=threading.Lock)
+
+    @cached_property
+    def version(self) -> str:
+        wording = self.study.settings.model_dump_json()
+        return digest([wording, *sorted(c.key for c in self.countries.values()), *self.errors])
+
+    @property
+    def complete(self) -> bool:
+        return len(self.countries) == len(self.study.countries)
+
+    @cached_property
+    def summaries(self) -> dict[str, Summary]:
+        summaries = {a: s for c in self.countries.values() for a, s in c.summaries.items()}
+        if self.complete and self.tree.top == TOTAL_ID:
+            baseline = baseline_position(self.study.settings)
+            summaries[TOTAL_ID] = summarise(self._total, baseline)
+        return summaries
+
+    @cached_property
+    def leaves(self) -> dict[str, LeafStatus]:
+        return {a: status for c in self.countries.values() for a, status in c.leaves.items()}
+
+    def calibrations(self, area_id: str) -> list[Calibration]:
+        """Those of the area and of the areas above it, the nearest first."""
+        country = self.countries.get(self.tree.country[self.tree.check(area_id)])
+        known = country.calibrations if country else {}
+        return [known[a] for a in (area_id, *self.tree.ancestors(area_id)) if a in known]
+
+    def district(self, area_id: str) -> District:
+        country_id = self.tree.country[self.tree.check(area_id)]
+        if self.tree.children[area_id]:
+            example = self.tree.leaves(area_id)[0]
+            cause = f"{self.tree.name[area_id]} is a sum of smaller areas, and has no fit."
+            raise InputError(Problem("", cause, f"Choose one of them, such as {example}."))
+        key = self._country(area_id).key
+        inputs = self._completed.get(area_id) or self.archive.load_inputs(key, area_id)
+        if inputs is None:
+            inputs = self._complete_again(area_id, key)
+        return District(inputs, country_settings(self.study.settings, country_id))
+
+    def fit(self, district: District) -> Fit:
+        if district.area_id not in self.summaries:
+            cause = f"{self.tree.name[district.area_id]} could not be fitted."
+            raise InputError(Problem("", cause, "Check its prevalence, population and ART rows."))
+        fit = self.archive.load_fit(district)
+        if fit is None:
+            fit = district.fit()
+            self.archive.save_fit(district, fit)
+        return fit
+
+    def counts(self, area_id: str) -> Counts:
+        """Calibrated draws."""
+        if self.tree.check(area_id) == TOTAL_ID == self.tree.top:
+            return self._total
+        country = self._country(area_id)
+        if not self.tree.children[area_id]:
+            return self.calibrated(area_id, self._uncalibrated(area_id, country))
+        return self.archive.load_counts(country.key, area_id) or self._sum(area_id)
+
+    def calibrated(self, area_id: str, uncalibrated: Counts) -> Counts:
+        return calibrated(uncalibrated, combined(self.calibrations(area_id)))
+
+    @cached_property
+    def _total(self) -> Counts:
+        return self._sum(TOTAL_ID)
+
+    def _sum(self, area_id: str) -> Counts:
+        first, *others = self.tree.children[area_id]
+        return sum(map(self.counts, others), self.counts(first))
+
+    def _uncalibrated(self, area_id: str, country: CountryResult) -> Counts:
+        if area_id in country.stand_ins:
+            return country.stand_ins[area_id]
+        district = self.district(area_id)
+        return leaf_counts(district, district.simulate(self.fit(district)))
+
+    def _country(self, area_id: str) -> CountryResult:
+        country_id = self.tree.country[area_id]
+        if country_id not in self.countries:
+            cause = f"{self.tree.name[country_id]} has no estimates yet."
+            remedy = self.errors.get(country_id, "Wait until it has been fitted.")
+            raise InputError(Problem("", cause, remedy))
+        return self.countries[country_id]
+
+    def _complete_again(self, area_id: str, key: str) -> LeafInputs:
+        with self._completing, threadpool_limits(1):
+            if area_id not in self._completed:
+                for inputs in complete_country(self.study.only([self.tree.country[area_id]])):
+                    self._completed[inputs.area_id] = inputs
+                    self.archive.save_inputs(key, inputs)
+        return self._completed[area_id]

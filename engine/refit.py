@@ -1,0 +1,132 @@
+"""Results with edited ART. The baseline, the cache and the study's files stay as they are."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from data.problems import InputError, Problem
+from data.settings import ModelSettings
+from engine import notes
+from engine.assumptions import natural_history
+from engine.district import District
+from engine.edits import ArtEdit
+from engine.epp import fast, prior
+from engine.epp import model as m
+from engine.epp.grid import START_YEAR
+from engine.epp.model import ArtTarget, Demography, Model
+from engine.fitted import FittedStudy
+from engine.results import EditedDistrict, Results
+from engine.summaries import summarise
+from engine.tasks import baseline_position, leaf_counts
+
+MOST_PEOPLE = 1e9
+# Of those on ART a year before. Fewer leavers than this are rounding, not an interruption.
+NOTABLE_DROPOUT = 0.005
+
+
+def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
+    """The baseline of `results` with these edits, at most one for each district.
+
+    The natural-history sets and the calibration factors stay the baseline's, so an edit is not
+    scaled away. Larger areas change by the districts' differences, draw by draw.
+    """
+    edits = tuple(edits)
+    if problems := list(_problems(results, edits)):
+        raise InputError(problems)
+    edits = tuple(edit for edit in edits if edit.on_art or edit.coverage)
+    return _edited_results(results.baseline, edits) if edits else results.baseline
+
+
+def warm_up() -> None:
+    """Load or compile the simulator, so that the first refit need not."""
+    year, ones = 1976, np.ones(1)
+    model = Model(
+        natural_history(ModelSettings()),
+        Demography.from_years(ones, ones, ones, year),
+        ArtTarget.from_years(ones, False, year),
+        m.first_eligible_stages({year: 200}, year),
+    )
+    parameters = prior.to_parameters(np.zeros((prior.parameter_count(year), 1)))
+    fast.simulate(model, parameters, np.ones((3, 1)), year, year)
+
+
+def _problems(results: Results, edits: tuple[ArtEdit, ...]) -> Iterator[Problem]:
+    first, last = results.years[0], results.years[-1]
+    areas = [edit.area_id for edit in edits]
+    for edit in edits:
+        name = results.fitted.tree.name[results.fitted.tree.check(edit.area_id)]
+        years = [year for year, _ in (*edit.on_art, *edit.coverage)]
+        if areas.count(edit.area_id) > 1:
+            yield Problem(name, "It has more than one edit.", "Join them into one.")
+        if edit.mode not in ("refit", "what_if"):
+            yield Problem(name, f"There is no mode '{edit.mode}'.", "Choose refit or what_if.")
+        for year in sorted(set(years)):
+            if year not in range(first, last + 1):
+                cause = f"The study has no year {year}."
+                yield Problem(name, cause, f"Give years from {first} to {last}.")
+            if years.count(year) > 1:
+                yield Problem(name, f"{year} has more than one figure.", "Keep one.")
+        for year, people in edit.on_art:
+            if not (math.isfinite(people) and 0 <= people <= MOST_PEOPLE):
+                cause = f"{people:g} on ART in {year} is not a number of people."
+                yield Problem(name, cause, "Give 0 or more, and less than a billion.")
+        for year, share in edit.coverage:
+            if not (math.isfinite(share) and 0 <= share <= 10):
+                cause = f"A coverage of {share:g} in {year} is not a fraction."
+                yield Problem(name, cause, "Write 0.8 for 80%.")
+
+
+@lru_cache(maxsize=16)
+def _edited_results(baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
+    fitted = baseline.fitted
+    edited = {edit.area_id: _edited_district(fitted, edit) for edit in edits}
+    results = Results(fitted, edited, unedited=baseline)
+    touched = {area for leaf in edited for area in (leaf, *baseline.ancestors(leaf))}
+    position = baseline_position(baseline.study.settings)
+    summaries = {
+        area_id: summarise(results.counts(area_id), position)
+        for area_id in touched
+        if area_id in fitted.summaries
+    }
+    return Results(fitted, edited, summaries, baseline)
+
+
+@lru_cache(maxsize=64)
+def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
+    district = fitted.district(edit.area_id)
+    before = fitted.fit(district)
+    plhiv = district.year_end_plhiv(before)
+    art = before.art.edited(dict(edit.on_art), dict(edit.coverage), plhiv)
+    if edit.mode == "refit" and not np.array_equal(art.past, before.art.past):
+        # The baseline's proposals take less time to make again than they would take space.
+        after, _ = district.refit(district.sample()[1], art)
+    else:
+        after = replace(before, art=art)
+
+    old, new = district.simulate(before), district.simulate(after)
+    old_counts, new_counts = (
+        fitted.calibrated(edit.area_id, leaf_counts(district, outputs)) for outputs in (old, new)
+    )
+    first_year = district.settings.first_year
+    leaving = _dropout(district, new) - _dropout(district, old)
+    interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year + 1
+    return EditedDistrict(
+        edit,
+        after,
+        change=new_counts.draws - old_counts.draws,
+        shortfall=notes.shortfall(new, first_year),
+        interruption=notes.interruption(interrupted) if len(interrupted) else "",
+    )
+
+
+def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:
+    """For each year but the first, the share of patients lost beyond ageing out and death."""
+    on_art = outputs[m.ON_ART].mean(axis=1, dtype=np.float64)
+    start = district.settings.first_year - START_YEAR + 1
+    exit_rate = district.inputs.exit_rate[start : start + len(on_art) - 1]
+    lowest_mortality = min(district.settings.model.mortality_art_12_plus)
+    staying = on_art[:-1] * np.exp(-exit_rate - lowest_mortality)
+    return np.maximum(staying - on_art[1:], 0) / np.maximum(on_art[:-1], 1)

@@ -1,0 +1,143 @@
+"""The disk cache: records of arrays and plain values, as checksummed bytes and never pickles.
+
+The cache is only ever a saving. A damaged entry reads as missing, a damaged database is started
+afresh, and a full disk leaves results in memory alone.
+"""
+
+import json
+import logging
+import os
+import shutil
+import sqlite3
+import threading
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import diskcache
+import numpy as np
+from diskcache.core import DBNAME, MODE_BINARY, MODE_RAW
+from platformdirs import user_cache_path
+
+from data.problems import InputError, Problem
+
+Record = dict[str, Any]
+T = TypeVar("T")
+
+DEFAULT_LIMIT_MB = 2000
+log = logging.getLogger("hivatlas")
+
+
+def cache_folder() -> Path:
+    chosen = os.environ.get("HIVATLAS_CACHE")
+    return Path(chosen).expanduser() if chosen else user_cache_path("hivatlas", appauthor=False)
+
+
+def size_limit() -> int:
+    """In bytes. The entries used longest ago make way beyond it."""
+    text = os.environ.get("HIVATLAS_CACHE_LIMIT_MB") or str(DEFAULT_LIMIT_MB)
+    if not text.isdecimal() or int(text) == 0:
+        cause = f"'{text}' is not a size."
+        raise InputError(Problem("HIVATLAS_CACHE_LIMIT_MB", cause, "Give a number such as 2000."))
+    return int(text) * 1_000_000
+
+
+class BytesOnly(diskcache.Disk):
+    """diskcache unpickles by default, so that a planted file would run code (CVE-2025-69872)."""
+
+    def get(self, key: Any, raw: bool) -> Any:
+        return key
+
+    def fetch(self, mode: int, filename: str | None, value: Any, read: bool) -> Any:
+        if mode not in (MODE_RAW, MODE_BINARY):
+            return None
+        return super().fetch(mode, filename, value, read)
+
+
+class Store:
+    def __init__(self) -> None:
+        # A folder of our own inside the chosen one: clearing must not touch a user's files.
+        self.folder = cache_folder() / "results"
+        self.limit = size_limit()
+        self._cache: diskcache.Cache | None = None
+        self._opening = threading.Lock()
+        self._warned = False
+
+    def get(self, key: str) -> Record | None:
+        return decode(key, self._attempt(lambda cache: cache.get(key)))
+
+    def put(self, key: str, record: Record) -> None:
+        value = encode(key, record)
+        self._attempt(lambda cache: cache.set(key, value, retry=True))
+
+    def usage(self) -> tuple[int, int]:
+        """Entries and bytes."""
+        return self._attempt(lambda cache: (len(cache), cache.volume())) or (0, 0)
+
+    def clear(self) -> None:
+        with self._opening:
+            if self._cache is not None:
+                self._cache.close()
+            self._cache = None
+            if (self.folder / DBNAME).exists():
+                shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _open(self) -> diskcache.Cache:
+        with self._opening:
+            if self._cache is None:
+                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self._cache = diskcache.Cache(
+                    str(self.folder),
+                    disk=BytesOnly,
+                    size_limit=self.limit,
+                    eviction_policy="least-recently-used",
+                )
+            return self._cache
+
+    def _attempt(self, action: Callable[[diskcache.Cache], T]) -> T | None:
+        for _ in range(2):
+            try:
+                return action(self._open())
+            except (sqlite3.OperationalError, OSError, diskcache.Timeout) as error:
+                if not self._warned:
+                    log.warning(
+                        f"The cache in {self.folder} cannot be used ({error}). Results are "
+                        "complete but may not be kept. Free some space, or set HIVATLAS_CACHE "
+                        "to another folder."
+                    )
+                self._warned = True
+                break
+            except sqlite3.DatabaseError:
+                log.warning(f"The cache in {self.folder} was damaged. It is being rebuilt.")
+                self.clear()
+        return None
+
+
+def encode(key: str, record: Record) -> bytes:
+    """A checksum, a line of JSON, then the arrays' bytes."""
+    arrays = {k: np.ascontiguousarray(v) for k, v in record.items() if isinstance(v, np.ndarray)}
+    header = {
+        "values": {name: value for name, value in record.items() if name not in arrays},
+        "arrays": [(name, array.dtype.str, array.shape) for name, array in arrays.items()],
+    }
+    body = b"".join([json.dumps(header).encode(), b"\n", *(a.tobytes() for a in arrays.values())])
+    return _checksum(key, body) + body
+
+
+def decode(key: str, value: object) -> Record | None:
+    if not isinstance(value, bytes) or value[:4] != _checksum(key, memoryview(value)[4:]):
+        return None
+    at = value.index(b"\n", 4) + 1
+    header = json.loads(value[4:at])
+    record: Record = header["values"]
+    for name, dtype, shape in header["arrays"]:
+        array = np.frombuffer(value, dtype, int(np.prod(shape)), at)
+        record[name] = array.reshape(shape).copy()  # aligned and writable, as numba expects
+        at += array.nbytes
+    return record
+
+
+def _checksum(key: str, body: bytes | memoryview) -> bytes:
+    # With the key in it, so that an intact entry under the wrong key is damage too.
+    return zlib.crc32(body, zlib.crc32(key.encode())).to_bytes(4, "little")
