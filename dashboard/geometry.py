@@ -16,6 +16,7 @@ from data.study import Study
 MAX_VERTICES = 400_000
 # Grid steps across the study: about 100 m for a continent, 10 m for a small country.
 MIN_GRID_STEPS = 50_000
+MAX_LABELLED = 200
 FORMAT = b"1"  # part of the key, so that browsers drop files in an older encoding
 
 _encoding = threading.Lock()
@@ -50,6 +51,19 @@ def _level_file(study: Study, level: int) -> bytes:
     shapes = _thinned(np.asarray(areas.geometry.values), step=1 / scale)
     content = {"ids": list(areas.index), "scale": scale, "rings": _rings(shapes, scale)}
     return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 6, mtime=0)
+
+
+def label_places(study: Study, area_ids: list[str]) -> list[tuple[str, float, float, float]]:
+    """Id, centre and radius of the largest circle in each area, largest first; none if many."""
+    if len(area_ids) > MAX_LABELLED:
+        return []
+    shapes = np.asarray(study.areas.geometry.loc[area_ids].values)
+    tolerance = np.sqrt(shapely.area(shapes)) / 20
+    radii = shapely.maximum_inscribed_circle(shapes, tolerance)
+    places = [
+        (i, *radius.coords[0], radius.length) for i, radius in zip(area_ids, radii, strict=True)
+    ]
+    return sorted(places, key=lambda place: -place[3])
 
 
 def _thinned(shapes: np.ndarray, step: float) -> np.ndarray:

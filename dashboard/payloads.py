@@ -9,8 +9,9 @@ import pandas as pd
 
 from dashboard import formats
 from dashboard.chart_data.targets import COUNT_BEHIND
-from dashboard.geometry import geometry_key
+from dashboard.geometry import geometry_key, label_places
 from dashboard.layer import areas_at, map_layer
+from dashboard.page.titles import is_change, title_pattern
 from dashboard.scales import NO_ESTIMATE_COLOUR
 from dashboard.scenario import Source
 from dashboard.url import default_view, levels_below, to_parameters
@@ -23,6 +24,8 @@ from engine.results import Results
 from engine.run import Progress
 
 Payload = dict[str, Any]
+
+PROBABILITIES = [row.id for row in INDICATORS.values() if row.format == "probability"]
 
 
 def study_payload(results: Results) -> Payload:
@@ -43,7 +46,7 @@ def study_payload(results: Results) -> Payload:
         "simulated": settings.simulated,
         "defaults": to_parameters(default_view(results)),
         "mostCompared": MAX_COMPARED,
-        "probabilities": [row.id for row in INDICATORS.values() if row.format == "probability"],
+        "probabilities": PROBABILITIES,
         "goals": {row.id: _goal(row) for row in INDICATORS.values()},
         "words": words.BROWSER | {"hatched": figures.HATCHED, "editedMark": figures.EDITED_AREA},
     }
@@ -89,13 +92,13 @@ def layer_payload(results: Results, view: View) -> Payload:
     shown, ids = layer.indicator, np.array(layer.ids, object)
     texts, codes = figure_texts(shown, layer.estimates)
     outline = areas_at(results, view.within, 0).index
-    is_change = shown.scale != "sequential" and shown.id != "p_ipr_target"
     subtitle = words.MAP_OF if len(ids) > 1 else words.MAP_OF_ONE
     return {
         "baseline": results.baseline.version,
         "ids": layer.ids,
         "bounds": results.study.areas.geometry.loc[outline].total_bounds.tolist(),
-        "title": layer.title,
+        "places": label_places(results.study, layer.ids),
+        "title": title_pattern(shown, settings, view.target),
         "subtitle": subtitle.format(
             areas=figures.level_name(layer.level, True).capitalize(),
             place=results.areas.at[view.within, "area_name"],
@@ -103,7 +106,7 @@ def layer_payload(results: Results, view: View) -> Payload:
         ),
         "unit": figures.capitalised(layer.unit),
         "plainUnit": figures.unit(shown),
-        "startsIn": settings.baseline_year + 1 if is_change else int(results.years[0]),
+        "startsIn": settings.baseline_year + 1 if is_change(shown) else int(results.years[0]),
         "swatches": [
             {"colour": colour, "label": label}
             for colour, label in zip(layer.scale.colours, layer.scale.labels, strict=True)

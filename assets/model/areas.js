@@ -20,9 +20,10 @@ hivatlas.areas = (() => {
     return area.parent ? [...path(area.parent.id), area] : [area];
   }
 
-  /** Where an area lies, as in "Gaza, Mozambique". */
-  function place(id) {
-    const above = path(id).slice(0, -1).filter((area) => area.level >= 0);
+  /** Where an area lies, as in "Gaza, Mozambique"; `within` an area, that much goes without saying. */
+  function place(id, within) {
+    const known = Math.max(-1, byId.get(within)?.level ?? -1);
+    const above = path(id).slice(0, -1).filter((area) => area.level > known);
     return above.reverse().map((area) => area.name).join(", ");
   }
 

@@ -12,7 +12,7 @@ hivatlas.choropleth = (() => {
   const BORDERS = [{ weight: 0.9, opacity: 0.75 }, { weight: 0.6, opacity: 0.5 }]; // by level
   const FEW_AREAS = 400; // more than this, and their borders would hide their colours
   const polygons = new Map();
-  let map, panes, drawn, followsFrame, outlined = {};
+  let map, panes, names, drawn, followsFrame, outlined = {};
 
   /** A stack of renderers. Each has a canvas of its own, so a new year repaints only `areas`. */
   function makePanes() {
@@ -150,9 +150,12 @@ hivatlas.choropleth = (() => {
       drawContext(layer).catch(report);
     }
     if (layer && marksOf(layer) !== marksOf(before)) drawMarks(layer).catch(report);
+    drawNames();
     drawOutlines();
     announce();
   }
+
+  const drawNames = () => hivatlas.drawPlaceNames(map, names, drawn?.places ?? []);
 
   /** Says, once the browser has painted it, what the map shows. */
   function announce() {
@@ -194,7 +197,9 @@ hivatlas.choropleth = (() => {
     // Leaflet rounds every vertex to a whole pixel, which makes fine borders ragged.
     map.latLngToLayerPoint = (point) => map.project(point)._subtract(map.getPixelOrigin());
     panes = makePanes();
+    names = L.layerGroup().addTo(map);
     map.on("dragstart zoomstart", () => (followsFrame = false));
+    map.on("zoomend", drawNames);
     map.on("mouseout movestart", () => update({ hover: null }));
     new ResizeObserver(() => {
       const refit = followsFrame;

@@ -27,15 +27,14 @@
   }
 
   /** `groups` are [heading, [[value, text], ...]]; options with no heading stand alone. */
-  function ViewSelect({ parameter, label, groups }) {
+  function ViewSelect({ parameter, label, groups, disabledFor = [] }) {
     const view = use("view");
     const id = React.useId();
     const options = (list) => list.map(([value, text]) =>
       h("option", { key: value, value }, text.replace("{target}", view.target)));
     const onChange = ({ target: { value } }) =>
       current.change({ [parameter]: typeof view[parameter] === "number" ? Number(value) : value });
-    const disabled = parameter === "statistic" &&
-      hivatlas.state.study.probabilities.includes(view.indicator);
+    const disabled = disabledFor.includes(view.indicator);
     return h("div", { className: `field field-${parameter}` },
       h("label", { htmlFor: id }, label),
       h("select", { id, value: view[parameter], onChange, disabled },
@@ -88,6 +87,10 @@
     const pane = React.useRef();
     opened.current ||= open;
     React.useEffect(() => void pane.current.scrollTo(0, 0), [tab === "area" && view.area]);
+    // On a phone the panel lies below the map, where a page opened from the header would go unseen.
+    React.useEffect(() => {
+      if (open && ["about", "edit"].includes(tab)) pane.current.parentNode.scrollIntoView();
+    }, [open]);
     return h("div", { className: `pane pane-${tab}`, hidden: !open, ref: pane },
       opened.current && children);
   }

@@ -8,12 +8,12 @@
   const ROWS_AT_FIRST = 8;
 
   /** For each year, rows of [area id, figure, interval]. */
-  function Ranking({ rows, empty }) {
+  function Ranking({ rows, within, empty }) {
     const shown = rows[current.yearIndex(use("view"))];
     if (!shown.length) return h("p", { className: "muted" }, empty);
     return h("ol", { className: "ranking" }, shown.map(([area, figure, interval]) =>
       h("li", { key: area },
-        h("span", null, h(AreaLink, { area }), " ", h("small", null, areas.place(area))),
+        h("span", null, h(AreaLink, { area }), " ", h("small", null, areas.place(area, within))),
         h("b", null, figure),
         h("small", null, interval))));
   }
@@ -72,9 +72,10 @@
         if (!wanted) return;
         api.setGridOption("rowData", rows.map((row) => {
           const { name } = areas.get(row.id);
-          const place = areas.place(row.id);
+          const place = areas.place(row.id, view.within);
           return { ...row, name, place };
         }));
+        api.setColumnsVisible(["place"], rows.some((row) => areas.place(row.id, view.within)));
         setFilled({ query, count: rows.length });
       };
       const fail = (error) => {

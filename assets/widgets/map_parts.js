@@ -12,7 +12,7 @@
     const view = use("view");
     if (!layer) return h("div", { className: "map-heading" }, h("div", { className: "skeleton" }));
     return h("div", { className: "map-heading" },
-      h("h2", null, `${layer.title}, ${view.year}`,
+      h("h2", null, layer.title.replace("{year}", view.year),
         view.year > state.study.lastYear && tag("projected", say("projection")),
         layer.edited.size > 0 && tag("edited", say("edited"))),
       h("p", null, layer.subtitle));
@@ -20,7 +20,7 @@
 
   /** The way down to the area on view, and on to the selected one if that lies inside it. */
   function Breadcrumb({ label }) {
-    const { area, within } = use("view");
+    const { area, within, level } = use("view");
     const trail = areas.path(areas.contains(within, area) ? area : within)
       .filter((step) => step.children.length || step.id === within);
     return h("nav", { className: "breadcrumb", "aria-label": label },
@@ -31,7 +31,8 @@
           hivatlas.view.goTo(id);
           if (id === within) hivatlas.choropleth.fit();
         },
-      }, name)))));
+      }, name)))),
+      h("small", null, say(areas.get(within).levels.has(level + 1) ? "clickTwice" : "clickOnce")));
   }
 
   function Legend({ label }) {

@@ -8,6 +8,7 @@ from dashboard.chart_data import art_chart, fit_chart, trend_chart
 from dashboard.layer import areas_at
 from dashboard.page import charts, provenance
 from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
 from dashboard.payloads import estimate_texts
 from dashboard.view import View
@@ -71,14 +72,9 @@ def _by_year(texts: Children, class_name: str | None = None) -> Widget:
 
 def _headline(results: Results, view: View) -> Component:
     shown, settings = INDICATORS[view.indicator], results.study.settings
-    label = figures.label(shown, settings, view.target)
+    pattern = title_pattern(shown, settings, view.target)
     means, intervals = estimate_texts(shown, results.values(shown.id, [view.area], view.target)[0])
-    titles = [
-        (words.IN_PROJECTED_YEAR if year > settings.last_year else words.IN_YEAR).format(
-            label=label, year=year
-        )
-        for year in results.years
-    ]
+    titles = [marked(pattern, settings, year) for year in results.years]
     unit = figures.unit(shown).removeprefix("% ")
     units = ["" if mean == figures.NO_ESTIMATE else unit for mean in means]
     spans = [words.INTERVAL.format(interval=text) if text else "" for text in intervals]
@@ -122,7 +118,7 @@ def _key_figures(results: Results, view: View) -> Component:
         means, intervals = estimate_texts(INDICATORS[indicator_id], values)
         content = [html.Span(name), _by_year(means, "figure"), _by_year(intervals, "muted")]
         cells.append(Widget("ViewButton", content, changes={"indicator": indicator_id}))
-    titles = [words.KEY_FIGURES_IN.format(year=year) for year in results.years]
+    titles = [marked(words.KEY_FIGURES_IN, results.study.settings, year) for year in results.years]
     return html.Div([html.H3(_by_year(titles)), html.Div(cells, className="key-figures")])
 
 
@@ -184,6 +180,6 @@ def _highest(results: Results, view: View) -> list[Component]:
     level = int(inside["area_level"].max())
     title = html.H3(words.HIGHEST.format(areas=figures.level_name(level, True)))
     see_all = view_button(words.SEE_ALL, tab="table", within=view.area, level=level)
-    ranking = Widget("Ranking", rows=rows, empty=f"{figures.NO_ESTIMATE}.")
+    ranking = Widget("Ranking", rows=rows, within=view.area, empty=f"{figures.NO_ESTIMATE}.")
     top = html.Div([title, see_all], className="section-heading")
     return [html.Div([top, ranking, note([words.HIGHEST_NOTE])])]

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from dashboard.page import targets
 from dashboard.page.parts import FIGURE_ENDINGS, aria, download_links
 from dashboard.page.widgets import Widget, view_button
+from dashboard.payloads import PROBABILITIES
 from dashboard.regions import REGIONS, stores
 from dashboard.url import levels_below
 from dashboard.view import Tab
@@ -96,7 +97,13 @@ def _controls(settings: Settings) -> Component:
         [
             Widget("ViewSelect", parameter="indicator", label=words.INDICATOR, groups=indicators),
             Widget("Levels", label=words.LEVEL),
-            Widget("ViewSelect", parameter="statistic", label=words.STATISTIC, groups=statistics),
+            Widget(
+                "ViewSelect",
+                parameter="statistic",
+                label=words.STATISTIC,
+                groups=statistics,
+                disabledFor=PROBABILITIES,
+            ),
         ],
         className="controls",
     )

@@ -12,6 +12,7 @@ from dashboard.formats import format_value
 from dashboard.layer import areas_at, fit_notes
 from dashboard.page import charts
 from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
 from dashboard.view import View
 from dashboard.words import figures
@@ -31,7 +32,13 @@ def controls(settings: Settings) -> Component:
         **aria(label=words.GOAL),
     )
     label = words.TARGET.format(baseline=settings.baseline_year)
-    target = Widget("ViewSelect", parameter="target", label=label, groups=[["", steps]])
+    target = Widget(
+        "ViewSelect",
+        parameter="target",
+        label=label,
+        groups=[["", steps]],
+        disabledFor=["p_ipr_target", "p_infections_increase", "p_deaths_increase"],
+    )
     explained: Children = [words.TARGETS_EXPLAINED, " "]
     if settings.project_to >= (year := max(GOALS)):
         explained.append(view_button(words.SEE_2030, year=year, target=round(GOALS[year] * 100)))
@@ -98,12 +105,12 @@ def _ranges(results: Results, view: View) -> list[Component]:
     chart = range_chart(results, view)
     if not chart.rows:
         return []
-    projected = view.year > results.study.settings.last_year
-    title = words.IN_PROJECTED_YEAR if projected else words.IN_YEAR
+    settings = results.study.settings
+    title = marked(title_pattern(chart.indicator, settings, view.target), settings, view.year)
     return [
         html.Div(
             [
-                html.H3(title.format(label=chart.title, year=view.year)),
+                html.H3(title),
                 html.P(figures.capitalised(chart.unit), className="chart-title"),
                 charts.range_plot(chart),
                 note(chart.notes),

@@ -66,11 +66,12 @@ ZOOM_IN = "Zoom in"
 EDIT_ART = "Edit ART"
 EDIT_HINT = "To correct treatment (ART) figures or try a scenario, select a district: Edit ART."
 IN_YEAR = "{label}, {year}"
-IN_PROJECTED_YEAR = "{label}, {year} (projection)"
+BY_YEAR = "{label}, by {year}"
+PROJECTED = "{title} (projection)"
 INTERVAL = "95% uncertainty interval: {interval}"
 INTERVAL_EXPLAINED = "The model gives the true value a 95% chance of lying in this interval."
 RANK = "Ranks {rank} of {count} in {place}, from the highest"
-KEY_FIGURES_IN = "Ages 15-49 in {year}, with 95% intervals"
+KEY_FIGURES_IN = "Key figures with 95% intervals, {year}"
 KEY_FIGURES = {
     "new_infections": "New infections",
     "deaths": "HIV deaths",
@@ -238,6 +239,8 @@ BORDERS = "Borders"
 
 # Used by the scripts in assets/, under these keys.
 BROWSER = {
+    "clickOnce": "Click an area to select it",
+    "clickTwice": "Click an area to select it, and again to zoom in",
     "clickToGo": "Click to go there",
     "compareFull": "A trend holds six areas at most. Remove one to add another.",
     "copied": "Copied",

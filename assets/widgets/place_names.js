@@ -1,0 +1,23 @@
+/* Names on the map, wherever they have room. */
+"use strict";
+
+hivatlas.drawPlaceNames = (map, group, places) => {
+  const HEIGHT = 14;
+  const pen = document.createElement("canvas").getContext("2d");
+  pen.font = "500 11px Inter, sans-serif";
+  const taken = [];
+  group.clearLayers();
+  // `room` is the radius, in degrees, of the largest circle that the area holds.
+  for (const [id, east, north, room] of places) {
+    const { name } = hivatlas.areas.get(id);
+    const centre = map.project([north, east]);
+    const radius = map.project([north, east + room]).x - centre.x;
+    const half = L.point(pen.measureText(name).width / 2 + 2, HEIGHT / 2);
+    const box = L.bounds(centre.subtract(half), centre.add(half));
+    if (radius < 9 || half.x > 2 * radius || taken.some((other) => other.overlaps(box))) continue;
+    taken.push(box);
+    const html = Object.assign(document.createElement("span"), { textContent: name });
+    const icon = L.divIcon({ html, className: "place-name", iconSize: half.multiplyBy(2) });
+    L.marker([north, east], { icon, interactive: false, keyboard: false }).addTo(group);
+  }
+};
