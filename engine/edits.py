@@ -1,5 +1,6 @@
 """A user's changes to one district's ART."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,3 +20,16 @@ class ArtEdit:
     on_art: tuple[tuple[int, float], ...] = ()
     coverage: tuple[tuple[int, float], ...] = ()
     mode: Mode = "refit"
+
+    @classmethod
+    def from_years(
+        cls,
+        area_id: str,
+        on_art: Mapping[int, float] | None = None,
+        coverage: Mapping[int, float] | None = None,
+        mode: Mode = "refit",
+    ) -> "ArtEdit":
+        def pairs(figures: Mapping[int, float] | None) -> tuple[tuple[int, float], ...]:
+            return tuple(sorted((int(y), float(v)) for y, v in (figures or {}).items()))
+
+        return cls(area_id, pairs(on_art), pairs(coverage), mode)

@@ -60,11 +60,7 @@ class FittedStudy:
         return [known[a] for a in (area_id, *self.tree.ancestors(area_id)) if a in known]
 
     def district(self, area_id: str) -> District:
-        country_id = self.tree.country[self.tree.check(area_id)]
-        if self.tree.children[area_id]:
-            example = self.tree.leaves(area_id)[0]
-            cause = f"{self.tree.name[area_id]} is a sum of smaller areas, and has no fit."
-            raise InputError(Problem("", cause, f"Choose one of them, such as {example}."))
+        country_id = self.tree.country[self.tree.check_leaf(area_id)]
         key = self._country(area_id).key
         inputs = self._completed.get(area_id) or self.archive.load_inputs(key, area_id)
         if inputs is None:

@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from data.problems import InputError, Problem
-from data.settings import ModelSettings
+from data.settings import ModelSettings, Settings
+from data.study import Study
 from engine import notes
 from engine.assumptions import natural_history
 from engine.district import District
@@ -21,6 +22,7 @@ from engine.fitted import FittedStudy
 from engine.results import EditedDistrict, Results
 from engine.summaries import summarise
 from engine.tasks import baseline_position, leaf_counts
+from engine.tree import Tree
 
 MOST_PEOPLE = 1e9
 # Of those on ART a year before. Fewer leavers than this are rounding, not an interruption.
@@ -34,10 +36,14 @@ def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
     scaled away. Larger areas change by the districts' differences, draw by draw.
     """
     edits = tuple(edits)
-    if problems := list(_problems(results, edits)):
-        raise InputError(problems)
+    _check(results.study.settings, results.fitted.tree, edits)
     edits = tuple(edit for edit in edits if edit.on_art or edit.coverage)
     return _edited_results(results.baseline, edits) if edits else results.baseline
+
+
+def check_edits(study: Study, edits: Iterable[ArtEdit]) -> None:
+    """Raise the `InputError` that `apply_edits` would, without fitting anything."""
+    _check(study.settings, Tree(study), tuple(edits))
 
 
 def warm_up() -> None:
@@ -53,11 +59,16 @@ def warm_up() -> None:
     fast.simulate(model, parameters, np.ones((3, 1)), year, year)
 
 
-def _problems(results: Results, edits: tuple[ArtEdit, ...]) -> Iterator[Problem]:
-    first, last = results.years[0], results.years[-1]
+def _check(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> None:
+    if problems := list(_problems(settings, tree, edits)):
+        raise InputError(problems)
+
+
+def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Iterator[Problem]:
+    first, last = settings.first_year, settings.project_to
     areas = [edit.area_id for edit in edits]
     for edit in edits:
-        name = results.fitted.tree.name[results.fitted.tree.check(edit.area_id)]
+        name = tree.name[tree.check_leaf(edit.area_id)]
         years = [year for year, _ in (*edit.on_art, *edit.coverage)]
         if areas.count(edit.area_id) > 1:
             yield Problem(name, "It has more than one edit.", "Join them into one.")

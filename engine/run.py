@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from data.study import Study
 from engine import notes
 from engine.archive import Archive, CountryResult
 from engine.country import CountryFit
+from engine.errors import FitError
 from engine.fitted import FittedStudy
 from engine.keys import country_keys, engine_version
 from engine.results import Results
@@ -22,10 +23,6 @@ WORKER_LOST = (
     "A worker process ended unexpectedly, perhaps for lack of memory. What was finished is kept: "
     "start again to resume, with fewer --workers if it happens again."
 )
-
-
-class FitError(Exception):
-    """A run ended without estimates for every country."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,14 @@ class Progress:
 class Run:
     """`results` and `progress` are replaced, never changed, so any thread may read them."""
 
-    def __init__(self, study: Study, workers: int | None = None, scheduler: str | None = None):
+    def __init__(
+        self,
+        study: Study,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        countries: Collection[str] | None = None,
+    ) -> None:
+        """Load what the cache holds, of `countries` or of all. `start` fits the rest."""
         self._study, self._count, self._scheduler = study, workers, scheduler
         self._lock = threading.Lock()
         self._stopping = threading.Event()
@@ -52,9 +56,10 @@ class Run:
         self._first_fit: tuple[float, int] | None = None
 
         tree, archive = Tree(study), Archive()
-        self._keys = country_keys(study)
+        keys = country_keys(study)
+        self._keys = {c: key for c, key in keys.items() if countries is None or c in countries}
         cached = {c: hit for c, key in self._keys.items() if (hit := archive.load_country(key))}
-        self._sizes = {country: len(tree.leaves(country)) for country in study.countries}
+        self._sizes = {country: len(tree.leaves(country)) for country in self._keys}
         # Small countries first, so that the map starts to fill at once.
         self._missing = sorted(set(self._keys) - set(cached), key=lambda c: (self._sizes[c], c))
         self.results = Results(FittedStudy(study, tree, archive, cached))
@@ -146,15 +151,21 @@ class Run:
             self.progress = replace(before, done=done, fitted=fitted, seconds_left=seconds_left)
 
 
+def unfitted(study: Study) -> Results:
+    """Results with the study's areas and years, and no estimates."""
+    return Results(FittedStudy(study, Tree(study), Archive()))
+
+
 def fit(
     study: Study,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    countries: Collection[str] | None = None,
     watch: Callable[[Progress], None] = lambda progress: None,
 ) -> Results:
     """Fit what the cache lacks, telling `watch` of the progress several times a second."""
-    run = Run(study, workers, scheduler)
+    run = Run(study, workers, scheduler, countries)
     try:
         run.start()
         while not run.wait(0.2):

@@ -42,6 +42,13 @@ class Tree:
             raise InputError(Problem("", cause, f"Give an area_id, such as {examples}."))
         return area_id
 
+    def check_leaf(self, area_id: str) -> str:
+        if self.children[self.check(area_id)]:
+            cause = f"{self.name[area_id]} is a sum of smaller areas, and has no fit of its own."
+            remedy = f"Choose one of them, such as {self.leaves(area_id)[0]}."
+            raise InputError(Problem("", cause, remedy))
+        return area_id
+
     def below(self, area_id: str) -> list[str]:
         """That area and everything below it."""
         return list(self.order) if area_id == self.top else self._walk(self.check(area_id))

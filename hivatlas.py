@@ -1,0 +1,47 @@
+"""HIV Atlas for analysts: load a study, fit it, refit a district, and get draws.
+
+These names are the supported Python interface. The packages behind them may change.
+"""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from data.bundled import BUNDLED_STUDY
+from data.problems import InputError
+from data.reading import read_study
+from data.study import Study
+from engine import run
+from engine.edits import ArtEdit
+from engine.errors import FitError
+from engine.indicators import INDICATORS
+from engine.refit import apply_edits
+from engine.results import Results
+
+__all__ = ["INDICATORS", "FitError", "InputError", "Results", "Study", "fit", "load", "refit"]
+
+
+def load(folder: str | PathLike[str] | None = None) -> Study:
+    """Read and check a study folder, or the bundled study. `InputError` lists every problem."""
+    return read_study(BUNDLED_STUDY if folder is None else Path(folder))
+
+
+def fit(study: Study, *, workers: int | None = None, scheduler: str | None = None) -> Results:
+    """Fit what the cache lacks, on local processes or on the dask cluster at `scheduler`."""
+    return run.fit(study, workers=workers, scheduler=scheduler)
+
+
+def refit(
+    results: Results,
+    area_id: str,
+    on_art: Mapping[int, float] | None = None,
+    *,
+    coverage: Mapping[int, float] | None = None,
+    what_if: bool = False,
+) -> Results:
+    """New results, with a district's ART replaced in the years given.
+
+    Edits that `results` holds for other districts stay; an earlier one of this district goes.
+    """
+    edit = ArtEdit.from_years(area_id, on_art, coverage, "what_if" if what_if else "refit")
+    return apply_edits(results, [*(e for e in results.edits if e.area_id != area_id), edit])
