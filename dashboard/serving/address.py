@@ -1,0 +1,67 @@
+"""Where the server listens."""
+
+import errno
+import ipaddress
+import re
+import socket
+
+from data.problems import InputError, Problem, shorten
+
+# Windows has a number of its own for each.
+_IN_USE = (errno.EADDRINUSE, 10048)
+_NOT_ALLOWED = (errno.EACCES, 10013)
+_PATH_SEGMENT = re.compile(r"[A-Za-z0-9_~-][A-Za-z0-9._~-]*")
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 takes any free one."""
+    if not 0 <= port <= 65535:
+        raise InputError(Problem("--port", f"There is no port {port}.", "Give 1024 to 65535."))
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        return socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        raise InputError(_why_not(host, port, getattr(error, "errno", None))) from error
+
+
+def _why_not(host: str, port: int, code: int | None) -> Problem:
+    remedy = f"Choose another, such as --port {8051 if port == 8050 else 8050}."
+    if code in _IN_USE:
+        return Problem("--port", f"Port {port} is in use, perhaps by another HIV Atlas.", remedy)
+    if code in _NOT_ALLOWED:
+        return Problem("--port", f"You are not allowed to use port {port}.", remedy)
+    cause = f"'{shorten(host)}' is not an address of this computer."
+    return Problem("--host", cause, "Leave it out to serve on 127.0.0.1.")
+
+
+def is_loopback(host: str) -> bool:
+    """Whether this name or address can only mean the computer that uses it.
+
+    >>> [is_loopback(host) for host in ("localhost", "::1", "0.0.0.0", "localhost.example")]
+    [True, True, False, False]
+    """
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def checked_prefix(prefix: str) -> str:
+    """
+    >>> checked_prefix("health/atlas"), checked_prefix("")
+    ('/health/atlas/', '/')
+    """
+    segments = [segment for segment in prefix.split("/") if segment]
+    if not all(map(_PATH_SEGMENT.fullmatch, segments)):
+        cause = f"'{shorten(prefix)}' is not a plain path."
+        raise InputError(Problem("--prefix", cause, "Use letters, digits and -, as in /atlas/."))
+    return "/".join(["", *segments, ""])
+
+
+def page_url(host: str, port: int, prefix: str) -> str:
+    """
+    >>> page_url("0.0.0.0", 8050, "/"), page_url("::1", 80, "/atlas/")
+    ('http://127.0.0.1:8050/', 'http://[::1]:80/atlas/')
+    """
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{prefix}"
