@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dashboard.words import figures as words
-from engine.results import Results
+from engine.notes import describe
+from engine.results import EditedDistrict, Results
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,29 @@ def marks_for(results: Results, area_ids: Iterable[str], year: int) -> list[Mark
         marks.append(Mark("simulated", words.SIMULATED))
     if year > settings.last_year:
         marks.append(Mark("projected", words.PROJECTED.format(last_year=settings.last_year)))
-    if edit_descriptions(results, area_ids):
+    if _edited_districts(results, area_ids):
         marks.append(Mark("edited", words.EDITED))
     return marks
 
 
 def edit_descriptions(results: Results, area_ids: Iterable[str]) -> list[str]:
     """Each edit that moves one of these areas, written out."""
+    return [
+        f"{describe(district.edit, results.areas.at[district.edit.area_id, 'area_name'])}."
+        for district in _edited_districts(results, area_ids)
+    ]
+
+
+def edit_cautions(results: Results, area_ids: Iterable[str]) -> list[str]:
+    """What the deaths rest on, where such an edit takes people off ART."""
+    cautions = (district.interruption for district in _edited_districts(results, area_ids))
+    return list(dict.fromkeys(filter(None, cautions)))
+
+
+def _edited_districts(results: Results, area_ids: Iterable[str]) -> list[EditedDistrict]:
     shown = set(area_ids)
     return [
-        words.edit_description(edit, results.areas.at[edit.area_id, "area_name"])
-        for edit in results.edits
-        if not shown.isdisjoint([edit.area_id, *results.ancestors(edit.area_id)])
+        district
+        for area_id, district in results.edited.items()
+        if not shown.isdisjoint([area_id, *results.ancestors(area_id)])
     ]

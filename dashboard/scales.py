@@ -58,7 +58,7 @@ class Scale:
 
 
 def make_scale(indicator: Indicator, values: ArrayLike, statistic: Statistic = "mean") -> Scale:
-    """The scale for these values. Indicators that have a natural one ignore the values."""
+    """The scale for these values, [area, year]. An indicator with a natural one ignores them."""
     breaks: Sequence[float]
     ramp = _UNCERTAINTY if statistic == "width" else _BY_DIRECTION[indicator.direction]
     if statistic == "width":
@@ -105,11 +105,14 @@ def _labelled(
 
 def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:
     """Round edges over all but the extreme values: even steps, or multiples for a wide spread."""
-    known = np.asarray(values).ravel()
-    known = np.sort(known[np.isfinite(known) & (known > 0)])
-    if not known.size:
+    by_year = np.atleast_2d(np.asarray(values).T)
+    every, latest = (np.sort(v[np.isfinite(v) & (v > 0)]) for v in (by_year, by_year[-1]))
+    if not every.size:
         return [0.01 if indicator.format in ("percent", "ratio") else 1.0]
-    low, high = float(known[known.size // 40]), float(known[-1 - known.size // 100])
+    # Decisions rest on the latest year, so the early peaks may share the darkest class.
+    latest = latest if latest.size else every
+    low = float(min(every[every.size // 20], latest[latest.size // 20]))
+    high = float(max(every[-1 - every.size // 10], latest[-1 - latest.size // 100]))
     smallest = {"count": 1.0, "rate": 0.01}.get(indicator.format, 1e-4)
     low, high = max(low, smallest), max(high, smallest)
     if high < 6 * low:

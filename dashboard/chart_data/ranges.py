@@ -36,6 +36,7 @@ class RangeRow:
     area: Estimate
     lowest: Estimate | None
     highest: Estimate | None
+    between: tuple[float, ...]  # the means of its other districts
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class RangeChart:
     rows: tuple[RangeRow, ...]  # the highest mean first
     lowest_label: str  # such as "Worst district"
     highest_label: str
+    between_label: str
     target: float | None
     target_label: str
     notes: tuple[str, ...]  # with no rows, the reason
@@ -72,11 +74,13 @@ def range_chart(results: Results, view: View) -> RangeChart:
             leaves = start + np.flatnonzero(is_fitted[start:end])
             ranked = leaves[np.argsort(means[leaves])]
             ends = (estimate(ranked[0]), estimate(ranked[-1])) if len(ranked) > 1 else (None, None)
-            rows.append(RangeRow(estimate(start), *ends))
+            rows.append(RangeRow(estimate(start), *ends, tuple(means[ranked[1:-1]].tolist())))
     rows.sort(key=lambda row: -row.area.mean)
 
-    finest = words.level_name(int(family["area_level"].max()))
-    lowest, highest = (end.format(finest) for end in words.RANGE_ENDS[shown.direction])
+    finest = int(family["area_level"].max())
+    lowest, highest = (
+        end.format(words.level_name(finest)) for end in words.RANGE_ENDS[shown.direction]
+    )
     target, target_label = _target(shown, view.target)
     notes = [words.RANGE_NOTE] if any(row.lowest for row in rows) else []
     return RangeChart(
@@ -87,6 +91,7 @@ def range_chart(results: Results, view: View) -> RangeChart:
         rows=tuple(rows),
         lowest_label=lowest,
         highest_label=highest,
+        between_label=words.OTHER_AREAS.format(areas=words.level_name(finest, plural=True)),
         target=target,
         target_label=target_label,
         notes=tuple(notes if rows else [why_empty(results, view)]),

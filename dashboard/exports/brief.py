@@ -22,7 +22,6 @@ from dashboard.exports.page import (
     wrap,
 )
 from dashboard.exports.plots import draw_time_chart
-from dashboard.exports.selection import check_choices
 from dashboard.formats import format_estimate, format_parts, format_value
 from dashboard.layer import MapLayer, map_layer
 from dashboard.view import View
@@ -52,8 +51,9 @@ def write_brief(results: Results, area_id: str, path: Path, year: int | None = N
 
 def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     """The unsaved page. Call it inside `drawing()`."""
-    year = results.study.settings.last_year if year is None else year
-    check_choices(results, [area_id], [], [year], REDUCTION_TARGET)
+    last_year = results.study.settings.last_year
+    year = last_year if year is None else year
+    results.table([area_id], years=[year])  # refuses an unknown area or year
     area = results.areas.loc[area_id]
     if not area["ready"]:
         cause = f"{area['area_name']} has no estimates yet."
@@ -65,8 +65,10 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
 
     title = file_words.BRIEF_TITLE.format(name=area["area_name"], year=year)
     notes = [words.BANDS, file_words.PATH_NOTE, words.BORDERS]
+    if year <= last_year < results.years[-1]:  # only the trends and the goal look ahead
+        notes.insert(0, words.PROJECTED.format(last_year=last_year))
     subtitle = _subtitle(results, area_id)
-    caption = make_caption(results, [within], results.years[-1], title, subtitle, notes)
+    caption = make_caption(results, [within], year, title, subtitle, notes)
     basis = wrap(_basis(results, area_id), A4.width - 2 * A4.margin, _SIZE)
     fixed = _HEADLINES + _PROGRESS + 4 * _GAP + (_HEAD_SIZE + len(basis) * _SIZE) * LEADING
     page, box = framed_page(caption, fixed + _LEAST_PICTURES, A4)

@@ -33,7 +33,7 @@ def write_excel(selection: Selection, path: Path) -> None:
     # The workbook lists its sheets and their sizes first, so the rows are counted beforehand.
     shapes = [(len(frame), frame.columns.tolist()) for frame in selection.frames()]
     total, columns = sum(rows for rows, _ in shapes), shapes[0][1]
-    sizes = [min(total - start, SHEET_ROWS) for start in range(0, total, SHEET_ROWS)] or [0]
+    sizes = [min(total - start, SHEET_ROWS) for start in range(0, total, SHEET_ROWS)]
     sheets = {f"xl/worksheets/sheet{n}.xml": size for n, size in enumerate(sizes, start=1)}
     pieces = selection.pieces()
     waiting = next(pieces)

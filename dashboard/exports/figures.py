@@ -13,7 +13,6 @@ from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
 from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
 from dashboard.exports.plots import draw_concentration, draw_time_chart
 from dashboard.exports.range_plot import draw_ranges, least_height
-from dashboard.exports.selection import check_choices
 from dashboard.layer import MapLayer, fit_notes, map_layer
 from dashboard.scales import NO_ESTIMATE_COLOUR
 from dashboard.view import View
@@ -25,6 +24,7 @@ from engine.results import Results
 FIGURE_ENDINGS = ("png", "svg", "pdf")
 _SIZE = 12  # of the text in a plot, in points
 _LEAST_PLOT = 280
+_MOST_TABLE = 290
 _MAP_COLUMN = 350  # the width of the text beside a map
 
 
@@ -45,7 +45,7 @@ def draw_figure(results: Results, view: View, chart: str) -> Page:
         cause = f"There is no chart '{chart}'."
         raise InputError(Problem("", cause, f"Choose one of: {', '.join(CHARTS)}."))
     areas = [view.within, view.area, *view.compare]
-    check_choices(results, areas, [view.indicator], [view.year], view.target)
+    results.table(areas, [view.indicator], [view.year], view.target)  # refuses what is unknown
     return _DRAWERS[chart](results, view)
 
 
@@ -58,7 +58,7 @@ def _map(results: Results, view: View) -> Page:
     top = draw_scale(page, box.inset(top=4), layer.scale, 11)
     top = draw_keys(page, replace(box, top=top + 2), map_keys([layer], view.year), 11)
     top = page.lines(box.left, top + 8, sentence, _SIZE) + (8 if sentence else 0)
-    table = Box(box.left, top, box.width, min(box.bottom - top, 11 * 1.6 * 11 + 1))
+    table = Box(box.left, top, box.width, min(box.bottom - top, _MOST_TABLE))
     draw_highest(page, table, results, layer, view.year, 11)
     room = Box(0, 0, page.width, page.height).inset(box.right + 24, 18, 20, 18)
     draw_map(page, room, results, layer, view.within, view.year, name_size=8.5)

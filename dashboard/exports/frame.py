@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from dashboard.exports.page import LEADING, MUTED, Box, Page, text_width, wrap
-from dashboard.marks import Mark, edit_descriptions, marks_for
+from dashboard.marks import Mark, edit_cautions, edit_descriptions, marks_for
 from dashboard.words import figures as words
 from engine.results import Results
 
@@ -49,9 +49,9 @@ def make_caption(
     notes: Iterable[str],
 ) -> Caption:
     """Adds what no figure may lack: its marks, the edits in full, and the source."""
-    edits = " ".join(edit_descriptions(results, area_ids))
+    edits = " ".join(edit_descriptions(results, area_ids) + edit_cautions(results, area_ids))
     source = words.source(results.study.settings)
-    paragraphs = [edits and words.EDITS.format(edits=edits), " ".join(notes), source]
+    paragraphs = [edits, " ".join(notes), source]
     marks = marks_for(results, area_ids, last_year_shown)
     return Caption(title, words.capitalised(subtitle), marks, paragraphs)
 

@@ -90,9 +90,7 @@ def draw_highest(
     room = mean_right - max(text_width(mean, size, True) for mean, _ in parts) - name_left - size
 
     areas, y = results.areas, box.top + row / 2
-    plural = words.level_name(layer.level, plural=True)
-    head = file_words.HIGHEST.format(areas=plural) if len(ranked) > 1 else ""
-    page.text(box.left, y, head, size, bold=True)
+    page.text(box.left, y, _list_head(layer) if len(ranked) > 1 else "", size, bold=True)
     page.text(mean_right, y, file_words.ESTIMATE_HEAD, size, MUTED, align="right")
     page.text(box.right, y, interval_head, size, MUTED, align="right")
     page.rule(box, y + row / 2, MUTED)
@@ -110,3 +108,12 @@ def draw_highest(
         page.text(mean_right, y, mean, size, bold=True, align="right")
         page.text(box.right, y, interval, size, MUTED, align="right")
         page.rule(box, y + row / 2)
+
+
+def _list_head(layer: MapLayer) -> str:
+    kind: str = layer.statistic
+    if layer.indicator.format == "probability":
+        kind = "probability"
+    elif kind == "mean" and layer.indicator.id.endswith("_reduction"):
+        kind = "fall"
+    return file_words.HIGHEST[kind].format(areas=words.level_name(layer.level, plural=True))

@@ -81,7 +81,7 @@ class Box:
 
 @lru_cache(maxsize=4096)
 def text_width(text: str, size: float, bold: bool = False) -> float:
-    font = FontProperties(_FONTS, size=size, weight="bold" if bold else "normal")
+    font = FontProperties(family=_FONTS, size=size, weight="bold" if bold else "normal")
     return text_to_path.get_text_width_height_descent(_printable(text), font, ismath=False)[0]
 
 

@@ -15,9 +15,10 @@ from dashboard.formats import format_parts, format_tick
 from dashboard.words import figures as words
 
 # Heights in points: of a row, and of the legend with the ticks above and below the rows.
-_LEAST_ROW, _MOST_ROW = 14, 60
+_LEAST_ROW, _MOST_ROW = 14, 110
 _SURROUND = 68
-_SPAN_COLOUR = "#b4bcc6"
+_TWO_LINES = 3  # font sizes
+_OTHER_COLOUR = "#9aa4b0"
 
 
 def least_height(chart: RangeChart) -> float:
@@ -28,13 +29,16 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     """Left to right: the areas, the plot, their lowest districts and their highest."""
     rows = chart.rows
     pitch = min((box.height - _SURROUND) / len(rows), _MOST_ROW)
-    size = min(0.68 * pitch, 11.5)
+    size = min(0.68 * pitch, 12.5)
+    # Tall rows hold a name above its number, which leaves more of the width for the plot.
+    share = 0.15 if pitch > _TWO_LINES * size else 0.23
     low_colour, high_colour = AREA_COLOURS[:2]
     if chart.indicator.direction == "higher_is_better":
         low_colour, high_colour = high_colour, low_colour
     dot = {"color": INK, "marker": "o", "ms": 0.68 * size, "mec": "white", "mew": 0.5}
-    lowest = {"color": low_colour, "marker": "<", "ms": 0.55 * size, "linestyle": "none"}
+    lowest = {"color": low_colour, "marker": "<", "ms": 0.62 * size, "linestyle": "none"}
     highest = lowest | {"color": high_colour, "marker": ">"}
+    between = {"color": _OTHER_COLOUR, "marker": "|", "ms": 0.75 * size, "mew": 0.7, "ls": "none"}
     target = {"color": INK, "linestyle": (0, (1, 1.6)), "linewidth": 1.3}
 
     table = Box(box.left, box.top + _SURROUND - 20, box.width, pitch * len(rows))
@@ -42,12 +46,14 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
         page.rectangle(Box(box.left, table.top + place * pitch, box.width, pitch), WASH, zorder=-1)
     level = words.capitalised(words.level_name(chart.level))
     keys = [Key(words.WITH_INTERVAL.format(what=level), line=dot | {"linewidth": size / 6})]
-    first = table.inset(left=4, right=0.75 * table.width)
+    first = table.inset(left=4, right=(1 - share) * table.width)
     _draw_column(page, first, chart, [row.area for row in rows], level, INK, size)
-    plot = table.inset(left=table.width / 4 + 2 * size, right=2 * size)
+    plot = table.inset(left=share * table.width + 2 * size, right=2 * size)
     if any(row.lowest for row in rows):
         keys += [Key(chart.lowest_label, line=lowest), Key(chart.highest_label, line=highest)]
-        third, fourth = table.inset(left=0.565 * table.width, right=4).columns(2, gap=size)
+        third, fourth = table.inset(left=(1 - 1.9 * share) * table.width, right=4).columns(
+            2, gap=size
+        )
         lows, highs = [row.lowest for row in rows], [row.highest for row in rows]
         _draw_column(page, third, chart, lows, chart.lowest_label, low_colour, size)
         _draw_column(page, fourth, chart, highs, chart.highest_label, high_colour, size)
@@ -61,7 +67,11 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     high = np.array([row.highest.mean if row.highest else np.nan for row in rows])
     is_log = _set_scale(axes, chart, np.concatenate([means, lowers, uppers, low, high]), plot, size)
     places, limits = np.arange(len(rows)), axes.get_xlim()
-    axes.hlines(places, low, high, _SPAN_COLOUR, linewidth=size / 10)
+    axes.hlines(places, low, high, _OTHER_COLOUR, linewidth=0.7)
+    others = [(mean, place) for place, row in enumerate(rows) for mean in row.between]
+    if others:
+        keys.append(Key(chart.between_label, line=between))
+        axes.plot(*zip(*others, strict=True), zorder=1, **between)
     axes.hlines(places, lowers, uppers, INK, linewidth=size / 6)
     for values, style in ((low, lowest), (high, highest), (means, dot | {"linestyle": "none"})):
         axes.plot(np.clip(values, *limits), places, clip_on=False, **style)
@@ -96,7 +106,7 @@ def _draw_column(
     for place, (name, mean, interval) in cells.items():
         x, y = box.right - widest - size / 3, box.top + (place + 0.5) * pitch
         room = x - text_width(mean, size, True) - size / 2 - box.left
-        if pitch > 3 * size:  # two lines fit, so that the name has the first to itself
+        if pitch > _TWO_LINES * size:
             page.text(box.left, y - 0.65 * size, shorten(name, box.width, size), size)
             x, y = box.left + text_width(mean, size, True), y + 0.65 * size
         else:
@@ -120,7 +130,7 @@ def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, siz
         low = min(max(low, -2), 0)
         margin = 0.03 * (high - low) or 1
         axes.set_xlim(low - margin, max(high, 0) + margin)
-        locator = MaxNLocator(int(plot.width / (4 * size)), steps=ROUND_STEPS)
+        locator = MaxNLocator(int(plot.width / (3.6 * size)), steps=ROUND_STEPS)
         ticks = np.asarray(locator.tick_values(*axes.get_xlim()))
         axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
     ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 import pyarrow as pa
 
-from dashboard.marks import edit_descriptions, marks_for
+from dashboard.marks import edit_cautions, edit_descriptions, marks_for
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
 from data.problems import InputError, Problem
-from engine.indicators import INDICATORS, REDUCTION_STEPS, indicator
+from engine.indicators import INDICATORS, indicator
 from engine.results import Results
 
 # A continent has three million rows; memory holds only this many at a time.
@@ -57,6 +57,7 @@ class Selection:
         rows = [(file_words.STUDY, settings.title), (file_words.SOURCE, words.source(settings))]
         rows += [(topics[mark.kind], mark.text) for mark in marks]
         rows += [(file_words.EDIT, text) for text in edit_descriptions(results, self.area_ids)]
+        rows += [(file_words.NOTE, text) for text in edit_cautions(results, self.area_ids)]
         if self.unfinished:
             text = file_words.UNFINISHED_TEXT.format(count=self.unfinished)
             rows.append((file_words.UNFINISHED, text))
@@ -79,37 +80,14 @@ def select(
     ids = list(dict.fromkeys(results.areas.index if area_ids is None else area_ids))
     chosen = list(dict.fromkeys(indicators or INDICATORS))
     chosen_years = sorted(set(years or results.years.tolist()))
-    check_choices(results, ids, chosen, chosen_years, target)
+    # The table checks its arguments; one row and one column of it try them all.
+    results.table(ids, chosen[:1], chosen_years[:1], target)
     ready = results.areas.loc[ids].query("ready").index.tolist()
     if not ready:
         cause = "None of the chosen areas has estimates."
         raise InputError(Problem("", cause, "Choose other areas, or wait for the fit to finish."))
+    if results.table(ready[:1], chosen, chosen_years, target).empty:
+        baseline = results.study.settings.baseline_year
+        cause = words.UNDEFINED_YET.format(baseline=baseline, year=chosen_years[-1])
+        raise InputError(Problem("", cause, "Choose a later year."))
     return Selection(results, ready, chosen, chosen_years, target, len(ids) - len(ready))
-
-
-def check_choices(
-    results: Results,
-    area_ids: Iterable[str],
-    indicators: Iterable[str],
-    years: Iterable[int],
-    target: float,
-) -> None:
-    """Raise InputError for anything that the results do not hold."""
-    for indicator_id in indicators:
-        indicator(indicator_id)
-    problems = [
-        Problem("", f"The study has no area '{area_id}'.", "Use an area_id from its boundaries.")
-        for area_id in area_ids
-        if area_id not in results.areas.index
-    ]
-    span = f"Choose a year from {results.years[0]} to {results.years[-1]}."
-    problems += [
-        Problem("", f"There are no results for {year}.", span)
-        for year in years
-        if year not in results.years
-    ]
-    if round(target, 6) not in REDUCTION_STEPS:
-        cause = f"There is no probability for a target of {target}."
-        problems.append(Problem("", cause, "Choose 0.05 to 0.95, in steps of 0.05."))
-    if problems:
-        raise InputError(problems)

@@ -1,7 +1,6 @@
 """The words of legends, charts and exported files, which the page shows too."""
 
 from data.settings import Settings
-from engine.edits import ArtEdit
 from engine.indicators import REDUCTION_TARGET, Indicator
 
 PRODUCT = "HIV Atlas"
@@ -39,8 +38,6 @@ UNDEFINED_YET = "Change is measured from {baseline}, so there is no value for {y
 UNFINISHED = "{count} still being estimated."
 UNCONVERGED = "The fit did not converge in {count}: read those figures with care."
 SOURCE = "Source: {source} Estimated with HIV Atlas (EPP model, 1,000 draws)."
-EDITS = "Edits: {edits}"
-MODES = {"refit": "refit", "what_if": "what-if"}
 
 # Charts
 PROJECTION = "Projection"
@@ -78,7 +75,8 @@ RANGE_ENDS = {
     "higher_is_better": ("Worst {}", "Best {}"),
     "neutral": ("Lowest {}", "Highest {}"),
 }
-RANGE_NOTE = "Districts are ranked by their mean; each is less certain than the whole."
+RANGE_NOTE = "Districts are ranked by their mean; where intervals overlap, the order is uncertain."
+OTHER_AREAS = "Other {areas}"
 WITH_INTERVAL = "{what}, with 95% interval"
 LOG_SCALE = "Logarithmic scale."
 BEYOND_AXIS = "Marks at the left edge lie beyond it."
@@ -147,14 +145,6 @@ def source(settings: Settings) -> str:
     return SOURCE.format(source=text if text.endswith(".") else f"{text}.")
 
 
-def edit_description(edit: ArtEdit, area_name: str) -> str:
-    """The edit in full: "Zomba (refit): on ART 41,000 in 2017; coverage 90% in 2025."."""
-    people = ", ".join(f"{value:,.0f} in {year}" for year, value in edit.on_art)
-    shares = ", ".join(f"{value * 100:.4g}% in {year}" for year, value in edit.coverage)
-    parts = [f"{name} {text}" for name, text in (("on ART", people), ("coverage", shares)) if text]
-    return f"{area_name} ({MODES[edit.mode]}): {'; '.join(parts) or 'no change'}."
-
-
 def concentration_sentence(
     what: str, year: int, half: int, total: int, level: int, people: float, projected: bool
 ) -> str:
@@ -185,4 +175,6 @@ def targets_sentence(
     )
     if not probable:
         return sentence
-    return f"{sentence} The probability is at least 95% in {almost_certain or 'none'} of them."
+    if not almost_certain:
+        return f"{sentence} Nowhere does it reach 95%."
+    return f"{sentence} In {almost_certain:,} it is at least 95%."

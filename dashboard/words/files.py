@@ -33,7 +33,15 @@ COLUMNS = {
 }
 
 # Maps
-HIGHEST = "Highest {areas}"
+# What heads the list beside a map: by statistic, and for a mean by what it is of.
+HIGHEST = {
+    "lower": "Highest lower bounds",
+    "upper": "Highest upper bounds",
+    "width": "Widest intervals",
+    "probability": "Most probable",
+    "fall": "Largest falls",
+    "mean": "Highest {areas}",
+}
 INTERVAL_HEAD = "95% interval"
 ESTIMATE_HEAD = "Estimate"
 BY_LEVEL = "By {level}"

@@ -68,7 +68,8 @@ def test_every_chart_carries_its_source_marks_and_edit(chart):
     text = pdf_text(figure_bytes(edited(), view(area="-12", year=2025), chart, "pdf"))
     assert "Source: Made up for tests." in text
     assert "district figures are simulated, not for decisions" in text
-    assert "=1+1 (what-if): on ART 1,234 in 2017, 1,500 in 2018." in text
+    assert "What-if of =1+1 with ART of 2017: 1234 people, 2018: 1500 people." in text
+    assert "takes people off ART" in text
     assert ("years after 2018 are projected" in text) == (chart != "fit")
 
 
@@ -122,8 +123,8 @@ def test_threads_get_the_same_files_as_one_thread():
     [
         ("map", "a.jpg", {}, "one of: .png, .svg, .pdf"),
         ("pie", "a.png", {}, "no chart 'pie'"),
-        ("map", "a.png", {"year": 1999}, "no results for 1999"),
-        ("trend", "a.png", {"area": "Atlantis"}, "no area 'Atlantis'"),
+        ("map", "a.png", {"year": 1999}, "no estimates for 1999"),
+        ("trend", "a.png", {"area": "Atlantis"}, "no area with the id 'Atlantis'"),
     ],
 )
 def test_a_bad_choice_writes_nothing(chart, name, changes, message, tmp_path):
@@ -142,8 +143,8 @@ def test_the_brief_is_one_a4_page_with_the_areas_numbers(tmp_path):
         mean, interval = format_parts(INDICATORS[name], *edited().values(name, ["-12"])[0, 18])
         assert f"{mean} ({interval})" in text
     assert "not for decisions" in text
-    assert "1,234 in 2017" in text
-    with pytest.raises(InputError, match="no area 'Atlantis'"):
+    assert "2017: 1234 people" in text
+    with pytest.raises(InputError, match="no area with the id 'Atlantis'"):
         brief_bytes(results(), "Atlantis")
 
 

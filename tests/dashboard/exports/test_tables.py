@@ -74,7 +74,7 @@ def test_excel_cells_are_typed_and_about_says_what_they_rest_on():
     assert "Made up for tests" in about["Source"]
     assert "not for decisions" in about["Simulated"]
     assert "after 2018" in about["Projected"]
-    assert about["Edit"] == "=1+1 (what-if): on ART 1,234 in 2017, 1,500 in 2018."
+    assert about["Edit"] == "What-if of =1+1 with ART of 2017: 1234 people, 2018: 1500 people."
     assert "50%" in about["p_deaths_target"]
 
 
@@ -125,11 +125,11 @@ def test_parquet_carries_its_source():
     ("ending", "choice", "message"),
     [
         ("xls", {}, "one of: .csv, .xlsx"),
-        ("csv", {"area_ids": ["Atlantis"]}, "no area 'Atlantis'"),
+        ("csv", {"area_ids": ["Atlantis"]}, "no area with the id 'Atlantis'"),
         ("csv", {"area_ids": []}, "None of the chosen areas"),
         ("csv", {"indicators": ["luck"]}, "no indicator 'luck'"),
         ("csv", {"years": [1999]}, "from 2000 to 2030"),
-        ("csv", {"target": 0.77}, "steps of 0.05"),
+        ("csv", {"target": 0.77}, "multiple of 0.05"),
         ("gpkg", {"indicators": ["deaths_reduction"], "years": [2005]}, "measured from 2010"),
     ],
 )
@@ -143,7 +143,7 @@ def test_an_interrupted_export_keeps_the_old_file(ending, tmp_path, monkeypatch)
     fitted, table = results(), Results.table
 
     def interrupt_at_the_last_piece(self, area_ids, *choices):
-        if fitted.areas.index[-1] in area_ids:
+        if fitted.areas.index[-1] in area_ids and "A" not in area_ids:
             raise KeyboardInterrupt
         return table(self, area_ids, *choices)
 
