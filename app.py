@@ -356,12 +356,11 @@ def _check_request(
 ) -> None:
     """Refuse a mistaken request before minutes of fitting, not after."""
     from dashboard.exports.files import checked_ending
-    from dashboard.exports.selection import check_choices
     from data.study import COLUMNS
     from engine.run import unfitted
 
     checked_ending(out.suffix, endings)
-    check_choices(unfitted(study), [], indicators, years, target)
+    unfitted(study).table([], indicators or None, years or None, target)
     beside_inputs = study.folder and out.resolve().parent == study.folder.resolve()
     if beside_inputs and out.stem.lower() in ("areas", *COLUMNS):
         cause = "This would replace, or be taken for, one of the study's own files."
