@@ -61,9 +61,6 @@ def complete_art(areas: Hierarchy, table: pd.DataFrame, plhiv: np.ndarray, last_
             f"ART rows after {last_year} only help to fill earlier gaps. To use one as a plan, "
             "give it for this area and mark it final."
         )
-    if table.empty:
-        for notes in warnings:
-            notes.append("The country has no ART figures to complete, so none are assumed.")
     return Art(
         people=people,
         reported=reported[leaves],
@@ -121,10 +118,8 @@ class _Reports:
 
 def _rise_from_zero(coverage: np.ndarray) -> np.ndarray:
     """Fill a series, which is zero up to 2003 or the year before its first value."""
-    known = YEARS[~np.isnan(coverage)]
-    start = known.min(initial=LAST_YEAR_WITHOUT_ART + 1)
-    if known.size and coverage[column(known[0])] == 0:
-        start = known[0]
+    first = YEARS[~np.isnan(coverage)][0]
+    start = first if coverage[column(first)] == 0 else min(first, LAST_YEAR_WITHOUT_ART + 1)
     return interpolate(np.where(start > YEARS, 0, coverage))
 
 

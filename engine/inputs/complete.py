@@ -23,7 +23,6 @@ def complete_country(country: Study) -> list[LeafInputs]:
     art = complete_art(areas, country.art[~is_final], plhiv, settings.last_year)
     final_on_art = areas.yearly(country.art[is_final], "on_art")
     final_coverage = areas.yearly(country.art[is_final], "coverage")
-    final_coverage[~np.isnan(final_on_art)] = np.nan
 
     estimated = slice(column(settings.last_year) + 1)
     projected = slice(column(settings.project_to) + 1)

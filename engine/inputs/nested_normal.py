@@ -1,13 +1,13 @@
 """The small-area model once it is linear and normal: its marginal likelihood and posterior.
 
-A few effects are shared by the whole country: the trend, the antenatal bias and the spatial
+A few effects are shared by the whole country: the trend, the yearly biases and the spatial
 patterns. Given those, leaves are independent until an observation of a larger area ties them.
 So a Kalman filter can run up the hierarchy (leaves, provinces, country) and a smoother back down,
 with every mean kept as a linear function of the shared effects. No matrix grows beyond one
 area's years or the shared effects, and the cost is linear in the number of leaves.
 
-The last axis of such a mean is: a constant, the trend by year, the bias by antenatal year, and
-the spatial patterns. Leaves omit the patterns, which act on them as a shift of the whole trend.
+The last axis of such a mean is: a constant, the trend by year, the biases, and the spatial
+patterns. Leaves omit the patterns, which act on them as a shift of the whole trend.
 """
 
 from dataclasses import dataclass
@@ -47,7 +47,8 @@ class Batch:
     row: np.ndarray  # in the table of observations
     used: np.ndarray
     year: np.ndarray  # counted from the first
-    bias: np.ndarray  # the effect that holds its antenatal bias; 0 if it has none
+    bias: np.ndarray  # the effect that holds its bias; 0 if it has none
+    antenatal: np.ndarray
     correlation: np.ndarray  # [area, slot, slot], of the errors
 
 
@@ -67,7 +68,7 @@ class NestedNormal:
     to_country: Link
 
     prior_mean: float
-    shared_precision: np.ndarray  # of the trend and the bias
+    shared_precision: np.ndarray  # of the trend and the biases
     patterns: np.ndarray  # [leaf, pattern], each with a standard normal coefficient
     level_variance: np.ndarray  # [leaf]: what the patterns leave of it
     drift_covariance: np.ndarray  # [year, year]: a leaf's slope and AR(1) term
@@ -84,7 +85,7 @@ class Filter:
         self._information = linalg.block_diag(
             0, model.shared_precision, np.eye(model.patterns.shape[1])
         )
-        self._log_determinant = 0.0
+        self._log_determinant = -np.linalg.slogdet(model.shared_precision).logabsdet
 
         self._province_prior = self._absorb_leaves()
         self._provinces = self._absorb(self._province_prior, model.provinces)
@@ -179,11 +180,11 @@ class Filter:
             return prior, prior.mean[:, :0], 0.0
         model = self._model
         area, slot = np.indices(batch.year.shape)
-        antenatal = batch.bias > 0
+        antenatal = batch.antenatal
 
         residual = prior.mean[area, batch.year]
         residual[..., 0] -= model.value[batch.row]
-        residual[area, slot, batch.bias] += antenatal
+        residual[area, slot, batch.bias] += batch.bias > 0
         cross = prior.covariance[area, batch.year]
 
         sd = model.sd[batch.row]

@@ -13,8 +13,7 @@ FIRST_FITTED_YEAR = 1995
 LONG_SERIES = 10  # years
 ASSUMED_SAMPLE = 1000  # people, behind a row with only a mean
 BOUNDS_IN_SDS = 3.92
-SMALLEST_SD = 0.005  # for bounds that are equal, or nearly so
-SMALLEST_PREVALENCE = 1e-5  # the probit of zero is infinite
+SMALLEST_SD = 0.005  # no smooth curve can follow a rounded series more closely
 COVERED = 0.9  # a total is redundant once its parts hold this share of its population
 
 
@@ -42,14 +41,10 @@ def mean_prevalence(probit_mean: np.ndarray, probit_variance: np.ndarray) -> np.
     return ndtr(probit_mean / np.sqrt(1 + probit_variance))
 
 
-def probit(prevalence: np.ndarray) -> np.ndarray:
-    return ndtri(np.clip(prevalence, SMALLEST_PREVALENCE, 1 - SMALLEST_PREVALENCE))
-
-
 def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
-    rows = table[table["mean"].notna()].reset_index(drop=True)
+    rows = table.reset_index(drop=True)
     rows = rows.assign(area=areas.ids.get_indexer(rows["area_id"]), antenatal=False)
-    bounded = rows["lower"].notna() & rows["upper"].notna()
+    bounded = rows["lower"].notna()
     sampled = rows["sample_size"].notna()
 
     long = _in_long_series(rows[bounded]).reindex(rows.index, fill_value=False)
@@ -64,13 +59,12 @@ def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
     mean, lower, upper, size = rows[["mean", "lower", "upper", "sample_size"]].to_numpy(float).T
     from_bounds = _from_bounds(mean, lower, upper)
     centre, sd = np.where(bounded & ~rows["binomial"], from_bounds, _from_sample(mean, size))
-    rows["probit"] = np.where(rows["series"] & ~bounded & (mean > 0), probit(mean), centre)
+    rows["probit"] = np.where(rows["series"] & ~bounded, ndtri(mean), centre)
     rows["sd"] = sd
     return rows.drop(columns=["area_id", "lower", "upper"])
 
 
-def _antenatal(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
-    rows = table[(table["tested"] > 0) & table["positive"].notna()]
+def _antenatal(rows: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
     tested = rows["tested"].to_numpy(float)
     centre, sd = _from_sample(rows["positive"].to_numpy(float) / tested, tested)
     values = {"area": areas.ids.get_indexer(rows["area_id"]), "year": rows["year"].to_numpy(int)}
@@ -79,12 +73,8 @@ def _antenatal(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
 
 
 def _from_bounds(mean: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    # A mean of zero says only "below the upper bound", and a bound at 0 or 1 has no probit:
-    # mirror the other one.
-    centre = probit(np.where(mean > 0, mean, upper / 4))
-    below, above = centre - probit(lower), probit(upper) - centre
-    width = np.select([lower <= 0, upper >= 1], [2 * above, 2 * below], below + above)
-    return np.array([centre, np.maximum(width / BOUNDS_IN_SDS, SMALLEST_SD)])
+    sd = (ndtri(upper) - ndtri(lower)) / BOUNDS_IN_SDS
+    return np.array([ndtri(mean), np.maximum(sd, SMALLEST_SD)])
 
 
 def _from_sample(mean: np.ndarray, size: np.ndarray) -> np.ndarray:
@@ -96,7 +86,7 @@ def _from_sample(mean: np.ndarray, size: np.ndarray) -> np.ndarray:
 
 def _one_a_year(rows: pd.DataFrame) -> pd.DataFrame:
     """Where an area has several rows in a year, the one from its most frequent source."""
-    frequency = rows.groupby(["area", "source"], dropna=False)["year"].transform("size")
+    frequency = rows.groupby(["area", "source"])["year"].transform("size")
     by_frequency = rows.loc[frequency.sort_values(ascending=False, kind="stable").index]
     return by_frequency.drop_duplicates(["area", "year"]).sort_index()
 
@@ -115,7 +105,7 @@ def _totals_beside_parts(rows: pd.DataFrame, areas: Hierarchy, people: np.ndarra
     """Rows for a larger area that count the same people as one survey's rows for its parts."""
     redundant = pd.Series(False, rows.index)
     samples = rows[(rows["binomial"] & ~rows["assumed"]) | rows["antenatal"]]
-    for _, survey in samples.groupby(["antenatal", "source", "year"], dropna=False):
+    for _, survey in samples.groupby(["antenatal", "source", "year"]):
         area = survey["area"].to_numpy()
         weight = people[:, survey["year"].iloc[0] - YEARS[0]]
         for level in np.unique(areas.level[area])[:-1]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.problems import InputError, Problem
 from data.study import Study
 from engine.inputs.hierarchy import COUNTRY, DISTRICT, PROVINCE, Hierarchy
 from engine.inputs.yearly import YEARS, column, fallback, has_any, interpolate, span
@@ -55,13 +54,6 @@ def complete_population(areas: Hierarchy, table: pd.DataFrame) -> Population:
     unscaled = np.exp(path + interpolate(log_people - path))
 
     people = unscaled[leaves].copy()
-    for leaf in np.flatnonzero(~has_any(people)).tolist():
-        people[leaf] = _remainder(areas, leaf, unscaled, reported)
-        warnings[leaf].append(
-            "This area has no population rows. It is given what the others leave of their "
-            "parent's population."
-        )
-
     for level in (PROVINCE, COUNTRY):
         factor = np.where(span(reported), unscaled / (areas.members @ people), np.nan)
         people *= fallback(areas.of_ancestor(interpolate(factor), level), 1)
@@ -99,27 +91,6 @@ def _extend(growth: np.ndarray) -> np.ndarray:
     early, late = growth[known[:GROWTH_YEARS]].mean(), growth[known[-GROWTH_YEARS:]].mean()
     outside = np.where(np.arange(growth.size) < known[0], early, late)
     return fallback(growth, np.clip(outside, *GROWTH_LIMITS))
-
-
-def _remainder(areas: Hierarchy, leaf: int, people: np.ndarray, reported: np.ndarray) -> np.ndarray:
-    """What the other leaves leave of the nearest larger area that has rows."""
-    parent = areas.parent[leaf]
-    while parent >= 0 and not has_any(people[parent]):
-        parent = areas.parent[parent]
-    if parent >= 0:
-        others = np.setdiff1d(areas.members[[parent]].indices, [leaf])
-        share = 1 - people[others].sum(axis=0) / people[parent]
-        share[np.isnan(reported[parent]) | ~(share > 0)] = np.nan
-        if has_any(share):
-            return interpolate(share) * people[parent]
-    raise InputError(
-        Problem(
-            "population.csv",
-            f"{areas.names[leaf]} ({areas.ids[leaf]}) has no population, and none follows from "
-            "its parent's.",
-            "Add a row for it in at least one year.",
-        )
-    )
 
 
 def _inherit(areas: Hierarchy, own: np.ndarray, default: float) -> np.ndarray:

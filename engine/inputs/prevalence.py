@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.problems import InputError, Problem
 from data.study import Study
 from engine.inputs.hierarchy import COUNTRY, SOURCE_NAMES, Hierarchy
 from engine.inputs.observations import (
@@ -39,22 +38,11 @@ def complete_prevalence(country: Study, areas: Hierarchy, people: np.ndarray) ->
     last_year = country.settings.last_year
     correlation = country.settings.model.for_country(areas.ids[areas.top]).prevalence_correlation
     rows = read_observations(country, areas, people)
-    _check(rows, areas, last_year)
 
     series = _direct(rows[rows["direct"] & (rows["year"] <= last_year)], areas, correlation)
     if len(series) < areas.leaf_count:
         series = _modelled(rows, areas, people, last_year, correlation) | series
     return [series[leaf] for leaf in range(areas.leaf_count)]
-
-
-def _check(rows: pd.DataFrame, areas: Hierarchy, last_year: int) -> None:
-    if last_year < FIRST_FITTED_YEAR:
-        cause = f"last_year is {last_year}, but prevalence is fitted from {FIRST_FITTED_YEAR} on."
-        raise InputError(Problem("study.toml", cause, "Set a later last_year."))
-    if rows["antenatal"].all():
-        cause = f"{areas.names[areas.top]} has no prevalence from {FIRST_FITTED_YEAR} on."
-        remedy = "Add a national series or a survey: antenatal data cannot give the level."
-        raise InputError(Problem("prevalence.csv", cause, remedy))
 
 
 def _direct(rows: pd.DataFrame, areas: Hierarchy, correlation: float) -> dict[int, Prevalence]:

@@ -11,23 +11,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize
+from scipy import linalg
 from scipy.special import log_ndtr, ndtri
 from scipy.stats import norm
 from threadpoolctl import threadpool_limits
 
-from engine.inputs import priors
+from engine.inputs import trends
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
 from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal
 from engine.inputs.observations import FIRST_FITTED_YEAR, correlation_over_years, mean_prevalence
 from engine.inputs.spatial import spatial_field
+from engine.inputs.variances import MEDIANS, Variances, VarianceSearch
 from engine.inputs.yearly import column
 
+ANTENATAL_BIAS_SD = 10.0  # so wide that antenatal rows say nothing about the level
 BATCH_SIZE = 128  # leaves whose arrays are held at once
 TOLERANCE = 0.002  # on the probit scale: under 1% of prevalence
 MAX_ROUNDS = 50
 FULL_STEPS = 4  # later rounds move half-way, which ends any oscillation
-VARIANCE_ROUNDS = 2
 QUADRATURE = np.polynomial.hermite_e.hermegauss(9)
 
 
@@ -37,7 +38,7 @@ class SmallAreaFit:
 
     mean: np.ndarray  # [leaf, year]
     covariance: np.ndarray  # [leaf, year, year]
-    variances: priors.Variances
+    variances: Variances
     settled: bool
 
 
@@ -48,16 +49,27 @@ def fit_small_area(
     # More threads would change the last digits, and with them the keys of cached fits.
     with threadpool_limits(1):
         model = _Model(areas, rows, people, last_year, correlation)
-        fit = model.settle()
-        if (rows["area"] != areas.top).any() or areas.leaf_count == 1:
-            for _ in range(VARIANCE_ROUNDS):
-                model.choose_variances()
-                fit = model.settle()
-    return fit
+        search = VarianceSearch(model.deviance, _uninformed(rows, areas))
+        # The stand-ins and the variances depend on each other, so they take turns.
+        model.settle(MEDIANS)
+        model.settle(search.mode())
+        search.mode()
+        return model.settle(search.mean())
+
+
+def _uninformed(rows: pd.DataFrame, areas: Hierarchy) -> set[str]:
+    """The variances that these rows say nothing about."""
+    informed = {
+        ("level_sd", "spatial_share", "slope_sd", "wander_sd"): rows["area"] != areas.top,
+        ("survey_bias_sd",): ~rows["series"] & ~rows["antenatal"],
+        ("clustering",): rows["binomial"] & ~rows["assumed"],
+        ("antenatal_area_sd", "antenatal_year_sd"): rows["antenatal"],
+    }
+    return {name for names, by in informed.items() if not by.any() for name in names}
 
 
 class _Model:
-    """One country's model, with its current stand-ins and variances.
+    """One country's model, with its current stand-ins.
 
     It has three tiers: leaves, provinces and the country. Leaves that lie in no province share
     one unobserved stand-in for it.
@@ -74,19 +86,19 @@ class _Model:
         self.years = np.arange(FIRST_FITTED_YEAR, max(last_year, rows["year"].max()) + 1)
         self.people = people[:, column(self.years[0]) : column(self.years[-1]) + 1]
         self.field = spatial_field(areas.neighbours)
-        self.scores = np.zeros(len(priors.MEDIANS))
         self.value, self.sd = rows["probit"].to_numpy(copy=True), rows["sd"].to_numpy(copy=True)
 
         parents, self.province = np.unique(areas.parent[: areas.leaf_count], return_inverse=True)
         area = rows["area"].to_numpy()
         tier = np.select([area < areas.leaf_count, areas.level[area] == PROVINCE], [0, 1], 2)
-        antenatal_years = np.unique(rows["year"][rows["antenatal"]])
-        bias = 1 + self.years.size + np.searchsorted(antenatal_years, rows["year"])
+        # Each year's antenatal rows share a bias, and so do its rows that belong to no series.
+        kinds = rows[~rows["series"]].groupby(["antenatal", "year"])
+        self.antenatal_biases = kinds["antenatal"].first().to_numpy(dtype=bool)
         self.rows = rows.assign(
             tier=tier,
             place=np.choose(tier, [area, np.searchsorted(parents, area), 0]),
             step=rows["year"] - FIRST_FITTED_YEAR,
-            bias=np.where(rows["antenatal"], bias, 0),
+            bias=(1 + self.years.size + kinds.ngroup()).reindex(rows.index, fill_value=0),
         )
 
         def batch(tier: int, places: np.ndarray) -> Batch:
@@ -100,10 +112,9 @@ class _Model:
         self.province_batch = batch(1, np.arange(parents.size))
         self.country_batch = batch(2, np.arange(1))
 
-        trend = priors.trend_covariance(self.years, self._free_years(last_year))
-        self.shared_precision = linalg.block_diag(
-            np.linalg.inv(trend), np.eye(antenatal_years.size) / priors.ANTENATAL_BIAS_SD**2
-        )
+        trend = trends.trend_covariance(self.years, self._free_years(last_year))
+        self.trend_precision = np.linalg.inv(trend)
+        self.clustered = (rows["binomial"] & ~rows["assumed"]).to_numpy()
         start = np.median(self.value[~rows["antenatal"]])
         self.moments = [
             Moments(np.full(shape, start), np.zeros(shape))
@@ -111,10 +122,10 @@ class _Model:
         ]
         self._link()
 
-    def settle(self) -> SmallAreaFit:
+    def settle(self, variances: Variances) -> SmallAreaFit:
         """Renew the stand-ins until the posterior stops moving."""
         for round_ in range(MAX_ROUNDS):
-            moments, covariance = Filter(self._linear(self.scores)).smooth()
+            moments, covariance = Filter(self._linear(variances)).smooth()
             settled = np.abs(moments[0].mean - self.moments[0].mean).max() < TOLERANCE
             if settled and round_ > 0:
                 break
@@ -125,27 +136,11 @@ class _Model:
             ]
             self._link()
             self._match_binomials()
-        variances = priors.variances_at(self.scores)
         return SmallAreaFit(moments[0].mean, covariance, variances, bool(settled))
 
-    def choose_variances(self) -> None:
-        """Maximise the marginal likelihood of the current stand-ins, times the prior."""
-        free = self.scores.size if self.rows["antenatal"].any() else self.scores.size - 2
-
-        def padded(scores: np.ndarray) -> np.ndarray:
-            return np.pad(scores, (0, self.scores.size - free))
-
-        def cost(scores: np.ndarray) -> float:
-            return (Filter(self._linear(padded(scores))).deviance + scores @ scores) / 2
-
-        best = optimize.minimize(
-            cost,
-            self.scores[:free],
-            method="L-BFGS-B",
-            bounds=[priors.SCORE_LIMITS] * free,
-            options={"eps": 1e-4, "gtol": 0.05, "ftol": 1e-6, "maxiter": 30},
-        )
-        self.scores = padded(best.x)
+    def deviance(self, variances: Variances) -> float:
+        """-2 log marginal likelihood of the current stand-ins, up to a constant."""
+        return Filter(self._linear(variances)).deviance
 
     def _free_years(self, last_year: int) -> np.ndarray:
         """The years into which the trend may step freely.
@@ -170,24 +165,24 @@ class _Model:
                 rows["mean"].to_numpy(), rows["sample_size"].to_numpy(), mean[at], variance[at]
             )
 
-    def _linear(self, scores: np.ndarray) -> NestedNormal:
-        variances = priors.variances_at(scores)
+    def _linear(self, variances: Variances) -> NestedNormal:
         spatial = variances.level_sd**2 * variances.spatial_share
+        bias_sd = np.where(self.antenatal_biases, ANTENATAL_BIAS_SD, variances.survey_bias_sd)
         return NestedNormal(
             leaves=self.leaf_batches,
             provinces=self.province_batch,
             country=self.country_batch,
             value=self.value,
-            sd=self.sd,
+            sd=self.sd * np.sqrt(1 + variances.clustering * self.clustered),
             antenatal_area_sd=variances.antenatal_area_sd,
             antenatal_year_sd=variances.antenatal_year_sd,
             to_province=self.to_province,
             to_country=self.to_country,
-            prior_mean=priors.TREND_MEAN,
-            shared_precision=self.shared_precision,
+            prior_mean=trends.TREND_MEAN,
+            shared_precision=linalg.block_diag(self.trend_precision, np.diag(bias_sd**-2)),
             patterns=np.sqrt(spatial) * self.field.patterns,
             level_variance=variances.level_sd**2 - spatial + spatial * self.field.remainder,
-            drift_covariance=variances.drift_covariance(self.years),
+            drift_covariance=trends.drift_covariance(self.years, variances),
         )
 
 
@@ -205,7 +200,8 @@ def _batch(rows: pd.DataFrame, places: np.ndarray, correlation: float) -> Batch:
     both = series[:, :, None] & series[:, None, :]
     errors = np.where(both, correlation_over_years(year, correlation), np.eye(year.shape[1]))
     used = spread(rows["place"].isin(places))
-    return Batch(places, spread(rows.index), used, year, spread(rows["bias"]), errors)
+    bias, antenatal = spread(rows["bias"]), spread(rows["antenatal"])
+    return Batch(places, spread(rows.index), used, year, bias, antenatal, errors)
 
 
 def _link(

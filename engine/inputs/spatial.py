@@ -9,7 +9,8 @@ from scipy.sparse.linalg import eigsh, splu
 
 PATTERNS = 150  # exact for a country of up to 151 leaves
 DENSE_LIMIT = 1000  # leaves; above it, sparse methods are faster and need less memory
-PROBES = 256  # random fields that measure the rough remainder in a larger country
+PROBES = 1024  # random fields that measure the rough remainder in a larger country
+PROBES_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,11 @@ def _sparse(laplacian: sparse.csc_array) -> tuple[np.ndarray, np.ndarray]:
     # Independent noise across each border, solved for the leaves, is a draw of the field.
     first, second = sparse.triu(laplacian, 1).nonzero()
     identity = sparse.eye_array(count, format="csr")
-    noise = (identity[first] - identity[second]).T @ random.normal(size=(first.size, PROBES))
-    draws = np.zeros((count, PROBES))
-    draws[1:] = splu(laplacian[1:, 1:]).solve(noise[1:])
-    draws -= vectors @ (vectors.T @ draws)
-    return patterns, (draws**2).mean(axis=1)
+    borders = (identity[first] - identity[second]).T
+    solver = splu(laplacian[1:, 1:])
+    remainder = np.zeros(count)
+    for _ in range(PROBES // PROBES_AT_ONCE):
+        noise = borders @ random.normal(size=(first.size, PROBES_AT_ONCE))
+        draws = np.pad(solver.solve(noise[1:]), ((1, 0), (0, 0)))
+        remainder += ((draws - vectors @ (vectors.T @ draws)) ** 2).sum(axis=1) / PROBES
+    return patterns, remainder

@@ -1,0 +1,96 @@
+"""Leave out each household survey in turn, and predict its districts from everything else.
+
+Usage: python -m bench.survey_validation STUDY
+"""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc, ndtr, ndtri
+
+from data.problems import InputError
+from data.reading import read_study
+from data.study import Study
+from engine.inputs.hierarchy import Hierarchy
+from engine.inputs.observations import FIRST_FITTED_YEAR, mean_prevalence, read_observations
+from engine.inputs.population import complete_population
+from engine.inputs.small_area import fit_small_area
+from engine.inputs.yearly import column
+
+NORMAL_QUANTILES = ndtri((np.arange(400) + 0.5) / 400)
+
+
+def leave_one_survey_out(study: Study) -> pd.DataFrame:
+    """A row for each survey, which is the leaves' sampled rows of one country, source and year.
+
+    `covered` is the share of its values inside their 95% predictive intervals, which hold the
+    survey bias and clustering estimated from the other surveys; `covered_binomial` leaves those
+    two out. The errors are mean absolute ones: of the prediction, and of giving every district
+    the survey's own national figure, which the model has not seen.
+    """
+    table = study.prevalence
+    sampled = table[
+        table["sample_size"].notna()
+        & table["area_id"].isin(study.leaves)
+        & table["year"].between(FIRST_FITTED_YEAR, study.settings.last_year)
+    ]
+    countries = sampled["area_id"].map(study.areas["country_id"])
+    results = []
+    for (country_id, source, year), survey in sampled.groupby([countries, "source", "year"]):
+        # Its rows for larger areas go too.
+        same = table["sample_size"].notna() & table["source"].eq(source) & table["year"].eq(year)
+        rest = replace(study, prevalence=table[~same]).only([country_id])
+        if not (rest.prevalence["year"] >= FIRST_FITTED_YEAR).any():
+            continue  # nothing is left to predict it from
+        label = {"country": country_id, "survey": source, "year": year}
+        results.append(label | _score(rest, survey, year))
+    return pd.DataFrame(results)
+
+
+def _score(rest: Study, survey: pd.DataFrame, year: int) -> dict[str, float]:
+    areas = Hierarchy(rest)
+    people = complete_population(areas, rest.population).people
+    correlation = rest.settings.model.for_country(rest.countries[0]).prevalence_correlation
+    rows = read_observations(rest, areas, people)
+    fit = fit_small_area(areas, rows, people, rest.settings.last_year, correlation)
+
+    leaves, step = areas.ids.get_indexer(survey["area_id"]), year - FIRST_FITTED_YEAR
+    mean, variance = fit.mean[leaves, step], fit.covariance[leaves, step, step]
+    observed, size = survey["mean"].to_numpy(), survey["sample_size"].to_numpy()
+    as_surveyed = variance + fit.variances.survey_bias_sd**2
+    national = np.average(observed, weights=people[leaves, column(year)])
+    return {
+        "districts": len(survey),
+        "covered": _covered(observed, size / (1 + fit.variances.clustering), mean, as_surveyed),
+        "covered_binomial": _covered(observed, size, mean, variance),
+        "model_error": np.abs(mean_prevalence(mean, variance) - observed).mean(),
+        "national_error": np.abs(national - observed).mean(),
+    }
+
+
+def _covered(share: np.ndarray, size: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> float:
+    """How many binomial samples lie within the central 95%, given a normal probit."""
+    prevalence = ndtr(mean + np.sqrt(variance) * NORMAL_QUANTILES[:, None])
+    # A continuous mid-p value, since effective sample sizes are not whole numbers.
+    fewer = 1 - betainc(share * size + 0.5, (1 - share) * size + 0.5, prevalence).mean(axis=0)
+    return np.mean((fewer >= 0.025) & (fewer <= 0.975))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", type=Path, help="a study folder")
+    try:
+        results = leave_one_survey_out(read_study(parser.parse_args().study))
+    except InputError as error:
+        sys.exit(str(error))
+    if results.empty:
+        sys.exit("This study needs district rows with a sample_size, and other rows beside them.")
+    print(results.to_string(index=False, float_format="{:.1%}".format))
+
+
+if __name__ == "__main__":
+    main()
