@@ -6,19 +6,18 @@ is the district, the mode and its figures. A figure is people on ART, or coverag
 One without a year belongs to the year after the figure before it.
 """
 
-import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import cast, get_args
 from urllib.parse import quote
 
 from dashboard.words import page as words
 from data.problems import InputError, Problem
 from engine.edits import ArtEdit, Mode
+from engine.refit import MOST_PEOPLE
 
 MAX_EDITS = 20
 # Proxies refuse addresses past about 8,000 characters; the other parameters need room too.
 MAX_CHARACTERS = 6000
-MAX_ON_ART = 1e9
 MAX_COVERAGE = 10.0  # above 1 is allowed: the model then reports whom it could not place
 
 
@@ -39,7 +38,7 @@ def fit_in_link(codes: list[str]) -> bool:
     return len(codes) <= MAX_EDITS and size <= MAX_CHARACTERS
 
 
-def decode_edit(code: str, years: range) -> ArtEdit:
+def decode_edit(code: str, years: Container[int]) -> ArtEdit:
     """The edit that `code` stands for. Raises ValueError if any part of it is unsound."""
     area_id, mode, figures = code.rsplit("~", 2)
     if mode not in get_args(Mode):
@@ -52,9 +51,9 @@ def decode_edit(code: str, years: range) -> ArtEdit:
         year = int(stated_year) if stated_year else year + 1
         if year not in years or year in on_art or year in coverage:
             raise ValueError(f"year {year} is repeated or out of range")
-        series, most = (coverage, MAX_COVERAGE) if number.startswith("c") else (on_art, MAX_ON_ART)
+        series, most = (coverage, MAX_COVERAGE) if number.startswith("c") else (on_art, MOST_PEOPLE)
         value = float(number.removeprefix("c"))
-        if math.isnan(value) or not 0 <= value <= most:
+        if not 0 <= value <= most:
             raise ValueError(f"{number!r} is out of range")
         series[year] = value
     return ArtEdit(

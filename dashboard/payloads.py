@@ -67,8 +67,8 @@ def progress_payload(source: Source) -> Payload:
     return {
         "study": geometry_key(results.study),
         "version": results.version,
-        "finished": progress.finished or bool(progress.error),
-        "failed": bool(progress.error),
+        "finished": progress.finished,
+        "error": progress.error,
         "done": progress.done,
         "total": progress.total,
         "text": _progress_text(progress),
@@ -76,8 +76,6 @@ def progress_payload(source: Source) -> Payload:
 
 
 def _progress_text(progress: Progress) -> str:
-    if progress.error:
-        return words.FIT_FAILED.format(error=progress.error)
     parts = [words.FITTING.format(progress=progress)]
     if progress.seconds_left is not None:
         minutes = math.ceil(progress.seconds_left / 60)

@@ -8,7 +8,6 @@ from urllib.parse import parse_qs, urlencode
 from dashboard.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.view import MAX_COMPARED, AreaChart, Statistic, Tab, View
 from dashboard.words import page as words
-from data.settings import FIRST_POSSIBLE_YEAR
 from engine.edits import ArtEdit
 from engine.indicators import INDICATORS, REDUCTION_STEPS
 from engine.results import Results
@@ -119,7 +118,7 @@ class _Link:
         return tuple(by_area.values())
 
     def _edit(self, code: str) -> ArtEdit:
-        edit = decode_edit(code, range(FIRST_POSSIBLE_YEAR, int(self.results.years[-1]) + 1))
+        edit = decode_edit(code, self.results.years)
         if not self.results.areas["is_leaf"].get(edit.area_id, False):
             raise ValueError(edit.area_id)
         return edit

@@ -18,12 +18,12 @@
   }
 
   function Progress() {
-    const { finished, failed, text, done, total } = use("progress");
-    if (failed) return h("div", { className: "strip strip-failed", role: "alert" }, text);
-    if (finished) return null;
-    return h("div", { className: "strip strip-progress" },
-      h("progress", { value: done, max: total || 1, "aria-label": say("fitting") }),
-      h("span", null, text));
+    const { finished, error, text, done, total } = use("progress");
+    return h(React.Fragment, null,
+      error && h("div", { className: "strip strip-failed", role: "alert" }, error),
+      !finished && h("div", { className: "strip strip-progress" },
+        h("progress", { value: done, max: total || 1, "aria-label": say("fitting") }),
+        h("span", null, text)));
   }
 
   function Edits() {

@@ -24,7 +24,8 @@ def panel(results: Results, view: View) -> Children:
     area = results.areas.loc[view.area]
     if not area["ready"]:
         text = words.PENDING_TOTAL if area["area_level"] < 0 else words.PENDING_AREA
-        waiting = message(text, title=words.PENDING)
+        failed = set(results.fitted.errors) & {area["country_id"], *results.below(view.area)}
+        waiting = None if failed else message(text, title=words.PENDING)
         return [heading(results, view), waiting, *provenance.warnings(results, view.area)]
     return [
         heading(results, view),
@@ -106,7 +107,7 @@ def _ranks(results: Results, view: View) -> list[str]:
         if np.isfinite(value)
         else ""
         for value, higher, known in zip(
-            own, (means > own).sum(0), np.isfinite(means).sum(0), strict=True
+            own, (means > own).sum(0), np.isfinite(means).sum(0).tolist(), strict=True
         )
     ]
 

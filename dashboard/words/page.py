@@ -184,7 +184,6 @@ FITTING = (
 MINUTES_LEFT = "About {minutes} min left."
 UNDER_A_MINUTE = "Under a minute left."
 FILLING_IN = "Countries appear on the map as they finish."
-FIT_FAILED = "The fit stopped: {error} Finished countries are kept; start the atlas again to go on."
 
 # About
 ABOUT_TITLE = "About this atlas"
