@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from data.boundaries import areas_from_layer, feature_table, names_hierarchy
+from data.grids import among
 from data.names import fold
 from data.numbers import is_missing
 from data.problems import EXAMPLES, Report, listing
@@ -48,7 +49,11 @@ def check_areas(layer: gpd.GeoDataFrame, name: str, report: Report) -> gpd.GeoDa
 
 
 def _read_features(table: Table) -> pd.DataFrame:
-    ids, names, parents = table.ids("area_id"), table.text("area_name"), table.ids("parent_area_id")
+    ids, names, parents = (
+        table.ids("area_id"),
+        table.labels("area_name"),
+        table.ids("parent_area_id"),
+    )
     levels = table.numbers("area_level")
     table.fail(ids == "", "area_id is empty.", "Give every area an id of its own.")
     cause = f"The id {TOTAL_ID} is reserved for the sum over countries."
@@ -60,9 +65,10 @@ def _read_features(table: Table) -> pd.DataFrame:
         "Use 0 for a country, 1 for a province and 2 for a district.",
         level=table.text("area_level"),
     )
-    parents = parents.mask(is_missing(parents) & ((levels == 0) | ~parents.isin(ids)), "")
-    parents = match_ids(parents, pd.Index(ids.unique())).fillna(parents)
-    columns = (ids, names.mask(names == "", ids).str.normalize("NFC"), levels, parents)
+    known = match_ids(parents, pd.Index(ids.unique())).mask(parents == "")
+    # "NA" is no parent, unless it is the id of Namibia.
+    parents = known.fillna(parents).mask(is_missing(parents) & ((levels == 0) | known.isna()), "")
+    columns = (ids, names.mask(names == "", ids), levels, parents)
     return pd.DataFrame(dict(zip(["area_id", *_ATTRIBUTES], columns, strict=True)))
 
 
@@ -105,7 +111,7 @@ def _check_parents(table: Table, features: pd.DataFrame, areas: pd.DataFrame) ->
         "Give the id of the area that it lies in. Only a country (level 0) has none.",
     )
     table.fail(
-        (parents != "") & ~parents.isin(areas.index),
+        (parents != "") & ~among(parents, areas.index),
         'The parent of {area_id}, "{parent}", is not among the areas.',
         "Correct the id, or add the parent as a feature; it needs no geometry.",
         parent=parents,
@@ -129,7 +135,7 @@ def _in_cycles(parents: pd.Series) -> pd.Index:
 
 
 def _check_shapes(table: Table, features: pd.DataFrame, areas: pd.DataFrame) -> None:
-    bare = areas.index[areas["geometry"].isna() & ~areas.index.isin(areas["parent_area_id"])]
+    bare = areas.index[areas["geometry"].isna() & ~among(areas.index, areas["parent_area_id"])]
     table.fail(
         features["area_id"].isin(bare),
         "{area_id} has no polygon, and no areas below it to make one from.",
@@ -140,7 +146,7 @@ def _check_shapes(table: Table, features: pd.DataFrame, areas: pd.DataFrame) -> 
 def _dissolve_parents(areas: pd.DataFrame) -> None:
     for level in (1, 0):
         bare = areas.index[areas["geometry"].isna() & (areas["area_level"] == level)]
-        children = areas[areas["parent_area_id"].isin(bare)]
+        children = areas[among(areas["parent_area_id"], bare)]
         for parent, shapes in children.groupby("parent_area_id")["geometry"]:
             areas.loc[parent, "geometry"] = shapely.union_all(shapes.to_numpy())
 
@@ -168,7 +174,7 @@ def match_ids(given: pd.Series, known: pd.Index) -> pd.Series:
 
     Spreadsheets drop leading zeros and typists change case: that is undone where one id fits.
     """
-    exact = given.isin(known)
+    exact = among(given, known)
     if (exact | (given == "")).all():
         return given.where(exact)
     loose = pd.Series(known, index=_loosely(known.to_series()))
@@ -195,7 +201,7 @@ def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
             "Correct it, add the area to the boundaries, or delete its rows.",
             id=given,
             count=given.map(given.value_counts().map(lambda n: f"{n:,} row{'s' * (n > 1)}")),
-            hint=given.map(_hints(given[unknown], areas)).fillna(""),
+            hint=given.map(_hints(given[unknown], areas)),
         )
     return ids
 
@@ -203,8 +209,8 @@ def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
 def _hints(unknown: pd.Series, areas: pd.DataFrame) -> dict[str, str]:
     known = dict(zip(areas["area_name"].map(fold), areas.index, strict=True))
     known |= dict(zip(areas.index.map(fold), areas.index, strict=True))
-    hints = {}
-    for text in unknown.unique()[:EXAMPLES]:
+    hints = dict.fromkeys(unknown.unique()[:EXAMPLES], "")
+    for text in hints:
         for close in get_close_matches(fold(text[:100]), known, n=1, cutoff=0.8):
             hints[text] = f" The nearest is {labels(areas.loc[[known[close]]])[0]}."
     return hints

@@ -15,18 +15,20 @@ def read_art_file(source: Path | bytes, name: str) -> pd.DataFrame:
 
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
     """
-    table = read_table(source, name, columns=("year", "on_art", "coverage"))
-    for column in ("area_id", "area_name"):
+    table = read_table(source, name, columns=("year", "on_art", "coverage", "final"))
+    keys = ["area_id", "area_name"]
+    for column in keys:
         if len(areas := [area for area in table.ids(column).unique() if area]) > 1:
             cause = f"The file has rows for several areas: {listing(areas)}."
             raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
-    cells = table.cells.drop(columns="final", errors="ignore")
-    rows = check_table(replace(table, cells=cells), "art", areas=None, one_area=True)
+    unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
+    rows = check_table(unkeyed, "art", areas=None, one_area=True)
     if rows.empty and not table.report.errors:
         table.report.fail(
             name, "The file has no ART figures.", "Add a row for each year to change."
         )
     table.report.raise_errors()
+    rows = rows.drop_duplicates("year", keep="last")  # a final row stands after an ordinary one
     art = rows[["year", "on_art", "coverage"]].reset_index(drop=True)
     art.attrs["warnings"] = tuple(table.report.warnings)
     return art

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from data.grids import among
 from data.layers import check_count, read_layer
 from data.names import column_name
 from data.problems import InputError, Problem, Report, listing
@@ -82,7 +83,7 @@ def names_hierarchy(layer: gpd.GeoDataFrame) -> bool:
 def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     """Areas from one layer whose columns name the hierarchy, as IHME's, GADM's and OCHA's do.
 
-    Each feature gives its shape to the lowest area that it names; those above have none yet.
+    Only areas with nothing below them have a shape, and an area in several parts a row for each.
     """
     table = feature_table(layer, name, Report())
     if not names_hierarchy(layer):
@@ -103,14 +104,13 @@ def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
         for column in name_columns:
             if level == 0 or "{}" in column:
                 names = names.mask(names == "", table.text(column.format(level)))
-        if levels:
-            levels[-1].loc[named, "geometry"] = None
         columns = {"area_id": ids, "area_name": names.mask(names == "", codes), "area_level": level}
-        shapes = layer.geometry.to_numpy().copy()
+        shapes = layer.geometry.to_numpy()
         levels.append(pd.DataFrame(columns | {"parent_area_id": parents, "geometry": shapes}))
         parents = ids
 
     areas = pd.concat(levels, ignore_index=True).query("area_id != ''")
+    areas.loc[among(areas["area_id"], areas["parent_area_id"]), "geometry"] = None
     areas = areas[areas["geometry"].notna() | ~areas.duplicated(["area_id", "parent_area_id"])]
     parent_counts = areas.groupby("area_id")["parent_area_id"].nunique()
     if shared := list(parent_counts.index[parent_counts > 1]):

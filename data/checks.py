@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from data.areas import labels
+from data.grids import among
 from data.problems import Report, listing
 from data.settings import FIRST_FITTED_YEAR, Settings
 from data.settings_file import SETTINGS_FILE
 from data.tables import Table
 
+_FEW_PEOPLE = 1000
 _POPULATION_MISMATCH = 1.5  # a parent and the sum of its parts may differ by this factor
 
 
@@ -29,19 +32,19 @@ class Checked:
 def check_together(
     areas: pd.DataFrame, tables: Mapping[str, Checked], settings: Settings | None, report: Report
 ) -> None:
-    leaves = areas[~areas.index.isin(areas["parent_area_id"])]
+    leaves = areas[~among(areas.index, areas["parent_area_id"])]
     sound = {kind: table for kind, table in tables.items() if table.sound}
     if population := sound.get("population"):
         _check_population(population, areas, leaves, report)
     if art := tables.get("art"):
         art.table(report).fail(
-            art.rows["final"] & ~art.rows["area_id"].isin(leaves.index),
+            art.rows["final"] & ~among(art.rows["area_id"], leaves.index),
             "{area_id} has areas below it, so its row cannot be final.",
             "Mark as final only the rows of districts.",
         )
     if settings is None:
         return
-    for country in set(settings.model.countries) - set(areas["country_id"]):
+    for country in sorted(set(settings.model.countries) - set(areas["country_id"].unique())):
         cause = f"[model.countries] names {listing([country])}, which is no country of this study."
         remedy = f"Use one of: {listing(areas['country_id'].unique())}."
         report.fail(SETTINGS_FILE, cause, remedy)
@@ -63,15 +66,29 @@ def _check_population(
     population: Checked, areas: pd.DataFrame, leaves: pd.DataFrame, report: Report
 ) -> None:
     rows = population.rows
-    if len(lacking := leaves[~leaves.index.isin(rows["area_id"].unique())]):
+    if len(lacking := leaves[~among(leaves.index, rows["area_id"])]):
         cause = f"There is no population for {listing(labels(lacking), 20)}."
         remedy = "Every area with nothing below it needs a row for at least one year."
         report.fail(population.name, cause, remedy)
 
-    parents = rows["area_id"].map(areas["parent_area_id"])
-    sums = rows.groupby([parents, "year"])["population"].agg(["sum", "size"])
-    parts = sums.reindex(pd.MultiIndex.from_frame(rows[["area_id", "year"]])).set_axis(rows.index)
-    complete = parts["size"] == rows["area_id"].map(areas["parent_area_id"].value_counts())
+    if rows["population"].median() < _FEW_PEOPLE:
+        cause = f"Most populations are below {_FEW_PEOPLE:,}."
+        report.warn(population.name, cause, "If they are in thousands, multiply them by 1,000.")
+    if not among(rows["area_id"], leaves.index).all():
+        _warn_of_uneven_sums(population, areas, report)
+
+
+def _warn_of_uneven_sums(population: Checked, areas: pd.DataFrame, report: Report) -> None:
+    rows = population.rows
+    # Areas go by position here, with -1 for the parent of a country.
+    parent_of = areas.index.get_indexer(areas["parent_area_id"])
+    codes, ids = rows["area_id"].factorize()
+    own = areas.index.get_indexer(ids)[codes]
+    sums = (
+        rows["population"].groupby([parent_of[own], rows["year"].to_numpy()]).agg(["sum", "size"])
+    )
+    parts = sums.reindex(pd.MultiIndex.from_arrays([own, rows["year"]])).set_axis(rows.index)
+    complete = parts["size"] == np.bincount(parent_of + 1, minlength=len(areas) + 1)[own + 1]
     ratio = parts["sum"] / rows["population"]
     apart = complete & ~ratio.between(1 / _POPULATION_MISMATCH, _POPULATION_MISMATCH)
     population.table(report).warn(
@@ -85,8 +102,8 @@ def _check_population(
 def _check_countries(
     table: Checked, counting: pd.Series, what: str, areas: pd.DataFrame, report: Report
 ) -> None:
-    covered = areas.loc[table.rows.loc[counting, "area_id"].unique(), "country_id"]
-    lacking = areas[(areas["area_level"] == 0) & ~areas.index.isin(covered)]
+    covered = areas.loc[among(areas.index, table.rows["area_id"][counting]), "country_id"]
+    lacking = areas[(areas["area_level"] == 0) & ~among(areas.index, covered)]
     if len(lacking):
         cause = f"For {listing(labels(lacking), 20)} there is no {what}."
         remedy = "Add rows for the country or areas in it, or take it out of the study."
@@ -95,7 +112,7 @@ def _check_countries(
 
 def _warn_of_gaps(table: Checked, leaves: pd.DataFrame, report: Report) -> None:
     """A district without rows, in a country where most have some, may be an oversight."""
-    has_rows = pd.Series(leaves.index.isin(table.rows["area_id"].unique()), index=leaves.index)
+    has_rows = pd.Series(among(leaves.index, table.rows["area_id"]), index=leaves.index)
     usual = has_rows.groupby(leaves["country_id"]).transform("mean") > 0.5
     if len(lacking := leaves[usual & ~has_rows]):
         cause = f"There are no rows for {listing(labels(lacking))}; figures come from other areas."

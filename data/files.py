@@ -55,26 +55,35 @@ def read_bytes(source: Path | bytes, name: str) -> bytes:
 
 def decode(content: bytes, name: str) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    for encoding in _possible_encodings(content):
-        with suppress(UnicodeError):
-            text = content.decode(encoding)
-            # DOS programs end a file with Ctrl-Z, and some others pad it with zeros.
-            text = text.lstrip("\ufeff").rstrip("\x1a\0")
-            if "\0" not in text:
-                return text
+    with suppress(UnicodeError):
+        text = content.decode(_encoding(content), errors="hivatlas.windows")
+        # DOS programs end a file with Ctrl-Z, and some others pad it with zeros.
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" not in text:
+            return text
     cause = "The file is not text, or is damaged or in an unknown encoding."
     raise InputError(Problem(name, cause, "Save it again as UTF-8."))
 
 
-def _possible_encodings(content: bytes) -> list[str]:
+def _encoding(content: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
-            return [encoding]
+            return encoding
     start = content[:200]
     even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
     if abs(even_zeros - odd_zeros) > len(start) / 4:  # Latin letters in unmarked UTF-16
-        return ["utf-16-be" if even_zeros > odd_zeros else "utf-16-le"]
-    return ["utf-8"] if content.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1252"]
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    return "utf-8"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are Windows-1252; a file edited in two programs has both."""
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error("hivatlas.windows", _as_windows)
 
 
 @contextmanager
@@ -95,7 +104,10 @@ def open_zip(source: Path | bytes, name: str) -> Iterator[zipfile.ZipFile]:
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
-    """A temporary path with the same ending, which becomes `path` if the block succeeds."""
+    """A temporary path with the same ending, which becomes `path` if the block succeeds.
+
+    A failure to write, such as a full disk, is raised as an `InputError`.
+    """
     with _draft_of(path) as draft:
         yield draft
         draft.replace(path)

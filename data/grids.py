@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from array import array
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing, suppress
@@ -12,8 +13,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from data.files import decode, open_zip, read_bytes
@@ -31,7 +34,8 @@ _UNCALCULATED = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
 def read_grids(source: Path | bytes, name: str) -> dict[str, pd.DataFrame]:
     """Every cell as trimmed text, by sheet; a CSV file has one sheet, named "".
 
-    Rows are numbered from 1 and columns from 0. A CSV file's `attrs` hold its "delimiter".
+    Rows are numbered from 1 and columns from 0. The `attrs` of a CSV file hold its "delimiter"
+    and, unless all rows are known to be alike, their "widths" with empty cells counted.
     """
     content = read_bytes(source, name)
     if content.startswith(b"PK"):
@@ -67,9 +71,9 @@ def _regularity(text: str, delimiter: str) -> int:
 
 
 def _regular_grid(text: str, delimiter: str) -> pd.DataFrame | None:
-    """The fast way, for a file with no quotes whose rows are all as long as the first."""
+    """The fast way, for a file whose rows are all as long as the first."""
     width = text.count(delimiter, 0, text.find("\n")) + 1
-    if '"' in text or width > MAX_COLUMNS or not delimiter.isascii():
+    if width > MAX_COLUMNS or not delimiter.isascii() or not _plainly_quoted(text, delimiter):
         return None
     names = [str(column) for column in range(width)]
     try:
@@ -82,6 +86,14 @@ def _regular_grid(text: str, delimiter: str) -> pd.DataFrame | None:
     except pa.ArrowInvalid:
         return None
     return _grid(column.combine_chunks() for column in table.columns)
+
+
+def _plainly_quoted(text: str, delimiter: str) -> bool:
+    """Whether every quote opens or closes a one-line cell. Arrow passes over those that do not."""
+    if '"' not in text:
+        return True
+    edge = f"[^{re.escape(delimiter)}\n]"
+    return '"' not in re.sub(f'"(?<!{edge}")[^"\n]*"(?!{edge})', "", text)
 
 
 def _csv_rows(text: str, delimiter: str, name: str) -> Iterable[list[str]]:
@@ -100,7 +112,9 @@ def _csv_rows(text: str, delimiter: str, name: str) -> Iterable[list[str]]:
 
 def _ragged_grid(rows: Iterable[list[str]], name: str) -> pd.DataFrame:
     columns: list[list[str]] = []
+    widths = array("L")
     for count, row in enumerate(rows):
+        widths.append(len(row))
         while row and not row[-1]:
             row.pop()
         if len(row) > MAX_COLUMNS or count * max(len(row), len(columns), 1) > MAX_CELLS:
@@ -110,7 +124,9 @@ def _ragged_grid(rows: Iterable[list[str]], name: str) -> pd.DataFrame:
         row += [""] * (len(columns) - len(row))
         for column, cell in zip(columns, row, strict=True):
             column.append(cell)
-    return _grid(columns)
+    grid = _grid(columns)
+    grid.attrs["widths"] = widths
+    return grid
 
 
 def _grid(columns: Iterable[Any]) -> pd.DataFrame:
@@ -121,6 +137,12 @@ def _grid(columns: Iterable[Any]) -> pd.DataFrame:
 
 def trim(cells: pd.Series) -> pd.Series:
     return cells.str.strip(_PADDING)
+
+
+def among(cells: pd.Series | pd.Index, known: pd.Series | pd.Index) -> np.ndarray:
+    """`isin` for text. That of pandas takes the known values one by one, which is slow."""
+    values, value_set = (pa.array(pd.array(each, dtype=TEXT)) for each in (cells, known))
+    return pc.is_in(values, value_set).to_numpy(zero_copy_only=False)
 
 
 def _workbook_grids(content: bytes, name: str) -> dict[str, pd.DataFrame]:

@@ -63,6 +63,7 @@ def _geojson(path: Path) -> gpd.GeoDataFrame:
     features = [collection] if collection["type"] == "Feature" else collection["features"]
     # As objects, or one absent value would turn a column of whole numbers into floats.
     properties = pd.DataFrame([each.get("properties") or {} for each in features], dtype=object)
+    properties.to_csv().encode()  # half of an escaped character cannot be stored or shown
     crs = collection["crs"]["properties"]["name"] if collection.get("crs") else "EPSG:4326"
     return gpd.GeoDataFrame(properties, geometry=[f.get("geometry") for f in features], crs=crs)
 

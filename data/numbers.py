@@ -1,6 +1,7 @@
 """Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5 and 12.5%."""
 
 import re
+from contextlib import suppress
 
 import pandas as pd
 import pyarrow as pa
@@ -12,7 +13,6 @@ _MISSING = ("", *_MISSING_WORDS, "-", "--", "–", "—", ".", "..", "...", "…
 # A thousand and more in some countries, a little over one in others.
 AMBIGUOUS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _SPACERS = " '’\u00a0\u2009\u202f"
-_PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
 
 
 def _written_with(decimal_mark: str) -> str:
@@ -35,17 +35,23 @@ def decimal_marks(cells: pd.Series) -> set[str]:
 
 def to_numbers(cells: pd.Series, decimal_mark: str = ".") -> pd.Series:
     """Floats, with NaN for what is no number. `decimal_mark` settles ambiguous cells only."""
+    if decimal_mark == ".":
+        with suppress(pa.ArrowInvalid):
+            return _floats(cells.where(cells != ""))
     cells = cells.str.replace("−", "-")
-    plain = cells.str.fullmatch(_PLAIN) & (decimal_mark == ".")
-    digits = cells.where(plain)
+    digits = cells.where(cells.isna())
     for mark in (decimal_mark, "," if decimal_mark == "." else "."):
         rest = digits.isna() & (cells != "")
         if rest.any():
             fitting = cells.where(rest & cells.str.fullmatch(_written_with(mark)))
             bare = fitting.str.replace(f"[^-+0-9eE{mark}]", "", regex=True)
             digits = digits.fillna(bare.str.replace(",", "."))
+    return _floats(digits)
+
+
+def _floats(digits: pd.Series) -> pd.Series:
     numbers = pc.cast(pa.array(digits, from_pandas=True), pa.float64())
-    return pd.Series(numbers.to_numpy(zero_copy_only=False), index=cells.index)
+    return pd.Series(numbers.to_numpy(zero_copy_only=False), index=digits.index)
 
 
 def unambiguous(number: float) -> str:
@@ -55,4 +61,4 @@ def unambiguous(number: float) -> str:
     ('12', '0.125', '1.1250')
     """
     text = repr(number).removesuffix(".0")
-    return text + "0" if re.fullmatch(AMBIGUOUS, text) else text
+    return text + "0" if text[-4:-3] == "." and re.fullmatch(AMBIGUOUS, text) else text

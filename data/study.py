@@ -8,6 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from data.grids import among
 from data.problems import Problem
 from data.settings import Settings
 
@@ -57,7 +58,7 @@ class Study:
         areas = self.areas[self.areas["country_id"].isin(list(countries))]
         tables = {name: getattr(self, name) for name in COLUMNS}
         kept = {
-            name: table[table["area_id"].isin(areas.index)].reset_index(drop=True)
+            name: table[among(table["area_id"], areas.index)].reset_index(drop=True)
             for name, table in tables.items()
         }
         return replace(self, areas=areas, **kept)

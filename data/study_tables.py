@@ -1,5 +1,6 @@
 """From a table as the user laid it out to one row for each area and year."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
@@ -11,7 +12,7 @@ from data.areas import area_ids
 from data.grids import TEXT
 from data.names import column_name
 from data.numbers import AMBIGUOUS, to_numbers
-from data.problems import InputError, Problem, Report
+from data.problems import InputError, Problem, Report, listing
 from data.study import COLUMNS, TARGET_QUANTITIES
 from data.tables import Table
 
@@ -51,7 +52,7 @@ def check_table(
     Without `areas`, ids are taken as they stand. A table of `one_area` needs none.
     """
     table = _without_notes(table)
-    if not table.has("year") and table.year_columns:
+    if not table.has("year") and _has_year_columns(table, one_area):
         table = _from_year_columns(table, kind)
     if one_area:
         table.require("year")
@@ -101,6 +102,17 @@ def _check_columns(table: Table, kind: str) -> None:
         for meant in get_close_matches(column, absent, n=1, cutoff=0.75):
             cause = f"The column {column} is ignored."
             table.report.warn(table.name, cause, f"If it holds {meant}, give it that heading.")
+
+
+def _has_year_columns(table: Table, one_area: bool) -> bool:
+    years = table.year_columns
+    strays = [c for c in table.cells if c not in years and re.search("^[0-9]|[0-9]{4}", c)]
+    if one_area and (strays or len(years) < 2):  # more likely a list of years with no header
+        return False
+    if years and strays:
+        cause = f"Years are columns, but these headings are no plain years: {listing(strays)}."
+        table.report.fail(table.name, cause, "Head each with its year alone, or delete it.")
+    return bool(years)
 
 
 def _from_year_columns(table: Table, kind: str) -> Table:

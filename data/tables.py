@@ -1,6 +1,7 @@
 """The one reader of users' tables: it finds the header, and turns cells into values."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that
 _HEADER_ROWS = 100  # how far down a header is looked for
 _YEAR_HEADING = re.compile(r"(?:x|y|yr|year)?_?((?:19|20)[0-9]{2})(?:_0)?")
+_CONTROL_CODES = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _YES = ("true", "t", "yes", "y", "1", "1.0", "x", "vrai", "oui", "verdadeiro", "sim")
 _NO = ("false", "f", "no", "n", "0", "0.0", "faux", "non", "falso", "não")
 
@@ -32,7 +34,7 @@ class Table:
     name: str
     cells: pd.DataFrame
     report: Report = field(default_factory=Report)
-    delimiter: str = ""
+    delimiter: str = ""  # of a CSV file, whose cells are trimmed text already
     percent_columns: frozenset[str] = frozenset()  # those headed, say, "Coverage (%)"
     row_word: str = "row"  # what the index counts
 
@@ -83,7 +85,10 @@ class Table:
     def _strings(self, column: str) -> pd.Series:
         if column not in self.cells:
             return pd.Series("", index=self.cells.index, dtype=TEXT)
-        return trim(self.cells[column].astype(TEXT).fillna(""))
+        cells = self.cells[column]
+        if self.delimiter and cells.dtype == TEXT and not cells.hasnans:
+            return cells
+        return trim(cells.astype(TEXT).fillna(""))
 
     def text(self, column: str) -> pd.Series:
         """Text as it stands ("NA" may be Namibia), less the marks that guard it in Excel."""
@@ -93,6 +98,13 @@ class Table:
             cells = cells.str.replace(f"^'({FORMULA_START}|[0-9]+$)", r"\1", regex=True)
         return cells
 
+    def labels(self, column: str) -> pd.Series:
+        """Text to be shown: on one line, with no control codes, and accents in one form."""
+        codes, texts = self.text(column).factorize()
+        tidy = (" ".join(_CONTROL_CODES.sub(" ", text).split()) for text in texts.tolist())
+        labels = pd.array([unicodedata.normalize("NFC", text) for text in tidy], dtype=TEXT)
+        return pd.Series(labels[codes], index=self.cells.index)
+
     def ids(self, column: str) -> pd.Series:
         """Text, with 12.0 as 12."""
         cells = self.text(column)
@@ -101,6 +113,8 @@ class Table:
         return cells.str.replace(r"^([0-9]+)[.,]0$", r"\1", regex=True)
 
     def blank(self, column: str) -> pd.Series:
+        if column not in self.cells:
+            return pd.Series(True, index=self.cells.index)
         if self._is_numeric(column):
             return self.cells[column].isna()
         return is_missing(self._strings(column))
@@ -172,8 +186,9 @@ class Table:
     def years(self, column: str = "year") -> pd.Series:
         """Years within the limits, as floats, with NaN for a fault. A blank is a fault."""
         cells = self._strings(column)
-        # A spreadsheet may format a year like any other number.
-        years = to_numbers(cells.str.replace(r"^([12])[.,]([0-9]{3})$", r"\1\2", regex=True))
+        # A spreadsheet may format a year like any other number, as 2.018.
+        years = to_numbers(cells)
+        years = years.mask(years.between(1.9, 2.1) & (cells.str.len() == 5), (years * 1000).round())
         whole = years == years.round()
         possible = years.between(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR)
         remedy = "Give one calendar year, such as 2018."
@@ -190,6 +205,8 @@ class Table:
 
     def flags(self, column: str) -> pd.Series:
         """Yes or no; a blank is no."""
+        if column not in self.cells:
+            return pd.Series(False, index=self.cells.index)
         cells = self._strings(column).str.lower()
         self.fail(
             ~cells.isin(_YES + _NO) & ~is_missing(cells),
@@ -265,14 +282,14 @@ def _column_names(headings: Iterable[str], columns: Collection[str]) -> list[str
 def _below_header(
     grid: pd.DataFrame, header_row: int, name: str, columns: Collection[str], report: Report
 ) -> Table:
+    delimiter, widths = grid.attrs.get("delimiter", ""), grid.attrs.pop("widths", None)
     headings = grid.loc[header_row]
     names = pd.Series(_column_names(headings, columns))
     body = grid.loc[header_row + 1 :]
-    filled = body != ""
     # Joining files end to end repeats the header.
-    is_data = filled.any(axis=1) & (body != headings).any(axis=1)
+    is_data = (body != "").any(axis=1) & (body != headings).any(axis=1)
     if not is_data.all():
-        body, filled = body[is_data], filled[is_data]
+        body = body[is_data]
 
     repeated = [column for column in names[names.duplicated()].unique() if column]
     if clashing := [c for c in repeated if c in columns or _YEAR_HEADING.fullmatch(c)]:
@@ -282,12 +299,29 @@ def _below_header(
     kept = names[(names != "") & ~names.duplicated()]
     cells = body[kept.index].set_axis(list(kept), axis=1)
     percent = frozenset(names[headings.str.contains("%").to_numpy()])
-    table = Table(name, cells, report, grid.attrs.get("delimiter", ""), percent)
-    if table.delimiter and len(kept):
+    table = Table(name, cells, report, delimiter, percent)
+    if delimiter:
+        wider = pd.Series(False, index=body.index)
+        if widths:
+            wider[:] = np.asarray(widths)[body.index - 1] > widths[header_row - 1]
         table.fail(
-            filled.loc[:, kept.index[-1] + 1 :].any(axis=1),
+            _spills(body, names, columns, wider, delimiter),
             "The row has more cells than the header.",
-            f"Put quotes around any number or name that contains {table.delimiter!r}, "
-            "or give the last column a heading.",
+            f"Put quotes around any number or name that contains {delimiter!r}.",
         )
     return table
+
+
+def _spills(
+    body: pd.DataFrame, names: pd.Series, sought: Collection[str], wider: pd.Series, delimiter: str
+) -> pd.Series:
+    """Rows where a delimiter within a value, as in 12,345 unquoted, has shifted what follows."""
+    last_headed = max(names.index[names != ""], default=0)
+    spills = wider & (body.loc[:, last_headed + 1 :] != "").any(axis=1)
+    for position in names.index[1:] if delimiter == "," else ():
+        # The second half of a number would pass unseen in a column that is ignored.
+        suspect = wider | (position > last_headed)
+        if names[position - 1] in sought and names[position] not in sought and suspect.any():
+            halves = body[position - 1] + "," + body[position]
+            spills |= suspect & halves.str.fullmatch("[0-9]{1,3},[0-9]{3}|0,[0-9]+")
+    return spills

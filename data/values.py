@@ -49,7 +49,7 @@ def population_values(table: Table) -> pd.DataFrame:
 def prevalence_values(table: Table) -> pd.DataFrame:
     values = pd.DataFrame({c: _proportion(table, c, 1) for c in ("mean", "lower", "upper")})
     values["sample_size"] = _people(table, "sample_size")
-    values["source"] = table.text("source").mask(table.blank("source"), "")
+    values["source"] = table.labels("source").mask(table.blank("source"), "")
     mean, lower, upper, sample_size = (values[column] for column in values.columns[:4])
     _needs(table, "mean", ["lower", "upper"])
     _check_bounds(table, values, "mean", "lower", "upper")
@@ -147,6 +147,9 @@ def calibration_values(table: Table) -> pd.DataFrame:
 
 
 def _people(table: Table, column: str) -> pd.Series:
+    if column in table.percent_columns:
+        cause = f"The heading of {column} says percent, but it holds numbers of people."
+        table.report.fail(table.name, cause, "Give counts; ART in percent goes under coverage.")
     values = table.numbers(column)
     impossible = (values < 0) | (values > MAX_PEOPLE)
     table.fail(
