@@ -12,7 +12,7 @@ from engine.district import District, country_settings
 
 
 def engine_version() -> str:
-    return "dev1"
+    return "dev2"
 
 
 def digest(parts: Iterable[str | bytes | np.ndarray]) -> str:

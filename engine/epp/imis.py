@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from engine.epp import coordinates
 from engine.epp.likelihood import Likelihood
 from engine.epp.mixture import Component, Mixture, log_densities, log_sum
 from engine.epp.prior import DRAWS
 
-PRIOR_SAMPLES = 2048
-ROUND_SAMPLES = 1024
-MAX_ROUNDS = 100
+PRIOR_SAMPLES = 1024
+ROUND_SAMPLES = 512
+MAX_ROUNDS = 120
 ENOUGH_DISTINCT = 632  # 1000 * (1 - 1/e): what resampling 1,000 equal weights would give
 NO_CHANGE = np.zeros((3, 1))
 
@@ -31,9 +32,9 @@ def find_mode(likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray
     for _ in range(40):
         local = likelihood.linearise(point, log_factors)
         curvatures, axes = np.linalg.eigh(local.precision)
-        gradient = axes.T @ (local.by_parameter.T @ local.residuals + point)
+        gradient = axes.T @ (local.by_parameter.T @ local.residuals)
         trials = point[:, None] - axes @ (gradient[:, None] / (curvatures[:, None] + dampings))
-        heights = likelihood.log_posterior(trials, log_factors)
+        heights = likelihood.evaluate(trials, log_factors).log_posterior
         best = heights.argmax()
         gain = heights[best] - height
         if gain > 0:
@@ -48,25 +49,29 @@ def adapt(
 ) -> tuple[Mixture, bool]:
     """A mixture that covers the posterior at one natural history, and whether it converged."""
     dimensions = likelihood.dimensions
-    points = rng.standard_normal((dimensions, PRIOR_SAMPLES), dtype=np.float32)
-    log_posterior = likelihood.log_posterior(points, log_factors)
-    components = [Component.prior(dimensions, likelihood.observations)]
-    counts = [PRIOR_SAMPLES]
-    log_proposal = log_sum(log_densities(components, points, NO_CHANGE), np.array(counts))
+    normal = rng.standard_normal((dimensions, PRIOR_SAMPLES), dtype=np.float32)
+    points = coordinates.from_normal(normal)
+    evaluation = likelihood.evaluate(points, log_factors)
+    # Each density counts as often as it was sampled; the unit is one round.
+    prior_share = np.float32(np.log(PRIOR_SAMPLES / ROUND_SAMPLES))
+    log_posterior, log_proposal = evaluation.log_posterior, evaluation.log_prior + prior_share
     centre = find_mode(likelihood, points[:, log_posterior.argmax()], log_factors)
 
+    components: list[Component] = []
     for _ in range(MAX_ROUNDS):
         component = Component.at(centre, likelihood.linearise(centre, log_factors))
         components.append(component)
-        counts.append(ROUND_SAMPLES)
         normal = rng.standard_normal((dimensions, ROUND_SAMPLES), dtype=np.float32)
         fresh = component.place(normal, NO_CHANGE)
+        evaluation = likelihood.evaluate(fresh, log_factors)
 
-        added = log_densities([component], points, NO_CHANGE)[0] + np.float32(np.log(ROUND_SAMPLES))
-        of_fresh = log_sum(log_densities(components, fresh, NO_CHANGE), np.array(counts))
-        log_proposal = np.concatenate([np.logaddexp(log_proposal, added), of_fresh])
+        of_old = np.logaddexp(log_proposal, log_densities([component], points, NO_CHANGE)[0])
+        terms = np.vstack(
+            [log_densities(components, fresh, NO_CHANGE), evaluation.log_prior + prior_share]
+        )
+        log_proposal = np.append(of_old, log_sum(terms, np.ones(len(terms))))
+        log_posterior = np.append(log_posterior, evaluation.log_posterior)
         points = np.hstack([points, fresh])
-        log_posterior = np.append(log_posterior, likelihood.log_posterior(fresh, log_factors))
 
         weights = normalised(log_posterior - log_proposal)
         converged = expected_distinct(weights, DRAWS) > ENOUGH_DISTINCT

@@ -14,7 +14,7 @@ class Component:
 
     centre: np.ndarray
     root: np.ndarray  # R, with precision R'R
-    gain: np.ndarray  # [parameter, year]: how the mode moves when the residuals change
+    gain: np.ndarray  # [parameter, residual]: how the mode moves when the residuals change
     response: np.ndarray  # [parameter, 3]
 
     @classmethod
@@ -22,11 +22,6 @@ class Component:
         precision = local.precision
         gain = -np.linalg.solve(precision, local.by_parameter.T)
         return cls(centre, np.linalg.cholesky(precision).T, gain, gain @ local.by_factor)
-
-    @classmethod
-    def prior(cls, dimensions: int, years: int) -> "Component":
-        zeros = np.zeros((dimensions, max(years, 3)))
-        return cls(zeros[:, 0], np.eye(dimensions), zeros[:, :years], zeros[:, :3])
 
     @cached_property
     def _colour(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from engine.epp.prior import DRAWS, LOG_R_INF, WALK
 PROPOSALS_A_DRAW = 3.2  # in one round: 32 for a set
 MAX_ROUNDS = 40
 # Stricter than the sampler's own rule, because weights normalised within a small set are biased.
-ENOUGH_DISTINCT = 750
+ENOUGH_DISTINCT = 800
 # Moved proposals must keep this share of their distinct draws, or the edit is fitted afresh.
 PAIRING_EFFICIENCY = 0.93
 
@@ -21,7 +21,7 @@ PAIRING_EFFICIENCY = 0.93
 class Batch:
     """The draws of the sets that one mixture serves, and what it takes to pair new ones."""
 
-    points: np.ndarray  # [parameter, draw]
+    points: np.ndarray  # [parameter, draw] in standard normal space
     converged: bool
     distinct: float  # expected, for every 1,000 draws
     mixture: Mixture
@@ -37,7 +37,7 @@ class Posterior:
 
     @property
     def points(self) -> np.ndarray:
-        """[parameter, draw] in standard normal space; consecutive draws share a set."""
+        """[parameter, draw]; consecutive draws share a set."""
         return np.hstack([batch.points for batch in self.batches])
 
     @property
@@ -72,8 +72,8 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
     for before in baseline.batches:
         mixture, draws = before.mixture, before.points.shape[1]
         centres = np.column_stack([component.centre for component in mixture.components])
-        change = likelihood.residuals(centres, mixture.log_factors)
-        change -= baseline.likelihood.residuals(centres, mixture.log_factors)
+        change = likelihood.evaluate(centres, mixture.log_factors).residuals
+        change -= baseline.likelihood.evaluate(centres, mixture.log_factors).residuals
         moved = [
             replace(component, centre=component.centre + component.gain @ change[:, index])
             for index, component in enumerate(mixture.components)
@@ -121,8 +121,9 @@ def _draw(
         uniform = ((rng.random((sets, 1)) + np.arange(size)) / size).ravel()
         normal = rng.standard_normal((dimensions, sets * size), dtype=np.float32)
         fresh, log_proposal = mixture.propose(uniform, normal, factors)
-        log_weight = likelihood.log_posterior(fresh, factors) - log_proposal
-        points = np.concatenate([points, fresh.reshape(dimensions, sets, size)], axis=2)
+        evaluation = likelihood.evaluate(fresh, factors)
+        log_weight = evaluation.log_posterior - log_proposal
+        points = np.concatenate([points, evaluation.normal.reshape(-1, sets, size)], axis=2)
         log_weights = np.hstack([log_weights, log_weight.reshape(sets, size)])
         weights = imis.normalised(log_weights)
         distinct = imis.expected_distinct(weights, each) * DRAWS / draws
