@@ -15,7 +15,7 @@ def read_art_file(source: Path | bytes, name: str) -> pd.DataFrame:
 
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
     """
-    table = read_table(source, name, columns=("year", "on_art", "coverage", "final"))
+    table = read_table(source, name, columns=("year", "on_art", "coverage", "final", "indicator"))
     keys = ["area_id", "area_name"]
     for column in keys:
         if len(areas := [area for area in table.ids(column).unique() if area]) > 1:

@@ -59,7 +59,8 @@ def check_together(
         what = f"ART up to last_year ({settings.last_year}), rows marked final aside"
         _check_countries(art, ordinary & estimated, what, areas, report)
         _warn_of_gaps(Checked(art.name, art.rows[ordinary], True), leaves, report)
-        _check_late_art(art, settings, report)
+    if art := tables.get("art"):
+        _check_late_art(art, prevalence, settings, report)
 
 
 def _check_population(
@@ -119,14 +120,20 @@ def _warn_of_gaps(table: Checked, leaves: pd.DataFrame, report: Report) -> None:
         report.warn(table.name, cause, "Add rows if you have them.")
 
 
-def _check_late_art(art: Checked, settings: Settings, report: Report) -> None:
+def _check_late_art(
+    art: Checked, prevalence: Checked | None, settings: Settings, report: Report
+) -> None:
     rows = art.rows
     art.table(report).fail(
         rows["final"] & (rows["year"] > settings.project_to),
         f"A final row is for {{year}}, after project_to ({settings.project_to}).",
         f"Raise project_to in {SETTINGS_FILE}, or delete the row.",
     )
-    late = rows.loc[~rows["final"] & (rows["year"] > settings.last_year), "year"]
+    if prevalence is None or prevalence.rows.empty:
+        return
+    # Where prevalence runs as late, the estimates were ended early on purpose.
+    last_year = max(settings.last_year, prevalence.rows["year"].max())
+    late = rows.loc[~rows["final"] & (rows["year"] > last_year), "year"]
     if len(late):
         cause = f"ART runs to {late.max()}, but the estimates end in {settings.last_year}."
         remedy = f"To estimate the later years, set last_year = {late.max()} in {SETTINGS_FILE}."

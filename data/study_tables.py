@@ -95,6 +95,8 @@ def _without_notes(table: Table) -> Table:
 
 def _check_columns(table: Table, kind: str) -> None:
     main = _MAIN_COLUMNS[kind]
+    if kind == "anc":
+        table.require(*main)
     if not any(map(table.has, main)):
         raise table.lacks(" or ".join(main), "It needs one for its figures")
     absent = [column for column in COLUMNS[kind] if not table.has(column)]

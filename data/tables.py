@@ -108,7 +108,7 @@ class Table:
     def ids(self, column: str) -> pd.Series:
         """Text, with 12.0 as 12."""
         cells = self.text(column)
-        if not cells.str.endswith("0").any():
+        if not cells.str.endswith((".0", ",0")).any():
             return cells
         return cells.str.replace(r"^([0-9]+)[.,]0$", r"\1", regex=True)
 
@@ -268,7 +268,8 @@ def _find_header(grid: pd.DataFrame, columns: Collection[str]) -> tuple[int, int
     for number, *row in grid.head(_HEADER_ROWS).itertuples():
         names = set(_column_names(filter(None, row), columns))
         found = len(names.intersection(columns))
-        score = MAX_COLUMNS + found if found else len(names)
+        # A title may be one of the names sought, but it stands alone.
+        score = MAX_COLUMNS + 2 * found + (len(names) > 1) if found else len(names)
         if score > best[0]:
             best = (score, number)
     return best

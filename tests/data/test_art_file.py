@@ -18,6 +18,7 @@ def read(text):
         "Year\tOn ART\r\n2018\t12,500\r\n2017\t950\r\n",
         "My district\nyear;on_art\n2017;950,0\n2018;12.500,0\n",
         "2017,2018\n950,12500\n",
+        "Indicator,2017,2018\nOn ART,950,12500\n",
         "area_id,year,on_art\nD,2017,950\n,2018,12 500\n",
         "year,on_art,final\n2017,950,\n2018,12500,true\n2018,9000,\n",
     ],

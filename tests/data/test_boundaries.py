@@ -8,11 +8,12 @@ import pytest
 import shapely
 from shapely import box
 
-from data.boundaries import areas_from_layer, read_boundaries
+from data.areas import check_areas
+from data.boundaries import areas_from_layer, read_boundaries, tidy_layer
 from data.problems import InputError, Report
 from data.reading import read_study
-from data.writing import make_study
-from tests.studies import made_up_folder, made_up_parts
+from data.writing import make_study, write_study
+from tests.studies import made_up_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
 UTM = 32734
@@ -24,6 +25,13 @@ def areas():
     areas = made_up_parts(provinces=1)[0]
     areas.loc[2, "area_name"] = "Bouaké"
     return areas
+
+
+@pytest.fixture(scope="module")
+def plain():
+    areas, tables, settings = made_up_parts(provinces=1)
+    areas.loc[2, "area_name"] = "Bouaké"
+    return make_study(areas, tables, settings)
 
 
 def study_with(areas, **tables):
@@ -50,11 +58,12 @@ def save(areas, path, **options):
 
 @pytest.mark.parametrize("crs", [4326, UTM])
 @pytest.mark.parametrize("ending", ["geojson", "gpkg", "parquet", "zip"])
-def test_every_format_and_crs_gives_the_same_areas(areas, tmp_path, ending, crs):
-    folder = made_up_folder(tmp_path / "study", provinces=1)
+def test_every_format_and_crs_gives_the_same_areas(plain, areas, tmp_path, ending, crs):
+    folder, expected = tmp_path / "study", plain.areas
+    write_study(plain, folder)
     (folder / "areas.geojson").unlink()
     save(areas.to_crs(crs), folder / f"areas.{ending}")
-    study, expected = read_study(folder), study_with(areas).areas
+    study = read_study(folder)
     assert not study.warnings
     assert study.areas.crs.to_epsg() == 4326
     pd.testing.assert_frame_equal(study.areas.iloc[:, :4], expected.iloc[:, :4])
@@ -127,8 +136,8 @@ def test_invalid_rings_are_mended(tmp_path, rings, area):
     assert (shape.is_valid, shape.has_z, shape.area) == (True, False, area)
 
 
-def test_parents_without_geometry_are_dissolved(areas):
-    shapes = study_with(areas).areas.geometry
+def test_parents_without_geometry_are_dissolved(plain):
+    shapes = plain.areas.geometry
     assert shapes["AAA"].equals(box(21, -9, 22, -7))
     assert shapes["AAA_1"].equals(shapes["AAA"])
 
@@ -158,9 +167,9 @@ def test_a_district_in_several_features_is_joined(areas):
 )
 def test_a_faulty_feature_is_named(areas, row, column, value, message):
     areas.loc[row, column] = value
-    with pytest.raises(InputError) as caught:
-        study_with(areas)
-    assert message in str(caught.value.problems[0])
+    report = Report()
+    check_areas(tidy_layer(areas, "areas", report), "areas", report)
+    assert message in str(report.errors[0])
 
 
 def test_two_districts_of_one_name_stop_only_a_table_keyed_by_name(areas):

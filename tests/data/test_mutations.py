@@ -1,6 +1,5 @@
 """However a study's files are damaged, the result is a sound study or a plain message."""
 
-import os
 import random
 import re
 
@@ -13,7 +12,7 @@ from data.reading import read_study
 from data.writing import make_study, write_study
 from tests.studies import made_up_parts
 
-ROUNDS = int(os.environ.get("MUTATIONS", "12"))  # for each file
+ROUNDS = pytest.mark.parametrize("rounds", [4, pytest.param(60, marks=pytest.mark.slow)])
 ODD_WORDS = (
     *("", " ", "NA", "0", "1", "-1", "0.5", "1,5", "1.234", "50%", "1e308", "1e-320", "nan", "inf"),
     *("2018", "1900", "9" * 30, "true", "null", "[]", "{}", "[1]", '"', "'", ",", ";", "\n", "\0"),
@@ -76,19 +75,25 @@ def assert_sound(study):
         assert table["year"].between(1970, 2050).all()
 
 
-@pytest.fixture
-def folder(tmp_path):
+@pytest.fixture(scope="module")
+def study():
     areas, tables, settings = made_up_parts(provinces=1, model={"art_eligibility": {2005: 250}})
     tables = {kind: table.query("year > 2015") for kind, table in tables.items()}
     keys = pd.DataFrame({"area_id": "AAA", "year": [2016, 2018]})
     tables["anc"] = keys.assign(tested=900, positive=80)
     tables["calibration"] = keys.assign(deaths=900, deaths_lower=700, deaths_upper=1200)
-    write_study(make_study(areas, tables, settings), tmp_path)
+    return make_study(areas, tables, settings)
+
+
+@pytest.fixture
+def folder(study, tmp_path):
+    write_study(study, tmp_path)
     return tmp_path
 
 
+@ROUNDS
 @pytest.mark.parametrize("name", [*TABLES, "wide", "art.xlsx", "areas.geojson", "study.toml"])
-def test_a_damaged_study(folder, name):
+def test_a_damaged_study(folder, name, rounds):
     path = folder / name
     if name == "wide":
         path = folder / "prevalence.csv"
@@ -96,8 +101,8 @@ def test_a_damaged_study(folder, name):
     elif name == "art.xlsx":
         pd.read_csv(folder / "art.csv").to_excel(path, index=False)
         (folder / "art.csv").unlink()
-    original, rng = path.read_bytes(), random.Random(name)
-    for _ in range(ROUNDS):
+    original, rng = path.read_bytes(), random.Random(f"{name} {rounds}")
+    for _ in range(rounds):
         path.write_bytes(mutated(original, rng))
         try:
             study = read_study(folder)
@@ -107,12 +112,13 @@ def test_a_damaged_study(folder, name):
             assert_sound(study)
 
 
+@ROUNDS
 @pytest.mark.parametrize(
     "original", [b"year,on_art,coverage\n2017,950,\n2018,,0.5\n", b"2017;2018\n950;12500\n"]
 )
-def test_a_damaged_art_file(original):
+def test_a_damaged_art_file(original, rounds):
     rng = random.Random(original)
-    for _ in range(4 * ROUNDS):
+    for _ in range(4 * rounds):
         try:
             art = read_art_file(mutated(original, rng), "art.csv")
         except InputError as error:

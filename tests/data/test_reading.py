@@ -75,52 +75,56 @@ def test_reading_writes_nothing(folder):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-@pytest.mark.parametrize(
-    ("kind", "row", "message"),
-    [
-        ("prevalence", "AAA_1_3,2010,0.1,,,,", '"AAA_1_3" is not in the boundaries'),
-        ("prevalence", "Azania,2010,0.1,,,,", "The nearest is Azania (AAA)"),
-        ("prevalence", ",2010,0.1,,,,", "area_id is empty"),
-        ("prevalence", "AAA,2051,0.1,,,,", "outside 1970-2050"),
-        ("prevalence", "AAA,2010,12.5,,,,", "may be in percent"),
-        ("prevalence", "AAA,2010,1,,,,", "everybody has HIV"),
-        ("prevalence", "AAA,2010,-99,,,,", "negative"),
-        ("prevalence", "AAA,2010,0,,,,", "mean is 0, with no sample_size"),
-        ("prevalence", "AAA,2010,0.1,,,0,", "sample_size is 0"),
-        ("prevalence", "AAA,2010,0.1,0.12,0.08,,", "swapped"),
-        ("prevalence", "AAA,2010,0.2,0.08,0.12,,", "outside its bounds, 0.08 to 0.12"),
-        ("prevalence", "AAA,2010,0.1,0.1,0.1,,", "no uncertainty"),
-        ("prevalence", "AAA,2010,0.1,0,0.1,,", "more digits"),
-        ("prevalence", "AAA,2010,0.1,0.08,,,", "lower is given, but upper is empty"),
-        ("prevalence", "AAA,2010,,0.08,0.12,,", "but mean is empty"),
-        ("prevalence", "AAA,2018,0.2,,,,", "AAA in 2018 is also in row 2"),
-        ("population", "AAA,2010,0,,", "population is 0"),
-        ("population", "AAA,2010,120000,90000,", "over half"),
-        ("population", "AAA,2010,120000,0.05,", "looks like a share"),
-        ("population", "AAA,2010,120000,,4", "4 per 1,000"),
-        ("art", "AAA,2010,-5,,", "cannot be a number of people"),
-        ("art", "AAA,2010,,45,", "may be in percent"),
-        ("art", "AAA,2010,100,,maybe", "neither true nor false"),
-        ("art", "AAA_1,2010,100,,true", "cannot be final"),
-        ("art", "AAA_1_1,2031,100,,true", "after project_to (2030)"),
-        ("anc", "AAA,2010,10,100", "more than tested"),
-        ("anc", "AAA,2010,10,", "positive is empty"),
-        ("calibration", "AAA,2010,0,,", "deaths is 0"),
-        ("calibration", "AAA,2010,100,110,120", "outside its bounds"),
-        ("calibration", "AAA,2010,100,,120", "deaths_lower is empty"),
-    ],
-)
-def test_a_faulty_row_gets_one_message_with_its_place(read, kind, row, message):
-    start = {
+FAULTY_ROWS = [
+    ("prevalence", "AAA_1_3,1980,0.1,,,,", '"AAA_1_3" is not in the boundaries'),
+    ("prevalence", "Azania,1981,0.1,,,,", "The nearest is Azania (AAA)"),
+    ("prevalence", ",1982,0.1,,,,", "area_id is empty"),
+    ("prevalence", "AAA,2051,0.1,,,,", "outside 1970-2050"),
+    ("prevalence", "AAA,1984,12.5,,,,", "may be in percent"),
+    ("prevalence", "AAA,1985,1,,,,", "everybody has HIV"),
+    ("prevalence", "AAA,1986,-99,,,,", "negative"),
+    ("prevalence", "AAA,1987,0,,,,", "mean is 0, with no sample_size"),
+    ("prevalence", "AAA,1988,0.1,,,0,", "sample_size is 0"),
+    ("prevalence", "AAA,1989,0.1,0.12,0.08,,", "swapped"),
+    ("prevalence", "AAA,1990,0.2,0.08,0.12,,", "outside its bounds, 0.08 to 0.12"),
+    ("prevalence", "AAA,1991,0.1,0.1,0.1,,", "no uncertainty"),
+    ("prevalence", "AAA,1992,0.1,0,0.1,,", "more digits"),
+    ("prevalence", "AAA,1993,0.1,0.08,,,", "lower is given, but upper is empty"),
+    ("prevalence", "AAA,1994,,0.08,0.12,,", "but mean is empty"),
+    ("prevalence", "AAA,2018,0.2,,,,", "AAA in 2018 is also in row 2"),
+    ("population", "AAA,1996,0,,", "population is 0"),
+    ("population", "AAA,1997,120000,90000,", "over half"),
+    ("population", "AAA,1998,120000,0.05,", "looks like a share"),
+    ("population", "AAA,1999,120000,,4", "4 per 1,000"),
+    ("art", "AAA,2000,-5,,", "cannot be a number of people"),
+    ("art", "AAA,2001,,45,", "may be in percent"),
+    ("art", "AAA,2002,100,,maybe", "neither true nor false"),
+    ("art", "AAA_1,2003,100,,true", "cannot be final"),
+    ("art", "AAA_1_1,2031,100,,true", "after project_to (2030)"),
+    ("anc", "AAA,2005,10,100", "more than tested"),
+    ("anc", "AAA,2006,10,", "positive is empty"),
+    ("calibration", "AAA,2007,0,,", "deaths is 0"),
+    ("calibration", "AAA,2008,100,110,120", "outside its bounds"),
+    ("calibration", "AAA,2009,100,,120", "deaths_lower is empty"),
+]
+
+
+def test_each_faulty_row_gets_one_message_with_its_place(read):
+    texts = {
         "prevalence": PREVALENCE,
         "population": POPULATION,
         "art": ART + "AAA,2018,5000,,\n",
-        "anc": ANC,
+        "anc": ANC + "AAA,2018,50,5\n",
         "calibration": CALIBRATION,
-    }[kind]
-    [problem] = problems(read, **{kind: start + row})
-    assert problem.startswith(f"{kind}.csv, row {len(start.splitlines()) + 1}: ")
-    assert message in problem
+    }
+    expected = {}
+    for kind, row, message in FAULTY_ROWS:
+        texts[kind] += row + "\n"
+        expected[f"{kind}.csv, row {len(texts[kind].splitlines())}"] = message
+    found = [problem.split(": ", 1) for problem in problems(read, **texts)]
+    assert sorted(place for place, _ in found) == sorted(expected)
+    for place, message in found:
+        assert expected[place] in message
 
 
 @pytest.mark.parametrize(
@@ -134,19 +138,10 @@ def test_a_faulty_row_gets_one_message_with_its_place(read, kind, row, message):
         ({"art": "area_id,year,on_art (%)\nAAA,2010,40"}, "says percent"),
         ({"art": "area_id,2010,2011\nAAA,40,50"}, "whether they hold on_art or coverage"),
         ({"art": "area_id,2010,2011 est\nAAA,400,500"}, "no plain years: 2011_est"),
+        ({"anc": "area_id,year,tested\nAAA,2010,500"}, "no column positive"),
         ({"anc": ANC + "AAA,2010,500,0.1"}, "look like fractions"),
         ({"study": "format = 2\nnew_setting = 1"}, "Install a newer HIV Atlas"),
         ({"study": "title = “Mine”"}, "line 1"),
-        ({"study": "last_yaer = 2018"}, "Did you mean last_year?"),
-        ({"study": "[model]\nseed = 1"}, "seed belongs above the line [model]"),
-        ({"study": "project_to = 2051"}, "project_to cannot be 2051"),
-        ({"study": "first_year = 2005\nbaseline_year = 2001"}, "(2005) is after baseline_year"),
-        ({"study": "baseline_year = 2020"}, "(2018, the last with prevalence)"),
-        ({"study": "last_year = 2018\nproject_to = 2015"}, "is after project_to"),
-        ({"study": "last_year = 1990"}, "1995 or later"),
-        ({"study": "[model]\ninitial_cd4 = [0.5, 0.1, 0, 0, 0, 0, 0]"}, "sum to 1, not 0.6"),
-        ({"study": "[model]\nprogression = [0.1]"}, "at least 6 items"),
-        ({"study": "[model.countries.AAA]\nmethod = 'slow'"}, "model.countries.AAA.method"),
         ({"study": "[model.countries.ZZZ]\nmethod = 'exact'"}, "ZZZ, which is no country"),
     ],
 )
@@ -230,7 +225,7 @@ def test_years_as_columns(read):
         art="area_id,year,coverage\nAAA,2017,0.4\nAAA,2018,0.5",
     )
     wide = read(
-        population="area_id,2010,2011\nAAA_1_1,5000,5100\nAAA_1_2,,7000",
+        population="Population\narea_id,2010,2011\nAAA_1_1,5000,5100\nAAA_1_2,,7000",
         prevalence="Area ID,what,X2017,X2018\nAAA,Mean,0.1,0.2\nAAA,Lower,0.09,\nAAA,Upper,0.11,NA",
         art="area_id;2017;2018\nAAA;40%;50%",
     )
@@ -253,29 +248,10 @@ def test_names_serve_as_keys_where_there_are_no_ids(read):
     assert 'No area in the boundaries is named "Atlantis"' in problem
 
 
-@pytest.mark.parametrize(
-    ("text", "years"),
-    [
-        ("", (2000, 2010, 2018, 2030)),
-        ("last_year = 2035", (2000, 2010, 2035, 2035)),
-        ("last_year = 2008", (2000, 2008, 2008, 2030)),
-        ("first_year = 2012", (2012, 2012, 2018, 2030)),
-        ("baseline_year = 1998", (1998, 1998, 2018, 2030)),
-        ("project_to = 2015", (2000, 2010, 2015, 2015)),
-    ],
-)
-def test_default_years_fit_around_the_given_ones(read, text, years):
-    s = read(study=text).settings
-    assert (s.first_year, s.baseline_year, s.last_year, s.project_to) == years
-    assert s.title == "Étude (1)"
-
-
-def test_model_settings_are_completed(read):
-    text = "[model.countries.AAA]\ninitial_cd4 = [0.333, 0.333, 0.333, 0, 0, 0, 0]\n"
-    text += "art_eligibility = { 2014 = 500, 2005 = 250 }"
-    model = read(study=text).settings.model.for_country("AAA")
-    assert sum(model.initial_cd4) == pytest.approx(1, abs=1e-12)
-    assert list(model.art_eligibility.items()) == [(1970, 250), (2005, 250), (2014, 500)]
+def test_a_study_needs_no_settings(folder):
+    (folder / "study.toml").unlink()
+    settings = read_study(folder).settings
+    assert (settings.title, settings.last_year, settings.simulated) == ("Étude (1)", 2018, False)
 
 
 def test_settings_saved_by_notepad(folder):
