@@ -26,6 +26,10 @@ Record = dict[str, Any]
 T = TypeVar("T")
 
 DEFAULT_LIMIT_MB = 2000
+_PASSING_IN_SQLITE = tuple(
+    f"SQLITE_{code}"
+    for code in ("BUSY", "CANTOPEN", "FULL", "IOERR", "LOCKED", "PERM", "PROTOCOL", "READONLY")
+)
 log = logging.getLogger("hivatlas")
 
 
@@ -54,13 +58,22 @@ class BytesOnly(diskcache.Disk):
             return None
         return super().fetch(mode, filename, value, read)
 
+    def _write(self, full_path: str, *arguments: Any) -> Any:
+        try:
+            return super()._write(full_path, *arguments)
+        except OSError:
+            # diskcache would leave the stump, which has just taken the disk's last space.
+            Path(full_path).unlink(missing_ok=True)
+            raise
+
 
 class Store:
     def __init__(self) -> None:
         # A folder of our own inside the chosen one: clearing must not touch a user's files.
-        self.folder = cache_folder() / "results"
+        self.folder = cache_folder() / "hivatlas-results"
         self.limit = size_limit()
         self._cache: diskcache.Cache | None = None
+        self._opened_database: int | None = None
         self._opening = threading.Lock()
         self._warned = False
 
@@ -69,7 +82,15 @@ class Store:
 
     def put(self, key: str, record: Record) -> None:
         value = encode(key, record)
-        self._attempt(lambda cache: cache.set(key, value, retry=True))
+
+        def keep(cache: diskcache.Cache) -> None:
+            cache.set(key, value, retry=True)
+            # `set` evicts ten entries at most, which need not make room for a large one.
+            if cache.volume() > self.limit:
+                cache.cull(retry=True)
+
+        if len(value) < self.limit:  # or it would drive out all the others, and then itself
+            self._attempt(keep)
 
     def usage(self) -> tuple[int, int]:
         """Entries and bytes."""
@@ -80,38 +101,56 @@ class Store:
             if self._cache is not None:
                 self._cache.close()
             self._cache = None
-            if (self.folder / DBNAME).exists():
-                shutil.rmtree(self.folder, ignore_errors=True)
+            shutil.rmtree(self.folder, ignore_errors=True)
 
     def _open(self) -> diskcache.Cache:
         with self._opening:
-            if self._cache is None:
+            # Another process may have cleared the cache since we opened it.
+            if self._cache is None or self._opened_database != self._database():
                 self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._cache = diskcache.Cache(
                     str(self.folder),
                     disk=BytesOnly,
                     size_limit=self.limit,
                     eviction_policy="least-recently-used",
+                    sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
                 )
+                self._opened_database = self._database()
             return self._cache
+
+    def _database(self) -> int | None:
+        """The identity of the database's file."""
+        try:
+            return (self.folder / DBNAME).stat().st_ino
+        except FileNotFoundError:
+            return None
 
     def _attempt(self, action: Callable[[diskcache.Cache], T]) -> T | None:
         for _ in range(2):
             try:
                 return action(self._open())
-            except (sqlite3.OperationalError, OSError, diskcache.Timeout) as error:
-                if not self._warned:
-                    log.warning(
-                        f"The cache in {self.folder} cannot be used ({error}). Results are "
-                        "complete but may not be kept. Free some space, or set HIVATLAS_CACHE "
-                        "to another folder."
+            except Exception as error:  # damaged rows surface from diskcache as any kind
+                if _is_passing(error):
+                    self._warn_once(
+                        f"cannot be used ({error}). Results are complete but may not be kept. "
+                        "Free some space, or set HIVATLAS_CACHE to another folder."
                     )
-                self._warned = True
-                break
-            except sqlite3.DatabaseError:
-                log.warning(f"The cache in {self.folder} was damaged. It is being rebuilt.")
+                    break
+                self._warn_once("was damaged. It is being rebuilt.")
                 self.clear()
         return None
+
+    def _warn_once(self, trouble: str) -> None:
+        if not self._warned:
+            self._warned = True
+            log.warning(f"The cache in {self.folder} {trouble}")
+
+
+def _is_passing(error: Exception) -> bool:
+    """Whether the fault lies with the machine, so that the cache may well be sound."""
+    if isinstance(error, sqlite3.Error):
+        return getattr(error, "sqlite_errorname", "").startswith(_PASSING_IN_SQLITE)
+    return isinstance(error, OSError | MemoryError | diskcache.Timeout)
 
 
 def encode(key: str, record: Record) -> bytes:

@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import loky
@@ -81,7 +81,8 @@ class Workers:
         for each in arguments:
             if self._closed.is_set():
                 raise CancelledError
-            pending.append(self._executor.submit(_on_one_thread, task, *each))
+            with _ctrl_c_held_back():
+                pending.append(self._executor.submit(_on_one_thread, task, *each))
             if len(pending) > self.count + 1:
                 yield self._result(pending.popleft())
         while pending:
@@ -98,6 +99,19 @@ class Workers:
             if self._closed.is_set():
                 raise CancelledError
         return future.result()
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers start within `submit` and inherit this, which covers them until they ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _on_one_thread(task: Callable[..., T], *arguments: Any) -> T:

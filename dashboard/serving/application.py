@@ -5,6 +5,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import flask
+from dash.exceptions import DependencyException
+from werkzeug.exceptions import NotFound
 
 from dashboard.routes import refusal
 from dashboard.scenario import Source
@@ -50,6 +52,10 @@ def web_application(source: Source, prefix: str, *, local_only: bool) -> flask.F
     def health() -> tuple[dict[str, Any], dict[str, str]]:
         return _health(source.progress), {"Cache-Control": "no-store"}
 
+    # Dash serves only the files that it has listed, and counts any other as its own failure.
+    site.register_error_handler(DependencyException, lambda error: NotFound())
+    # It also finishes setting up within its first request, and does not make a second wait.
+    site.test_client().get(f"{prefix}health")
     return site
 
 
