@@ -12,7 +12,8 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from dashboard.page import about, area, edit, table, targets
+from dashboard.editor import form, result
+from dashboard.page import about, area, table, targets
 from dashboard.page.parts import Children, message
 from dashboard.page.widgets import Widget
 from dashboard.scenario import BusyError, Source, results_for
@@ -47,7 +48,8 @@ REGIONS = (
     Region("targets", "targets", targets.panel, (*_NUMBERS, "within", "level", "year")),
     Region("table", "table", table.grid, (), grid=True),
     Region("concentration", "table", table.concentration_panel, (*_NUMBERS, "within", "year")),
-    Region("editor", "edit", edit.panel, ("area",), grid=True),
+    Region("editor", "edit", form.panel, ("area",)),
+    Region("edit-result", "edit", result.panel, ("area", "edit")),
     Region("about", "about", about.panel, ("tab",)),
 )
 

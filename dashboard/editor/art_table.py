@@ -1,0 +1,31 @@
+"""The study's ART table with edits in it, for those who want to keep them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from data.values import MAX_COVERAGE
+from engine.edits import ArtEdit
+from engine.results import Results
+
+
+def art_with_edits(results: Results, edits: Iterable[ArtEdit]) -> pd.DataFrame:
+    """Every row of the study, and each edited figure as a row marked final.
+
+    Such a row replaces an earlier final one of its area and year. It has no mode: a study always
+    fits its final rows, so a what-if becomes a correction.
+    """
+    rows = []
+    for edit in edits:
+        rows += [(edit.area_id, year, people, np.nan, True) for year, people in edit.on_art]
+        for year, share in edit.coverage:
+            if share <= MAX_COVERAGE:
+                rows.append((edit.area_id, year, np.nan, share, True))
+            else:  # a link may hold more than the reader would take for a fraction
+                plhiv = results.baseline.art(edit.area_id).at[year, "plhiv"]
+                rows.append((edit.area_id, year, round(share * plhiv), np.nan, True))
+    columns, keys = ["area_id", "year", "on_art", "coverage", "final"], ["area_id", "year", "final"]
+    art = results.study.art[columns]
+    art = pd.concat([art, pd.DataFrame(rows, columns=columns).astype(art.dtypes)])
+    return art.drop_duplicates(keys, keep="last").sort_values(keys, ignore_index=True)

@@ -1,0 +1,128 @@
+"""What edits did to an area's infections, deaths and chances of meeting the goals."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dashboard.chart_data.targets import GOALS
+from dashboard.editor.draft import edited_years, is_plan
+from dashboard.marks import edit_descriptions
+from engine.edits import ArtEdit
+from engine.indicators import REDUCTION_TARGET
+from engine.results import Results
+from engine.summaries import indicator_draws, interval
+from engine.tasks import baseline_position
+
+PROBABILITY_OF = {"new_infections": "p_infections_target", "deaths": "p_deaths_target"}
+
+
+class Total(NamedTuple):
+    mean: float
+    lower: float = np.nan
+    upper: float = np.nan
+
+
+class Comparison(NamedTuple):
+    before: Total
+    after: Total
+    change: Total  # after less before; it has bounds only if the draws are paired
+
+
+class Goal(NamedTuple):
+    fall: float
+    year: int
+    chances: dict[str, tuple[float, float]]  # for each quantity, before and after
+
+
+@dataclass(frozen=True)
+class Effect:
+    edits: tuple[ArtEdit, ...]  # those within the area
+    # Whether each draw is the same epidemic before and after. A refit gives a second posterior,
+    # and the spread of differences between two posteriors' draws is no uncertainty of anything.
+    paired: bool
+    span: range  # the years that the edits can move
+    periods: tuple[range, ...]  # the span's estimated years, then its projected ones
+    totals: dict[tuple[str, range], Comparison]  # by quantity, for the span and each period
+    goals: tuple[Goal, ...]
+
+
+def affected_areas(results: Results, area_id: str) -> list[str]:
+    """The area and those above it, as far as its country."""
+    levels = results.areas["area_level"]
+    return [area_id, *(above for above in results.ancestors(area_id) if levels[above] >= 0)]
+
+
+def effect_on(results: Results, area_id: str) -> Effect:
+    """For an area that holds at least one edited district."""
+    settings = results.study.settings
+    edits = tuple(e for e in results.edits if area_id in (e.area_id, *results.ancestors(e.area_id)))
+    paired = all(edit.mode == "what_if" or is_plan(edit, settings.last_year) for edit in edits)
+    first = min(min(edited_years(edit)) for edit in edits) if paired else settings.first_year
+    future, end = settings.last_year + 1, settings.project_to + 1
+    span = range(first, end)
+    periods = tuple(filter(None, [range(first, future), range(max(first, future), end)]))
+
+    counts = results.baseline.counts(area_id), results.counts(area_id)
+    totals = {}
+    for quantity in PROBABILITY_OF:
+        draws = [indicator_draws(each, quantity, baseline_position(settings)) for each in counts]
+        for years in (span, *periods):
+            rows = np.array(years) - settings.first_year
+            before, after = (each[rows].sum(axis=0, dtype=np.float64) for each in draws)
+            change = _total(after - before)
+            totals[quantity, years] = Comparison(
+                _total(before), _total(after), change if paired else Total(change.mean)
+            )
+    return Effect(edits, paired, span, periods, totals, _goals(results, area_id))
+
+
+def effect_table(results: Results, area_id: str) -> pd.DataFrame:
+    """The totals of each affected area, by period, with the marks that every export carries."""
+    settings, rows = results.study.settings, []
+    for area in affected_areas(results, area_id):
+        effect = effect_on(results, area)
+        for (quantity, years), comparison in effect.totals.items():
+            figures = {
+                f"{side}_{statistic}": round(value, 1)
+                for side, total in comparison._asdict().items()
+                for statistic, value in total._asdict().items()
+            }
+            rows.append(
+                {
+                    "area_id": area,
+                    "area_name": results.areas.at[area, "area_name"],
+                    "indicator": quantity,
+                    "first_year": years[0],
+                    "last_year": years[-1],
+                    **figures,
+                    "projected": years[-1] > settings.last_year,
+                    "simulated": settings.simulated,
+                    "edited": results.areas.at[area, "edited"],
+                    "edit": " ".join(edit_descriptions(results, [area])),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _total(draws: np.ndarray) -> Total:
+    return Total(float(draws.mean()), *interval(np.sort(draws)).tolist())
+
+
+def _goals(results: Results, area_id: str) -> tuple[Goal, ...]:
+    """The UNAIDS goals, and the first of them again at the end, since most areas are late."""
+    settings = results.study.settings
+    due = {*GOALS.items(), (min(settings.project_to, max(GOALS)), REDUCTION_TARGET)}
+    goals = []
+    for year, fall in sorted(due):
+        if fall and settings.baseline_year < year <= settings.project_to:
+            at, chances = year - settings.first_year, {}
+            for quantity, probability in PROBABILITY_OF.items():
+                before, after = (
+                    float(each.values(probability, [area_id], fall)[0, at, 0])
+                    for each in (results.baseline, results)
+                )
+                chances[quantity] = before, after
+            goals.append(Goal(fall, year, chances))
+    return tuple(goals)

@@ -1,0 +1,198 @@
+"""Before and after, for the edited district and the areas above it."""
+
+import math
+from dataclasses import replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import formats
+from dashboard.chart_data import Series, trend_chart
+from dashboard.editor.draft import edited_years, is_plan, original_art
+from dashboard.editor.effect import Comparison, Effect, Total, affected_areas, effect_on
+from dashboard.page import charts
+from dashboard.page.parts import FIGURE_ENDINGS, Children, download_links, message, note
+from dashboard.page.widgets import Widget
+from dashboard.view import View
+from dashboard.words import editor as words
+from dashboard.words import figures
+from dashboard.words import page as page_words
+from data.problems import listing
+from engine.edits import ArtEdit
+from engine.indicators import INDICATORS
+from engine.notes import NOT_CONVERGED
+from engine.results import Results
+
+_PEOPLE, _PROBABILITY = INDICATORS["deaths"], INDICATORS["p_deaths_target"]
+_CHANGE = replace(_PEOPLE, scale="diverging")
+_YEARS_BEFORE = 8  # in the charts; the epidemic's peak would dwarf a recent change
+_ENDINGS = {"effect": ("csv",), "edited": ("xlsx", "csv"), "art": ("csv",)}
+
+
+def panel(results: Results, view: View) -> Children:
+    place, title = results.areas.loc[view.area], html.H3(words.RESULT, className="step")
+    if not place["edited"]:
+        return [title, message(words.NO_RESULT)] if place["is_leaf"] and place["ready"] else []
+    areas = affected_areas(results, view.area)
+    outcomes = Widget(
+        "Outcomes",
+        [_outcome(results, replace(view, area=area_id, compare=())) for area_id in areas],
+        version=results.version,
+        title=words.RESULT,
+        label=words.SCOPE,
+        names=results.areas.loc[areas, "area_name"].tolist(),
+        warnings=_warnings(results, view.area),
+    )
+    return [outcomes, _downloads(results)]
+
+
+def _warnings(results: Results, area_id: str) -> list[str]:
+    """Those that the edit gave rise to. The area's others stand in its overview."""
+    if not (district := results.edited.get(area_id)):
+        return []
+    unsettled = "" if district.fit.converged else NOT_CONVERGED
+    return [text for text in (unsettled, district.shortfall, district.interruption) if text]
+
+
+def _outcome(results: Results, view: View) -> Component:
+    effect, settings = effect_on(results, view.area), results.study.settings
+    span = words.SPAN_PROJECTED if effect.span[-1] > settings.last_year else words.SPAN
+    notes = [
+        span.format(years=_years(effect.span), last_year=settings.last_year),
+        words.PAIRED if effect.paired else words.UNPAIRED,
+    ]
+    if len(effect.edits) > 1:
+        names = [results.areas.at[edit.area_id, "area_name"] for edit in effect.edits]
+        notes.append(words.OTHER_EDITS.format(names=listing(names)))
+    limits = [words.EARLY_DEATHS] * any(_raises_art(results, edit) for edit in effect.edits)
+    since = min(min(edited_years(edit)) for edit in effect.edits) - _YEARS_BEFORE
+    headlines = [_headline(effect, quantity) for quantity in words.QUANTITIES]
+    return html.Div(
+        [
+            html.Div([html.Div(headlines, className="effects"), note(notes)]),
+            _chart(results, replace(view, indicator="new_infections"), since),
+            _chart(results, replace(view, indicator="deaths"), since, page_words.BANDS, *limits),
+            _periods(effect, settings.last_year),
+            _goals(effect, settings.baseline_year),
+        ],
+        className="outcome",
+    )
+
+
+def _raises_art(results: Results, edit: ArtEdit) -> bool:
+    art = original_art(results.baseline, edit.area_id)
+    return any(people > art.at[year, "used"] for year, people in edit.on_art) or any(
+        share > art.at[year, "coverage"] for year, share in edit.coverage
+    )
+
+
+def _headline(effect: Effect, quantity: str) -> Component:
+    before, _, change = effect.totals[quantity, effect.span]
+    if not effect.paired:
+        title, figure = words.REVISED[quantity], _change_parts(change)[0]
+        share = abs(change.mean) / before.mean if before.mean else math.nan
+        shown = formats.format_value(INDICATORS["prevalence"], share, digits=1)
+        detail = words.SHARE_OF.format(share=shown, before=_parts(before)[0])
+    else:
+        added = change.mean >= 0.5
+        title = (words.ADDED if added else words.AVERTED)[quantity]
+        size = change if added else Total(-change.mean, -change.upper, -change.lower)
+        figure, interval = formats.format_parts(_CHANGE, *size)
+        detail = words.INTERVAL.format(interval=interval) if interval else ""
+    return html.Div([html.Span(title), html.B(figure), html.Small(detail)])
+
+
+def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
+    chart = trend_chart(results, view)
+    series = [_from_year(each, since) for each in chart.series if each.role in ("area", "before")]
+    chart = replace(chart, series=tuple(series))
+    name = words.QUANTITIES[view.indicator]
+    links = [
+        Widget(
+            "Download",
+            page_words.FORMATS[ending],
+            file=f"trend.{ending}",
+            label=page_words.DOWNLOAD_AS.format(what=name, format=page_words.FORMATS[ending]),
+            changes={"area": view.area, "indicator": view.indicator, "compare": []},
+        )
+        for ending in FIGURE_ENDINGS
+    ]
+    title = html.P([html.B(name), f", {figures.unit(chart.indicator)}"], className="chart-title")
+    top = html.Div([title, html.Div(links, className="chart-downloads")], className="chart-top")
+    return html.Div([top, charts.time_chart(chart, f"edit-{view.indicator}", 170), note(notes)])
+
+
+def _from_year(series: Series, year: int) -> Series:
+    kept = series.years >= year
+    parts = ("years", "mean", "lower", "upper")
+    return replace(series, **{part: getattr(series, part)[kept] for part in parts})
+
+
+def _periods(effect: Effect, last_year: int) -> Component:
+    def row(years: range, comparison: Comparison) -> Component:
+        label = [_years(years), html.Small(words.PROJECTION if years[0] > last_year else "")]
+        before, after, change = comparison
+        parts = _parts(before), _parts(after), _change_parts(change)
+        cells = [html.Td([figure, html.Small(interval)]) for figure, interval in parts]
+        return html.Tr([html.Th(label, scope="row"), *cells])
+
+    bodies = [
+        html.Tbody(
+            [
+                _headings(name, words.BEFORE, words.AFTER, words.CHANGE),
+                *(row(years, effect.totals[quantity, years]) for years in effect.periods),
+            ]
+        )
+        for quantity, name in words.QUANTITIES.items()
+    ]
+    return html.Table([html.Caption(words.PERIODS), *bodies], className="before-after periods")
+
+
+def _goals(effect: Effect, baseline_year: int) -> Component | None:
+    def cell(before: float, after: float) -> Component:
+        old, new = (formats.format_value(_PROBABILITY, chance) for chance in (before, after))
+        return html.Td([f"{old} → ", new if new == old else html.B(new)])
+
+    rows = [
+        html.Tr(
+            [
+                html.Th(words.GOAL.format(fall=goal.fall, year=goal.year), scope="row"),
+                *(cell(*goal.chances[quantity]) for quantity in words.QUANTITIES),
+            ]
+        )
+        for goal in effect.goals
+    ]
+    top = _headings(words.FALL_SINCE.format(baseline=baseline_year), *words.QUANTITIES.values())
+    parts = [html.Caption(words.GOALS), html.Tbody([top, *rows])]
+    return html.Table(parts, className="before-after goals") if rows else None
+
+
+def _headings(*names: str) -> Component:
+    return html.Tr([html.Th(name, scope="col") for name in names])
+
+
+def _downloads(results: Results) -> Component:
+    last_year = results.study.settings.last_year
+    has_what_if = any(e.mode == "what_if" and not is_plan(e, last_year) for e in results.edits)
+    rows = []
+    for what, (name, detail) in words.DOWNLOADS.items():
+        if what == "art":
+            detail = " ".join([detail, *[words.BECOMES_CORRECTION] * has_what_if])
+        text = html.Div([html.Strong(name), html.Small(detail)])
+        rows.append(html.Li([text, html.Div(download_links(what, name, _ENDINGS[what]))]))
+    return html.Div([html.H3(words.KEEP), html.Ul(rows, className="downloads")])
+
+
+def _parts(total: Total) -> tuple[str, str]:
+    return formats.format_parts(_PEOPLE, *total)
+
+
+def _change_parts(change: Total) -> tuple[str, str]:
+    figure, interval = formats.format_parts(_CHANGE, *change)
+    if not interval:  # two digits, as the rest is the sampler's noise
+        figure = formats.format_value(_CHANGE, float(f"{change.mean:.2g}"), digits=0)
+    return f"+{figure}" if change.mean > 0 and figure != "0" else figure, interval
+
+
+def _years(years: range) -> str:
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])

@@ -1,0 +1,174 @@
+"""`data/draft`, which answers each change to the grid, and the editor's downloads."""
+
+import io
+from dataclasses import asdict, replace
+from http import HTTPStatus
+from typing import Any
+
+import flask
+import pandas as pd
+from pydantic import BaseModel, Field
+
+from dashboard.edit_codes import decode_edit, encode_edits
+from dashboard.editor import actions, sheet
+from dashboard.editor.art_table import art_with_edits
+from dashboard.editor.draft import Draft, edited_years, is_plan
+from dashboard.editor.effect import affected_areas, effect_table
+from dashboard.editor.entries import MOST_ROWS, Entry
+from dashboard.routes import explain_refusals, refusal, requested_view
+from dashboard.scenario import Source, results_for
+from dashboard.view import View
+from dashboard.words import editor as words
+from data.files import MAX_UPLOAD_BYTES
+from data.problems import InputError, Problem, listing
+from data.tables import FORMULA_START
+from data.writing import csv_text
+from engine.edits import ArtEdit, Mode
+from engine.results import Results
+
+_ROOM_FOR_DRAFT = 100_000  # bytes, beside an upload
+
+
+class DraftRequest(BaseModel):
+    """A draft as the browser holds it. Without a `code`, it starts from the view's edit."""
+
+    code: str | None = None
+    mode: Mode | None = None
+    faults: tuple[Entry, ...] = Field((), max_length=MOST_ROWS)
+    action: actions.Action | None = None
+    run: bool = False
+
+
+def editor_routes(source: Source) -> flask.Blueprint:
+    routes = flask.Blueprint("editor", __name__)
+    explain_refusals(routes)
+
+    @routes.errorhandler(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    def too_large(_: Exception) -> flask.Response:
+        return refusal(words.too_large(MAX_UPLOAD_BYTES), HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+
+    @routes.post("/data/draft")
+    def change_draft() -> dict[str, Any]:
+        flask.request.max_content_length = MAX_UPLOAD_BYTES + _ROOM_FOR_DRAFT
+        view, _ = requested_view(source)
+        request, draft = _read_request(source.results, view)
+        notices: list[str] = []
+        if file := flask.request.files.get("file"):
+            content = file.read()
+            if len(content) > MAX_UPLOAD_BYTES:
+                flask.abort(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+            draft, notices = actions.upload(draft, content, file.filename or "")
+        elif request.action:
+            draft, notices = request.action.on(draft)
+        if request.run:
+            view = _run(source, view, draft)
+        return _answer(view, draft) | {"notices": notices}
+
+    @routes.get("/download/art.csv")
+    def art_file() -> flask.Response:
+        text = csv_text(art_with_edits(source.results, _whole_view(source).edits))
+        return _attachment(text.encode("utf-8-sig"), "art.csv")
+
+    @routes.get("/download/effect.csv")
+    def effect_file() -> flask.Response:
+        results, view = _edited_area(source)
+        table = _without_formulas(effect_table(results, view.area))
+        text = table.to_csv(index=False, lineterminator="\n")
+        return _attachment(text.encode("utf-8-sig"), _name(results, view, "effect", "csv"))
+
+    @routes.get("/download/edited.<any(csv, xlsx):ending>")
+    def edited_file(ending: str) -> flask.Response:
+        from dashboard.exports.tables import table_bytes  # slow to import
+
+        results, view = _edited_area(source)
+        areas = affected_areas(results, view.area)
+        content = table_bytes(results, ending, areas, target=view.target)
+        return _attachment(content, _name(results, view, "estimates", ending))
+
+    return routes
+
+
+def _read_request(baseline: Results, view: View) -> tuple[DraftRequest, Draft]:
+    try:
+        request = DraftRequest.model_validate_json(flask.request.form.get("draft", ""))
+        edit = _in_force(view) or ArtEdit(view.area)
+        if request.code is not None:
+            edit = decode_edit(request.code, range(baseline.years[0], baseline.years[-1] + 1))
+    except ValueError as error:
+        raise InputError(Problem("", words.NOT_UNDERSTOOD, "")) from error
+    edit = replace(edit, area_id=view.area, mode=request.mode or edit.mode)
+    return request, Draft(baseline, edit, request.faults)
+
+
+def _in_force(view: View) -> ArtEdit | None:
+    return next((e for e in view.edits if e.area_id == view.area and edited_years(e)), None)
+
+
+def _run(source: Source, view: View, draft: Draft) -> View:
+    """The view with the draft in force. It is computed first, so that a refusal changes nothing."""
+    if not draft.to_run and not _in_force(view):
+        raise InputError(Problem("", words.NOTHING_TO_RUN, ""))
+    edits = {edit.area_id: edit for edit in view.edits} | {view.area: draft.to_run}
+    view = replace(view, edits=tuple(filter(None, edits.values())))
+    encode_edits(view.edits)  # refuses what no link could hold
+    results_for(source, view)
+    return view
+
+
+def _answer(view: View, draft: Draft) -> dict[str, Any]:
+    count, to_run = len(edited_years(draft.edit)), draft.to_run
+    pending = _code(to_run) != _code(_in_force(view))
+    if count:
+        status = (words.NOT_RUN if pending else words.WAS_RUN).format(years=words.years(count))
+    else:
+        status = words.NOT_RESTORED if pending else words.NOTHING_CHANGED
+    left_out = listing([fault.year for fault in draft.faults])
+    return {
+        "code": _code(draft.edit),
+        "mode": draft.edit.mode,
+        "faults": [asdict(fault) for fault in draft.faults],
+        "rows": sheet.rows(draft),
+        "planOnly": is_plan(draft.edit, draft.last_year),
+        "pending": pending,
+        "status": status,
+        "leftOut": left_out and words.LEFT_OUT.format(cells=left_out),
+        "edits": encode_edits(view.edits),
+    }
+
+
+def _code(edit: ArtEdit | None) -> str | None:
+    return encode_edits([edit])[0] if edit else None
+
+
+def _whole_view(source: Source) -> View:
+    """A file cannot show a notice, and must not pass for the one that was asked for."""
+    view, notices = requested_view(source)
+    if notices:
+        raise InputError(Problem("", " ".join(notices), ""))
+    return view
+
+
+def _edited_area(source: Source) -> tuple[Results, View]:
+    view = _whole_view(source)
+    results = results_for(source, view)
+    if not results.areas.at[view.area, "edited"]:
+        raise InputError(Problem("", words.NOT_EDITED, ""))
+    return results, view
+
+
+def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    return table.replace(f"^({FORMULA_START})", r"'\1", regex=True)
+
+
+def _name(results: Results, view: View, what: str, ending: str) -> str:
+    from dashboard.exports.files import file_name
+
+    marks = ["simulated"] * results.study.settings.simulated + ["edited"]
+    return file_name(results.areas.at[view.area, "area_name"], what, *marks, ending=ending)
+
+
+def _attachment(content: bytes, name: str) -> flask.Response:
+    from dashboard.exports.files import MEDIA_TYPES
+
+    media_type = MEDIA_TYPES[name.rpartition(".")[2]]
+    return flask.send_file(io.BytesIO(content), media_type, as_attachment=True, download_name=name)

@@ -1,0 +1,99 @@
+"""A draft as the rows of the grid, with their flags and messages."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dashboard.editor.draft import Draft, edited_years, figure_text
+from dashboard.editor.entries import Entry
+from dashboard.formats import MINUS
+from dashboard.words import editor as words
+from engine.presets import planned_years
+
+LARGE_JUMP = 0.25
+
+Row = dict[str, Any]
+
+
+def figures(draft: Draft) -> pd.DataFrame:
+    """Each year in each column, converted by the PLHIV and the ratios of before the edit."""
+    art, edit, last_year = draft.art, draft.edit, draft.last_year
+    plhiv, coverage = art["plhiv"].clip(lower=1e-9), art["coverage"].copy()
+    coverage.update(pd.Series(dict(edit.on_art), dtype=float) / plhiv)
+    coverage.update(pd.Series(dict(edit.coverage), dtype=float))
+    if max(edited_years(edit), default=0) >= last_year:
+        # As the engine fills a plan: held up to it, interpolated within it, and held after it.
+        given = {*edited_years(edit), *planned_years(draft.baseline, edit.area_id)}
+        plan = sorted(year for year in given if year > last_year)
+        held_until = plan[0] - 1 if plan else last_year
+        future = art.index[art.index > last_year]
+        coverage[future] = np.interp(future, [held_until, *plan], coverage[[last_year, *plan]])
+    on_art = coverage * plhiv
+    on_art.update(pd.Series(dict(edit.on_art), dtype=float))
+    return pd.DataFrame({"reported": on_art / art["ratio"], "on_art": on_art, "coverage": coverage})
+
+
+def rows(draft: Draft) -> list[Row]:
+    """A row for each year of the study, then one for each entry that has no such year."""
+    now, art = figures(draft), draft.art
+    before = art.rename(columns={"used": "on_art"})
+    change, change_before = _yearly_change(now["on_art"]), _yearly_change(before["on_art"])
+    faults, edited = {fault.year: fault for fault in draft.faults}, edited_years(draft.edit)
+    found = []
+    for year in art.index:
+        cells = {c: _cell(c, now.at[year, c], before.at[year, c]) for c in words.COLUMNS}
+        is_jump = round(abs(change[year]), 6) > LARGE_JUMP
+        # Programmes grew this fast in their first years: only an edit's own jumps need words.
+        was_jump = change_before[year] * np.sign(change[year]) > LARGE_JUMP
+        is_explained = was_jump and abs(change[year]) <= abs(change_before[year]) + LARGE_JUMP
+        flags = []
+        if round(now.at[year, "coverage"], 6) > 1:
+            flags.append(words.ABOVE_PLHIV.format(plhiv=art.at[year, "plhiv"]))
+        if is_jump and not is_explained:
+            flags.append(_jump(change[year], year))
+        row = {
+            "year": str(year),
+            "cells": cells,
+            "future": bool(year > draft.last_year),
+            "edited": year in edited,
+            "change": _change_text(change[year]),
+            "jump": bool(is_jump and np.isfinite(change[year])),
+            "flag": " ".join(flags),
+        }
+        found.append(_with_fault(row, faults[str(year)]) if str(year) in faults else row)
+    return found + [_stray_row(fault) for fault in draft.faults if not draft.knows(fault.year)]
+
+
+def _cell(column: str, now: float, before: float) -> dict[str, Any]:
+    text, original = figure_text(column, now), figure_text(column, before)
+    was = words.WAS.format(figure=original) if text != original else None
+    return {"text": text, "was": was, "fixed": not original}
+
+
+def _stray_row(fault: Entry) -> Row:
+    cells = {column: {"text": "", "fixed": True} for column in words.COLUMNS}
+    return _with_fault({"year": fault.year, "cells": cells}, fault)
+
+
+def _with_fault(row: Row, fault: Entry) -> Row:
+    cell = row["cells"][fault.column] | {"text": fault.text, "invalid": True}
+    return row | {"cells": row["cells"] | {fault.column: cell}, "fault": fault.fault}
+
+
+def _yearly_change(people: pd.Series) -> pd.Series:
+    """Infinite for a rise from nobody, and NaN from nobody to nobody."""
+    counted = people.where(people >= 0.5, 0)
+    return counted / counted.shift() - 1
+
+
+def _change_text(change: float) -> str:
+    if not np.isfinite(change):
+        return ""
+    percent = round(100 * change)
+    return f"{percent:+,}%".replace("-", MINUS) if percent else "0%"
+
+
+def _jump(change: float, year: int) -> str:
+    pattern = words.FROM_NOBODY if np.isinf(change) else words.JUMPS[bool(change > 0)]
+    return f"{pattern.format(size=abs(change), previous=year - 1)} {words.CHECK_JUMP}"
