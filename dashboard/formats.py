@@ -12,12 +12,12 @@ from dashboard.words import figures as words
 from engine.indicators import Indicator
 
 MINUS = "−"
-# The fewest and the most decimals of each format; -3 rounds to thousands.
-_DECIMALS = {
-    "rate": (-9, 2),
-    "count": (-9, 0),
-    "percent": (0, 2),
-    "ratio": (0, 4),
+# The most decimals of each format: as a rule, and for a value that would keep only one digit.
+_MOST_DECIMALS = {
+    "rate": (1, 2),
+    "count": (0, 0),
+    "percent": (1, 2),
+    "ratio": (3, 4),
     "probability": (0, 0),
 }
 
@@ -42,13 +42,16 @@ def decimals(
     factor = display_factor(indicator)
     size = np.abs(np.asarray(mean, float)) * factor
     width = np.nan_to_num(np.subtract(upper, lower, dtype=float)) * factor
-    fewest, most = _DECIMALS[indicator.format]
-    if indicator.scale == "diverging":
-        size, most = np.fmax(width, size / 10), 1
-    else:
-        size = np.clip(width, size / 10, size)
-    size = np.where(np.isfinite(size) & (size > 0), size, 10)
-    return np.clip(1 - np.floor(np.log10(size)), fewest, most).astype(np.int8)
+    usual, most = _MOST_DECIMALS[indicator.format]
+    digits = np.minimum(_second_digit(np.fmax(width, size / 10)), usual)
+    if indicator.scale != "diverging":
+        digits = np.minimum(np.maximum(digits, _second_digit(size)), most)
+    return (np.maximum(digits, 0) if is_percent(indicator) else digits).astype(np.int8)
+
+
+def _second_digit(size: np.ndarray) -> np.ndarray:
+    """The decimal place of the second significant digit; 0 for a size of zero or NaN."""
+    return 1 - np.floor(np.log10(np.where(np.isfinite(size) & (size > 0), size, 10)))
 
 
 def format_value(indicator: Indicator, value: float, digits: int | None = None) -> str:

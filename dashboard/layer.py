@@ -34,32 +34,41 @@ class MapLayer:
         return self.scale.colours_of(self.values[:, year - self.years[0]])
 
 
+def areas_within(results: Results, area_id: str) -> pd.DataFrame:
+    """The rows of that area and of all below it, which follow it in `results.areas`."""
+    count = len(results.below(area_id))
+    start = results.areas.index.get_loc(area_id)
+    return results.areas.iloc[start : start + count]
+
+
 def areas_at(results: Results, within: str, level: int) -> pd.DataFrame:
     """The areas of that level that tile `within`; an undivided larger area stands for itself."""
-    return _tiles(results.areas.loc[results.below(within)], level)
+    family = areas_within(results, within)
+    return family[_is_tile(family, level)]
 
 
 def map_layer(results: Results, view: View) -> MapLayer:
     shown = indicator(view.indicator)
     statistic = "mean" if shown.format == "probability" else view.statistic
-    family = results.areas.loc[results.below(view.within)]
-    areas = _tiles(family, view.level)
-    ids = areas.index.tolist()
-    level = int(areas["area_level"].max())
+    family = areas_within(results, view.within)
+    is_tile, ids = _is_tile(family, view.level), family.index.tolist()
+    areas = family[is_tile]
     estimates = results.values(shown.id, ids, view.target)
-    # Rates share one scale over all levels; counts grow with the area, so they cannot.
-    scaled = ids if shown.format == "count" else family.index.tolist()
+    # Edits do not move the scale. Rates share it over all levels; counts grow with the area.
+    scaled = results.baseline.values(shown.id, ids, view.target) if results.edits else estimates
+    scaled = scaled[is_tile] if shown.format == "count" else scaled
+    estimates = estimates[is_tile]
     # A country's own total needs no more than national coverage.
     national = ((areas["art_source"] == "national") & (areas["area_level"] > 0)).to_numpy()
     return MapLayer(
         indicator=shown,
         statistic=statistic,
-        level=level,
-        ids=ids,
+        level=int(areas["area_level"].max()),
+        ids=areas.index.tolist(),
         years=results.years,
         estimates=estimates,
         values=_statistic(estimates, statistic),
-        scale=_scale(results.baseline, shown, scaled, statistic),
+        scale=_scale(results, shown, scaled, statistic),
         title=words.label(shown, results.study.settings, view.target),
         unit=_unit(shown, statistic),
         hatched=national & (shown.id != "population"),
@@ -76,10 +85,10 @@ def fit_notes(areas: pd.DataFrame) -> tuple[str, ...]:
     return tuple(text.format(count=words.count_of(n, level)) for text, n in counts.items() if n)
 
 
-def _tiles(family: pd.DataFrame, level: int) -> pd.DataFrame:
+def _is_tile(family: pd.DataFrame, level: int) -> np.ndarray:
     levels = family["area_level"].to_numpy()
     level = max(level, levels.min(), 0)
-    return family[(levels == level) | ((levels < level) & family["is_leaf"].to_numpy())]
+    return (levels == level) | ((levels < level) & family["is_leaf"].to_numpy())
 
 
 def _statistic(estimates: np.ndarray, statistic: Statistic) -> np.ndarray:
@@ -88,10 +97,11 @@ def _statistic(estimates: np.ndarray, statistic: Statistic) -> np.ndarray:
     return estimates[..., ("mean", "lower", "upper").index(statistic)]
 
 
-def _scale(baseline: Results, shown: Indicator, ids: list[str], statistic: Statistic) -> Scale:
-    """Edits and projections do not move the scale, and the bounds share the mean's."""
-    estimated = baseline.years <= baseline.study.settings.last_year
-    estimates = baseline.values(shown.id, ids)
+def _scale(
+    results: Results, shown: Indicator, estimates: np.ndarray, statistic: Statistic
+) -> Scale:
+    """Projections do not move the scale, and the bounds share the mean's."""
+    estimated = results.years <= results.study.settings.last_year
     values = _statistic(estimates, "width" if statistic == "width" else "mean")
     return make_scale(shown, values[:, estimated], statistic)
 

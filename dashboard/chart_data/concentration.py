@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.chart_data.targets import COUNT_BEHIND
-from dashboard.layer import fit_notes
+from dashboard.layer import areas_within, fit_notes
 from dashboard.view import View
 from dashboard.words import figures as words
 from engine.results import Results
@@ -33,7 +33,7 @@ def concentration(results: Results, view: View) -> Concentration:
     """Over the districts of `view.within`, for the count that `view.indicator` is about."""
     quantity = COUNT_BEHIND[view.indicator]
     what = words.QUANTITIES[quantity]
-    leaves = results.areas.loc[results.below(view.within)].loc[lambda areas: areas["is_leaf"]]
+    leaves = areas_within(results, view.within).loc[lambda areas: areas["is_leaf"]]
     level = int(leaves["area_level"].max())
     ids = leaves.index.tolist()
     counts, people = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.chart_data.targets import why_empty
+from dashboard.layer import areas_within
 from dashboard.view import View
 from dashboard.words import figures as words
 from engine.indicators import IPR_TARGET, Indicator, indicator
@@ -57,7 +58,7 @@ class RangeChart:
 def range_chart(results: Results, view: View) -> RangeChart:
     """A row for each area directly below `view.within`: countries, provinces or districts."""
     shown = indicator(_QUANTITY.get(view.indicator, view.indicator))
-    family = results.areas.loc[results.below(view.within)]
+    family = areas_within(results, view.within)
     ids, names = family.index.tolist(), family["area_name"].tolist()
     values = results.values(shown.id, ids)[:, view.year - results.years[0]]
     means = values[:, 0]
@@ -73,8 +74,8 @@ def range_chart(results: Results, view: View) -> RangeChart:
         if np.isfinite(means[start]):
             leaves = start + np.flatnonzero(is_fitted[start:end])
             ranked = leaves[np.argsort(means[leaves])]
-            ends = (estimate(ranked[0]), estimate(ranked[-1])) if len(ranked) > 1 else (None, None)
-            rows.append(RangeRow(estimate(start), *ends, tuple(means[ranked[1:-1]].tolist())))
+            low, high = map(estimate, ranked[[0, -1]]) if len(ranked) > 1 else (None, None)
+            rows.append(RangeRow(estimate(start), low, high, tuple(means[ranked[1:-1]].tolist())))
     rows.sort(key=lambda row: -row.area.mean)
 
     finest = int(family["area_level"].max())

@@ -35,6 +35,7 @@ _SIZE, _HEAD_SIZE = 8.5, 11  # points
 # Heights in points. The map and the trends share what the rest leaves.
 _HEADLINES, _PROGRESS, _LEAST_PICTURES, _GAP = 92, 72, 320, 12
 _MOST_WARNINGS = 3
+_MOST_AREAS = 200
 _GOAL_YEAR = max(GOALS)
 
 
@@ -58,8 +59,7 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     if not area["ready"]:
         cause = f"{area['area_name']} has no estimates yet."
         raise InputError(Problem("", cause, "Wait for the fit to finish."))
-    # A district is mapped among the others of its country.
-    within = area["country_id"] if area["is_leaf"] else area_id
+    within = _surroundings(results, area_id) if area["is_leaf"] else area_id
     view = View("incidence", level=2, year=year, within=within, area=area_id)
     layer = map_layer(results, view)
 
@@ -87,6 +87,13 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     return page
 
 
+def _surroundings(results: Results, district: str) -> str:
+    """Its country, or its province where the district would be a speck."""
+    area = results.areas.loc[district]
+    is_large = len(results.below(area["country_id"])) > _MOST_AREAS
+    return area["parent_area_id" if is_large else "country_id"]
+
+
 def _subtitle(results: Results, area_id: str) -> str:
     above = results.areas.loc[results.ancestors(area_id)].query("area_level >= 0")["area_name"]
     if above.empty:
@@ -99,8 +106,8 @@ def _subtitle(results: Results, area_id: str) -> str:
 def _basis(results: Results, area_id: str) -> str:
     area, warnings = results.areas.loc[area_id], results.warnings(area_id)
     sentences = [
-        file_words.PREVALENCE_SOURCES[area["prevalence_source"]],
-        file_words.ART_SOURCES[area["art_source"]],
+        file_words.PREVALENCE_SOURCES.get(area["prevalence_source"], ""),
+        file_words.ART_SOURCES.get(area["art_source"], ""),
     ]
     if results.study.settings.simulated:
         sentences.insert(0, file_words.SIMULATED_BASIS)
@@ -146,7 +153,7 @@ def _draw_place(page: Page, box: Box, results: Results, view: View, layer: MapLa
     top = page.paragraph(text, words.capitalised(layer.unit), _SIZE, MUTED)
     top = draw_scale(page, replace(text, top=top + 4), layer.scale, 8)
     top = draw_keys(page, replace(text, top=top), map_keys([layer], view.year), 8)
-    if len(layer.ids) > 1:
+    if len(layer.ids) > 1 and view.within == view.area:
         sentence = concentration(results, view).sentence
         top = page.paragraph(replace(text, top=top + 3), sentence, _SIZE)
     table = text.inset(top=top + 4 - text.top)

@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 
 from dashboard.exports.frame import MARK_COLOURS
 from dashboard.exports.legends import Key
-from dashboard.exports.page import INK, Box, Page, shorten, text_width
+from dashboard.exports.page import INK, Box, Page, Style, text_width, wrap
 from dashboard.layer import MapLayer, areas_at
 from dashboard.scales import NO_ESTIMATE_COLOUR
 from dashboard.words import figures as words
@@ -23,8 +23,13 @@ from engine.results import Results
 
 MOST_NAMES = 60  # a map of more areas names none
 _BORDER = "#39414d"
-_HATCH = {"facecolor": "none", "hatch": "/////", "edgecolor": "#39414d99", "hatch_linewidth": 0.4}
-_EDITED = {"facecolor": "none", "edgecolor": MARK_COLOURS["edited"][0], "linewidth": 1.8}
+_HATCH: Style = {
+    "facecolor": "none",
+    "hatch": "/////",
+    "edgecolor": "#39414d99",
+    "hatch_linewidth": 0.4,
+}
+_EDITED: Style = {"facecolor": "none", "edgecolor": MARK_COLOURS["edited"][0], "linewidth": 1.8}
 _SMALLEST_COUNTRY = 30  # square points; a smaller one is drawn as a dot as well
 
 
@@ -80,8 +85,9 @@ def draw_map(
 
     for level in reversed(range(max(results.areas.at[within, "area_level"], 0), layer.level)):
         larger = _paths(project(geometry.loc[areas_at(results, within, level).index].to_numpy()))
-        width = 2.2 * thin + (0.35 if level == 0 else 0.05)
-        _outline(axes, larger, facecolor="none", edgecolor=_BORDER, linewidth=min(width, 1.1))
+        colour, extra = (_BORDER, 0.35) if level == 0 else (f"{_BORDER}c0", 0.05)
+        width = min(2 * thin + extra, 1.1)
+        _outline(axes, larger, facecolor="none", edgecolor=colour, linewidth=width)
     _outline(axes, [paths[i] for i in np.flatnonzero(layer.edited)], halo=True, **_EDITED)
     if chosen in layer.ids:
         outline = [paths[layer.ids.index(chosen)]]
@@ -123,16 +129,15 @@ def _name_areas(
     for place in np.argsort(-shapely.area(shapes)):
         shape, colour = shapes[place], colours[place]
         x, y = shapely.maximum_inscribed_circle(shape, 0.5).coords[0]
-        name = shorten(names[place], 12 * size, size)
-        half = text_width(name, size) / 2 + 1
-        room = shapely.box(x - half, y - 0.6 * size, x + half, y + 0.6 * size)
-        is_inside = half <= x <= box.width - half
-        is_on_area = shapely.intersection(room, shape).area > 0.55 * room.area
+        lines = wrap(names[place], 9 * size, size)
+        half, rise = max(text_width(line, size) for line in ["", *lines]) / 2 + 1, len(lines) * size
+        room = shapely.box(x - half, y - 0.55 * rise, x + half, y + 0.55 * rise)
+        is_inside = half <= x <= box.width - half and rise <= y <= box.height - rise
+        is_on_area = shapely.intersection(room, shape).area > 0.6 * room.area
         if is_inside and is_on_area and not shapely.intersects(room, taken).any():
             taken.append(room)
-            is_dark = np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5
-            halo = [withStroke(linewidth=size / 4, foreground=colour)]
-            ink = "white" if is_dark else INK
-            page.text(
-                box.left + x, box.bottom - y, name, size, ink, align="center", path_effects=halo
-            )
+            ink = "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5 else INK
+            halo = [withStroke(linewidth=size / 6, foreground=colour)]
+            for number, line in enumerate(lines):
+                middle = box.bottom - y + 1.1 * size * (number - (len(lines) - 1) / 2)
+                page.text(box.left + x, middle, line, size, ink, align="center", path_effects=halo)

@@ -51,7 +51,7 @@ def draw_figure(results: Results, view: View, chart: str) -> Page:
 
 def _map(results: Results, view: View) -> Page:
     layer = map_layer(results, view)
-    subtitle = f"{file_words.BY_LEVEL.format(level=words.level_name(layer.level))}; {layer.unit}"
+    subtitle = f"{file_words.BY_LEVEL.format(level=words.level_name(layer.level))};\n{layer.unit}"
     caption = _map_caption(results, view, layer, subtitle)
     sentence = wrap(_map_sentence(results, view, layer), _MAP_COLUMN, _SIZE)
     page, box = framed_page(caption, 110 + 16 * len(sentence), width=_MAP_COLUMN)
@@ -143,7 +143,7 @@ def _concentration(results: Results, view: View) -> Page:
 
 def _title(results: Results, subject: str, area_id: str, year: int | None = None) -> str:
     name = results.areas.at[area_id, "area_name"]
-    return f"{subject}, {name}" if year is None else f"{subject}, {name}, {year}"
+    return f"{subject},\n{name}" if year is None else f"{subject},\n{name}, {year}"
 
 
 def _say(page: Page, box: Box, text: str) -> None:

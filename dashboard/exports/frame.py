@@ -34,7 +34,7 @@ A4 = Paper(595.28, 841.89, margin=36, title_size=24, text_size=10.5, note_size=7
 
 @dataclass(frozen=True)
 class Caption:
-    title: str
+    title: str  # here and in the subtitle, a newline is the best place to break
     subtitle: str
     marks: Sequence[Mark]
     notes: Sequence[str]  # paragraphs
@@ -66,10 +66,10 @@ def framed_page(
     left = paper.margin
     width = width or paper.width - 2 * left
     title_size = paper.title_size
-    if len(wrap(caption.title, width, title_size, bold=True)) > 2:
+    if len(_heading_lines(caption.title, width, title_size, bold=True)) > 2:
         title_size *= 0.8
-    title = wrap(caption.title, width, title_size, bold=True)
-    subtitle = wrap(caption.subtitle, width, paper.text_size)
+    title = _heading_lines(caption.title, width, title_size, bold=True)
+    subtitle = _heading_lines(caption.subtitle, width, paper.text_size)
     notes = [line for note in caption.notes for line in wrap(note, width, paper.note_size)]
 
     start, gap = 0.8 * paper.margin, paper.text_size
@@ -89,6 +89,14 @@ def framed_page(
         page.lines(box.left + mark_size / 2, box.top + mark_size / 4, lines, mark_size, ink, True)
     page.lines(left, page.height - footer, notes, paper.note_size, MUTED)
     return page, Box(left, top, width, page.height - footer - gap - top)
+
+
+def _heading_lines(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    """One line if that is enough; otherwise the text breaks at its newlines first."""
+    lines = wrap(text, width, size, bold)
+    if len(lines) == 1:
+        return lines
+    return [line for part in text.split("\n") for line in wrap(part, width, size, bold)]
 
 
 def _badges(marks: Sequence[Mark], room: Box, size: float) -> Iterator[tuple[Box, list[str]]]:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from dashboard.exports.page import INK, MUTED, WASH, Box, Page, shorten, text_width
+from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
 from dashboard.formats import format_parts
 from dashboard.layer import MapLayer
 from dashboard.scales import Scale
@@ -20,8 +19,8 @@ class Key:
     """A label beside a swatch, a line, or both, each given as a matplotlib style."""
 
     label: str
-    swatch: dict[str, Any] = field(default_factory=dict)
-    line: dict[str, Any] = field(default_factory=dict)
+    swatch: Style = field(default_factory=dict)
+    line: Style = field(default_factory=dict)
 
 
 def draw_keys(page: Page, box: Box, keys: Sequence[Key], size: float) -> float:
@@ -86,10 +85,10 @@ def draw_highest(
     interval_head = file_words.INTERVAL_HEAD if any(interval for _, interval in parts) else ""
     intervals = max(text_width(text, size) for text in [interval_head, *(i for _, i in parts)])
     mean_right = box.right - intervals - (size if intervals else 0)
-    name_left = box.left + text_width(f"{ranked.index(shown[-1]) + 1:,}", size) + 0.7 * size
+    name_left = box.left + text_width(f"{ranked.index(shown[-1]) + 1:,}", size) + 2 * size
     room = mean_right - max(text_width(mean, size, True) for mean, _ in parts) - name_left - size
 
-    areas, y = results.areas, box.top + row / 2
+    areas, colours, y = results.areas, layer.colours(year), box.top + row / 2
     page.text(box.left, y, _list_head(layer) if len(ranked) > 1 else "", size, bold=True)
     page.text(mean_right, y, file_words.ESTIMATE_HEAD, size, MUTED, align="right")
     page.text(box.right, y, interval_head, size, MUTED, align="right")
@@ -104,6 +103,8 @@ def draw_highest(
         if is_chosen:
             page.rectangle(Box(box.left, y - row / 2, box.width, row), WASH, zorder=0)
         page.text(box.left, y, f"{ranked.index(place) + 1:,}", size, MUTED)
+        swatch = Box(name_left - 1.3 * size, y - 0.4 * size, 0.8 * size, 0.8 * size)
+        page.rectangle(swatch, colours[place], edgecolor=MUTED, linewidth=0.3)
         page.text(name_left, y, shorten(name, room, size, is_chosen), size, bold=is_chosen)
         page.text(mean_right, y, mean, size, bold=True, align="right")
         page.text(box.right, y, interval, size, MUTED, align="right")

@@ -26,6 +26,7 @@ INK = "#1c2430"
 MUTED = "#59626e"
 FAINT = "#dfe3e8"
 WASH = "#f3f5f7"
+Style = dict[str, Any]  # matplotlib's keyword arguments
 LEADING = 1.28  # the height of a line, in font sizes
 PNG_DPI = 200
 
@@ -166,7 +167,7 @@ class Page:
         return self.lines(box.left, box.top, wrap(text, box.width, size, bold), size, colour, bold)
 
     def rectangle(self, box: Box, colour: str, **style: Any) -> None:
-        style = {"linewidth": 0, "facecolor": colour, "transform": self._points} | style
+        style = {"linewidth": 0, "facecolor": colour, "transform": self._points, **style}
         self.figure.add_artist(Rectangle((box.left, box.top), box.width, box.height, **style))
 
     def line(self, xs: Sequence[float], ys: Sequence[float], **style: Any) -> None:

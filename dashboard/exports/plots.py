@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from dashboard.chart_data import Concentration, Series, TimeChart
 from dashboard.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR
 from dashboard.exports.legends import Key, draw_keys
-from dashboard.exports.page import FAINT, INK, MUTED, WASH, Box, Page, text_width
+from dashboard.exports.page import FAINT, INK, MUTED, WASH, Box, Page, Style, text_width
 from dashboard.formats import format_tick
 from dashboard.words import figures as words
 
@@ -69,7 +69,7 @@ def draw_time_chart(page: Page, box: Box, chart: TimeChart, size: float) -> None
         _draw_series(axes, series, chart.last_year, size)
 
 
-def _line_style(series: Series, size: float) -> dict[str, Any]:
+def _line_style(series: Series, size: float) -> Style:
     if series.role == "observed":
         marker = "o" if series.has_interval else "D"
         shape = {"marker": marker, "markersize": size * (0.55 if series.has_interval else 0.4)}
@@ -101,11 +101,12 @@ def _draw_series(axes: Axes, series: Series, last_year: int, size: float) -> Non
         return
     past, future = years <= last_year, years >= last_year
     axes.plot(years[past], series.mean[past], solid_capstyle="round", **style)
-    axes.plot(years[future], series.mean[future], **style | {"linestyle": _PROJECTED_DASHES})
+    style["linestyle"] = _PROJECTED_DASHES
+    axes.plot(years[future], series.mean[future], **style)
 
 
 def draw_concentration(page: Page, box: Box, curve: Concentration, size: float) -> None:
-    lines = [
+    lines: list[tuple[str, np.ndarray, Style]] = [
         (curve.share_label, curve.share, {"color": AREA_COLOURS[1], "linewidth": size / 5}),
         (curve.population_label, curve.population_share, {"color": CONTEXT_COLOUR, "lw": size / 8}),
     ]

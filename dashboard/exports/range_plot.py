@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from dashboard.chart_data import Estimate, RangeChart
 from dashboard.chart_data.series import AREA_COLOURS
 from dashboard.exports.legends import Key, draw_keys
-from dashboard.exports.page import INK, MUTED, WASH, Box, Page, shorten, text_width
+from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
 from dashboard.exports.plots import ROUND_STEPS, plain_axes
 from dashboard.formats import format_parts, format_tick
 from dashboard.words import figures as words
@@ -35,25 +35,30 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     low_colour, high_colour = AREA_COLOURS[:2]
     if chart.indicator.direction == "higher_is_better":
         low_colour, high_colour = high_colour, low_colour
-    dot = {"color": INK, "marker": "o", "ms": 0.68 * size, "mec": "white", "mew": 0.5}
-    lowest = {"color": low_colour, "marker": "<", "ms": 0.62 * size, "linestyle": "none"}
+    dot: Style = {"color": INK, "marker": "o", "ms": 0.68 * size, "mec": "white", "mew": 0.5}
+    lowest: Style = {"color": low_colour, "marker": "<", "ms": 0.62 * size, "linestyle": "none"}
     highest = lowest | {"color": high_colour, "marker": ">"}
-    between = {"color": _OTHER_COLOUR, "marker": "|", "ms": 0.75 * size, "mew": 0.7, "ls": "none"}
-    target = {"color": INK, "linestyle": (0, (1, 1.6)), "linewidth": 1.3}
+    between: Style = {
+        "color": _OTHER_COLOUR,
+        "marker": "|",
+        "ms": 0.75 * size,
+        "mew": 0.7,
+        "ls": "none",
+    }
+    target: Style = {"color": INK, "linestyle": (0, (1, 1.6)), "linewidth": 1.3}
 
     table = Box(box.left, box.top + _SURROUND - 20, box.width, pitch * len(rows))
     for place in range(0, len(rows), 2):
         page.rectangle(Box(box.left, table.top + place * pitch, box.width, pitch), WASH, zorder=-1)
     level = words.capitalised(words.level_name(chart.level))
     keys = [Key(words.WITH_INTERVAL.format(what=level), line=dot | {"linewidth": size / 6})]
-    first = table.inset(left=4, right=(1 - share) * table.width)
+    first = table.inset(left=4, right=(1 - 1.12 * share) * table.width)
     _draw_column(page, first, chart, [row.area for row in rows], level, INK, size)
-    plot = table.inset(left=share * table.width + 2 * size, right=2 * size)
+    plot = table.inset(left=first.right - table.left + 1.5 * size, right=2 * size)
     if any(row.lowest for row in rows):
         keys += [Key(chart.lowest_label, line=lowest), Key(chart.highest_label, line=highest)]
-        third, fourth = table.inset(left=(1 - 1.9 * share) * table.width, right=4).columns(
-            2, gap=size
-        )
+        ends = table.inset(left=(1 - 1.9 * share) * table.width, right=4)
+        third, fourth = ends.columns(2, gap=1.5 * size)
         lows, highs = [row.lowest for row in rows], [row.highest for row in rows]
         _draw_column(page, third, chart, lows, chart.lowest_label, low_colour, size)
         _draw_column(page, fourth, chart, highs, chart.highest_label, high_colour, size)

@@ -74,13 +74,13 @@ PATH_NOTE = (
 SIMULATED_BASIS = "All HIV inputs of this study are simulated."
 BASIS = "What this rests on"
 PREVALENCE_SOURCES = {
-    "district": "Prevalence was observed by district.",
-    "province": "Prevalence was observed by province only.",
-    "national": "Prevalence was observed nationally only.",
-    "mixed": "Prevalence was observed at different levels in different districts.",
+    "district": "Prevalence is given by district.",
+    "province": "Prevalence is given by province only.",
+    "national": "Prevalence is given for the whole country only.",
+    "mixed": "Prevalence is given at different levels in different districts.",
 }
 ART_SOURCES = {
-    "district": "Treatment figures are reported by district.",
+    "district": "Treatment figures are given by district.",
     "province": "Treatment figures rest on the province's coverage.",
     "neighbours": "Treatment figures rest on coverage in neighbouring districts.",
     "national": "Treatment figures rest on national coverage.",

@@ -98,6 +98,8 @@ def test_geopackage_rows_have_their_boundaries(tmp_path):
     assert read.crs.to_epsg() == 4326
     assert read.geometry["007"].geom_equals(results().study.areas.geometry["007"]).all()
     assert read.geometry["TOTAL"].isna().all()
+    filtered = "indicator = 'incidence' AND year = 2018"
+    assert len(gpd.read_file(tmp_path / "all.gpkg", layer="estimates", where=filtered)) == 12
     about = gpd.read_file(tmp_path / "all.gpkg", layer="about")
     assert about["text"].str.contains("not for decisions").any()
 
