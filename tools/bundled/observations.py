@@ -1,0 +1,64 @@
+"""What the study gets to see of the simulated truth, a table indexed by (area_id, year)."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from data.settings import ModelSettings
+
+# The error in probit prevalence: smaller where more people live, as surveys sample more there.
+ERROR_SD = 0.06
+ERROR_SD_RANGE = (0.04, 0.09)
+TYPICAL_POPULATION = 80_000
+ERROR_EXPONENT = -0.15
+
+NATIONAL_ART_SHARE = 1 / 3
+FIRST_TARGET_YEAR = 2000
+TARGET_BOUNDS = {"new_infections": 0.2, "deaths": 0.15, "plhiv": 0.06}
+
+
+def observe_prevalence(truth: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Yearly series whose errors have the stated bounds and the model's default correlation."""
+    population = truth["population"].unstack()
+    probit = ndtri(truth["plhiv"].unstack() / population)
+    size = population.iloc[:, -1:].to_numpy() / TYPICAL_POPULATION
+    sd = np.clip(ERROR_SD * size**ERROR_EXPONENT, *ERROR_SD_RANGE)
+
+    correlation = ModelSettings().prevalence_correlation
+    error = rng.standard_normal(probit.shape)
+    for year in range(1, error.shape[1]):
+        error[:, year] *= np.sqrt(1 - correlation**2)
+        error[:, year] += correlation * error[:, year - 1]
+
+    centre = probit + sd * error
+    ends = {"mean": 0.0, "lower": -1.96, "upper": 1.96}
+    table = pd.DataFrame({name: ndtr(centre + z * sd).stack() for name, z in ends.items()})
+    return _rounded(table, 3).reset_index()
+
+
+def observe_art(truth: pd.DataFrame, national: pd.DataFrame, countries: pd.Series) -> pd.DataFrame:
+    """National coverage for the countries of lowest prevalence, district counts for the rest."""
+    latest = national.groupby("area_id").last()
+    prevalence = latest["plhiv"] / latest["population"]
+    national_only = prevalence.nsmallest(round(NATIONAL_ART_SHARE * len(latest))).index
+    districts = countries.index[~countries.isin(national_only)]
+
+    treated = national[national["on_art"] > 0].loc[national_only]
+    coverage = _rounded((treated["on_art"] / treated["plhiv_year_end"]).to_frame("coverage"), 3)
+    counts = truth[truth["on_art"] > 0].loc[districts, ["on_art"]].round()
+    return pd.concat([counts, coverage]).reset_index()
+
+
+def calibration_targets(national: pd.DataFrame) -> pd.DataFrame:
+    """The true national counts, with assumed bounds."""
+    targets = {
+        quantity + end: national[quantity] * (1 + sign * width)
+        for quantity, width in TARGET_BOUNDS.items()
+        for end, sign in (("", 0), ("_lower", -1), ("_upper", 1))
+    }
+    table = _rounded(pd.DataFrame(targets), 4).reset_index()
+    return table[table["year"] >= FIRST_TARGET_YEAR]
+
+
+def _rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    return table.map(lambda value: float(f"{value:.{digits}g}"))
