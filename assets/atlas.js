@@ -43,9 +43,9 @@ window.hivatlas = (() => {
   }
 
   /** Fetch from this server. A failure throws an error whose message suits a visitor. */
-  async function request(path) {
+  async function request(path, options) {
     const { unreachable } = document.getElementById("start").dataset;
-    const response = await fetch(base + path).catch(() => null);
+    const response = await fetch(base + path, options).catch(() => null);
     if (response?.ok) return response;
     const explained = response?.headers.get("Content-Type")?.startsWith("text/plain");
     throw new Error(explained ? await response.text() : unreachable);

@@ -14,8 +14,8 @@ from data.study import Study
 
 # A vertex costs about two bytes on the wire, and time whenever the map is repainted.
 MAX_VERTICES = 400_000
-# Grid steps across the study: about 100 m for a continent, 10 m for a small country.
-MIN_GRID_STEPS = 50_000
+# Grid steps across the study: about 30 m for a continent, and finer for a country.
+MIN_GRID_STEPS = 250_000
 MAX_LABELLED = 200
 FORMAT = b"1"  # part of the key, so that browsers drop files in an older encoding
 
@@ -47,10 +47,10 @@ def _level_file(study: Study, level: int) -> bytes:
     areas = study.areas[(levels == level) | undivided]
     west, south, east, north = study.areas.total_bounds
     extent = max(east - west, north - south)
-    scale = 10 ** math.ceil(math.log10(MIN_GRID_STEPS / extent))
+    scale = 1000 * math.ceil(MIN_GRID_STEPS / extent / 1000)
     shapes = _thinned(np.asarray(areas.geometry.values), step=1 / scale)
     content = {"ids": list(areas.index), "scale": scale, "rings": _rings(shapes, scale)}
-    return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 6, mtime=0)
+    return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 4, mtime=0)
 
 
 def label_places(study: Study, area_ids: list[str]) -> list[tuple[str, float, float, float]]:
@@ -69,8 +69,8 @@ def label_places(study: Study, area_ids: list[str]) -> list[tuple[str, float, fl
 def _thinned(shapes: np.ndarray, step: float) -> np.ndarray:
     """Simplified until small enough; neighbours together, so that no gap opens between them."""
     count = shapely.get_num_coordinates(shapes).sum()
-    tolerance = step
-    while count > MAX_VERTICES and tolerance < 1000 * step:
+    tolerance = 4 * step
+    while count > MAX_VERTICES and tolerance < 10_000 * step:
         tolerance *= max(1.5, count / MAX_VERTICES)
         shapes = shapely.coverage_simplify(shapes, tolerance)
         count = shapely.get_num_coordinates(shapes).sum()

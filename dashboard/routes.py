@@ -1,6 +1,7 @@
 """The routes that the page's scripts fetch from. Each takes the view's URL parameters."""
 
 import gzip
+import hashlib
 from http import HTTPStatus
 
 import flask
@@ -36,6 +37,22 @@ def explain_refusals(routes: flask.Blueprint) -> None:
         response = refusal(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
         response.headers["Retry-After"] = RETRY_AFTER_SECONDS
         return response
+
+
+_packed_scripts: dict[str, bytes] = {}
+
+
+def pack_scripts_once(response: flask.Response) -> flask.Response:
+    """Dash's bundles never change, and plotly's alone takes a tenth of a second to compress."""
+    request = flask.request
+    is_bundle = "/_dash-component-suites/" in request.path and response.status_code == HTTPStatus.OK
+    if is_bundle and "gzip" in request.accept_encodings:
+        key = hashlib.sha256(response.get_data()).hexdigest()
+        if key not in _packed_scripts:
+            _packed_scripts[key] = gzip.compress(response.get_data(), 5)
+        response.set_data(_packed_scripts[key])
+        response.headers["Content-Encoding"] = "gzip"
+    return response
 
 
 def data_routes(source: Source) -> flask.Blueprint:

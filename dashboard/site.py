@@ -4,13 +4,15 @@ import re
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import dash
 
 from dashboard import regions
 from dashboard.downloads import download_routes
+from dashboard.editor.routes import editor_routes
 from dashboard.page.layout import layout
-from dashboard.routes import data_routes
+from dashboard.routes import data_routes, pack_scripts_once
 from dashboard.scenario import Source
 from dashboard.words import page as words
 from dashboard.words.figures import PRODUCT
@@ -48,13 +50,18 @@ class _Atlas(dash.Dash):
                 "scripts": _GRID_SCRIPT.sub("", parts["scripts"]),
                 "grid": grid,
                 "start": self.get_asset_url("start.js"),
-                "icon": self.get_asset_url("icon.svg"),
+                "icon": _icon(),
                 "language": words.LANGUAGE,
                 "starting": escape(words.STARTING),
                 "needs_scripts": escape(words.NEEDS_SCRIPTS),
                 "unreachable": escape(words.UNREACHABLE),
             }
         )
+
+
+def _icon() -> str:
+    """Inline, as browsers would ask for a file again each time the address changes."""
+    return "data:image/svg+xml," + quote((ASSETS / "icon.svg").read_text(encoding="utf-8"))
 
 
 def create_app(source: Source, prefix: str = "/") -> dash.Dash:
@@ -73,9 +80,10 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
     )
     # Gzip's default level takes three times as long, for a tenth less to send.
     app.server.config["COMPRESS_LEVEL"] = 3
+    app.server.after_request(pack_scripts_once)
     app.server.json.sort_keys = False
     app.layout = lambda: layout(source.results)
     regions.add_callbacks(app, source)
-    for routes in (data_routes(source), download_routes(source)):
+    for routes in (data_routes(source), download_routes(source), editor_routes(source)):
         app.server.register_blueprint(routes, url_prefix=prefix)
     return app

@@ -1,24 +1,30 @@
-/* Follows a fit that is still running, so that countries appear as they finish. */
+/* Follows a fit as its countries finish, and afterwards notices when the study is edited. */
 "use strict";
 
 hivatlas.progress = (() => {
   const { state, update } = hivatlas;
-  const POLL_MS = 1500;
+  const WHILE_FITTING_MS = 1500;
+  const WHEN_IDLE_MS = 5000;
   let timer;
 
-  function accept(progress) {
-    if (progress.study !== state.study.key) return location.reload(); // other boundaries
-    if (JSON.stringify(progress) !== JSON.stringify(state.progress)) update({ progress });
+  function schedule() {
     clearTimeout(timer);
-    if (!progress.finished) timer = setTimeout(check, POLL_MS);
+    timer = setTimeout(check, state.progress.finished ? WHEN_IDLE_MS : WHILE_FITTING_MS);
+  }
+
+  function accept(progress) {
+    if (progress.study !== state.study.key) return location.reload(); // other areas or years
+    if (JSON.stringify(progress) !== JSON.stringify(state.progress)) update({ progress });
+    return schedule();
   }
 
   async function check() {
+    if (document.hidden || !state.progress) return;
     // A missed answer is no news: the next one, or the visitor's next click, will tell.
     accept(await hivatlas.requestJson("data/progress").catch(() => state.progress));
   }
 
-  // The study may have been edited while the visitor was in another window.
-  window.addEventListener("focus", () => state.progress && check());
+  document.addEventListener("visibilitychange", check);
+  hivatlas.watch(["view"], () => state.progress.finished && schedule());
   return { accept, check };
 })();

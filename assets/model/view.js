@@ -57,7 +57,7 @@ hivatlas.view = (() => {
   /** Select an area and bring it into sight: its inside if it has one, else its surroundings. */
   function goTo(id, changes = {}) {
     const area = areas.get(id);
-    const tab = ["about", "edit"].includes(state.view.tab) ? "area" : state.view.tab;
+    const tab = state.view.tab === "about" ? "area" : state.view.tab;
     if (area.children.length) {
       const level = Math.max(state.view.level, area.children[0].level);
       return change({ within: id, area: id, level, tab, ...changes });

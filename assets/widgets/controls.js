@@ -91,7 +91,7 @@
     React.useEffect(() => {
       if (open && ["about", "edit"].includes(tab)) pane.current.parentNode.scrollIntoView();
     }, [open]);
-    return h("div", { className: `pane pane-${tab}`, hidden: !open, ref: pane },
+    return h("div", { className: `pane pane-${tab}`, hidden: !open, ref: pane, tabIndex: 0 },
       opened.current && children);
   }
 

@@ -6,6 +6,7 @@ hivatlas.drawPlaceNames = (map, group, places) => {
   const pen = document.createElement("canvas").getContext("2d");
   pen.font = "500 11px Inter, sans-serif";
   const taken = [];
+  const markers = [];
   group.clearLayers();
   // `room` is the radius, in degrees, of the largest circle that the area holds.
   for (const [id, east, north, room] of places) {
@@ -18,6 +19,8 @@ hivatlas.drawPlaceNames = (map, group, places) => {
     taken.push(box);
     const html = Object.assign(document.createElement("span"), { textContent: name });
     const icon = L.divIcon({ html, className: "place-name", iconSize: half.multiplyBy(2) });
-    L.marker([north, east], { icon, interactive: false, keyboard: false }).addTo(group);
+    markers.push(L.marker([north, east], { icon, interactive: false, keyboard: false }));
   }
+  // A few names among many areas would seem to single those out.
+  if (markers.length >= places.length / 4) markers.forEach((marker) => marker.addTo(group));
 };

@@ -35,7 +35,6 @@ def panel(results: Results, view: View) -> Children:
         *_highest(results, view),
         *provenance.warnings(results, view.area),
         provenance.sources(results, view.area),
-        *([] if area["is_leaf"] else [note([words.EDIT_HINT])]),
     ]
 
 
@@ -58,12 +57,10 @@ def heading(results: Results, view: View) -> Component:
     action = None
     if view.tab == "edit":
         action = view_button(words.BACK_TO_OVERVIEW, "button", tab="area")
-    elif area["is_leaf"]:
-        action = (
-            view_button(words.EDIT_ART, "button icon-edit", tab="edit") if area["ready"] else None
-        )
-    elif view.area != view.within:
+    elif not area["is_leaf"] and view.area != view.within:
         action = Widget("AreaLink", words.ZOOM_IN, area=view.area, className="button icon-search")
+    elif area["ready"]:  # for a larger area, the tab says how to reach a district
+        action = view_button(words.EDIT_ART, "button icon-edit", tab="edit")
     return html.Div([html.Div([html.H2(name), html.P(place)]), action], className="area-heading")
 
 

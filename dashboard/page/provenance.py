@@ -44,17 +44,12 @@ def _calibration(results: Results, area_id: str) -> list[str]:
     if results.areas.at[area_id, "area_level"] < 0:
         return [words.CALIBRATION_BELOW]
     lines = []
-    groups = results.calibration(area_id).groupby(
-        ["area_id", "quantity"], observed=True, sort=False
-    )
-    for (total_id, quantity), rows in groups:
-        ends = dict.fromkeys(f"{factor:.2f}" for factor in rows["factor"].agg(["min", "max"]))
-        lines.append(
-            words.CALIBRATION_FACTORS.format(
-                quantity=figures.capitalised(figures.QUANTITIES[quantity]),
-                factors="–".join(ends),
-                place=results.areas.at[total_id, "area_name"],
-                assumed=words.CALIBRATION_ASSUMED if rows["assumed_bounds"].any() else "",
-            )
-        )
+    for total_id, rows in results.calibration(area_id).groupby("area_id", sort=False):
+        assumed = words.CALIBRATION_ASSUMED if rows["assumed_bounds"].any() else ""
+        place = results.areas.at[total_id, "area_name"]
+        lines.append(words.CALIBRATED_TO.format(place=place, assumed=assumed))
+        for quantity, factors in rows.groupby("quantity", sort=False)["factor"]:
+            ends = "–".join(dict.fromkeys(f"{end:.2f}" for end in (factors.min(), factors.max())))
+            name = figures.QUANTITIES[quantity]
+            lines.append(words.CALIBRATION_FACTORS.format(quantity=name, factors=ends))
     return lines or [words.NOT_CALIBRATED]

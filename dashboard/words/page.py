@@ -62,9 +62,12 @@ TABS = {"area": "Overview", "targets": "Targets", "table": "Table"}
 # The area's panel
 KIND_IN = "{kind} in"
 WHOLE_STUDY = "Total of {countries}"
-ZOOM_IN = "Zoom in"
+ZOOM_IN = "Look inside"
 EDIT_ART = "Edit ART"
-EDIT_HINT = "To correct treatment (ART) figures or try a scenario, select a district: Edit ART."
+EDIT_HINT = (
+    "Treatment (ART) figures are edited one district at a time, to correct them or to try a "
+    "scenario. Click a district on the map, or find it by name."
+)
 IN_YEAR = "{label}, {year}"
 BY_YEAR = "{label}, by {year}"
 PROJECTED = "{title} (projection)"
@@ -111,8 +114,9 @@ INPUT_SOURCES = {
 }
 OBSERVED_IN = "Observations"
 CALIBRATION = "Calibration"
-CALIBRATION_FACTORS = "{quantity} × {factors} to match {place}{assumed}"
-CALIBRATION_ASSUMED = " (its bounds are assumed)"
+CALIBRATED_TO = "Scaled to the totals of {place}{assumed}:"
+CALIBRATION_FACTORS = "{quantity} × {factors}"
+CALIBRATION_ASSUMED = ", with assumed bounds"
 CALIBRATION_BELOW = "Each country is scaled to its own totals, where the study has them"
 NOT_CALIBRATED = "None: not scaled to outside totals"
 SOURCE = "Source"
@@ -239,7 +243,7 @@ BORDERS = "Borders"
 # Used by the scripts in assets/, under these keys.
 BROWSER = {
     "clickOnce": "Click an area to select it",
-    "clickTwice": "Click an area to select it, and again to zoom in",
+    "clickTwice": "Click an area to select it, and again to look inside",
     "clickToGo": "Click to go there",
     "compareFull": "A trend holds six areas at most. Remove one to add another.",
     "copied": "Copied",

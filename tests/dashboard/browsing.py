@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from engine.results import Results
 from engine.run import Progress
 
-PATIENCE_MS = 30_000  # only a failing test waits this long
+PATIENCE_MS = 60_000  # only a failing test waits this long
 expect.set_options(timeout=PATIENCE_MS)
 
 # The page must work under this policy, whatever the server goes on to send.

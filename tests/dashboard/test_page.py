@@ -15,6 +15,7 @@ from engine.refit import apply_edits
 from tests.dashboard.awkward_study import ACCENTS, EDIT, FORMULA, MARKUP, MATHS, results, view
 
 EDITED = "edit=-12~what_if~2017:1234,1500"
+BACKGROUND = "/geometry/|/data/progress"  # fetched whether or not the year changes
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,7 @@ def test_another_year_recolours_map_and_panel_without_the_server(url, visit):
         mean, _ = format_parts(INDICATORS["incidence"], *numbers)
         expect(visitor.page.locator(".headline .figure")).to_have_text(mean)
     expect(visitor.page).to_have_url(re.compile("year=2025"))
-    assert [path for path in visitor.requests if "/geometry/" not in path] == []
+    assert [path for path in visitor.requests if not re.search(BACKGROUND, path)] == []
     for part in (".map-heading", ".headline"):
         expect(visitor.page.locator(part)).to_contain_text(re.compile("[Pp]rojection"))
     expect(visitor.tooltip(results().study, "007")).to_contain_text("Projection · Simulated")

@@ -132,7 +132,7 @@ def test_find_a_country_drill_down_and_compare(site, visit):
     visitor.wait_for_map()
     province = site.roomiest(results.below(site.found, 1))[0]
     visitor.click_area(site.study, province)
-    visitor.button("Zoom in").click()
+    visitor.button("Look inside").click()
     visitor.wait_for_map()
     district = site.roomiest(results.below(province, 2))[0]
     visitor.click_area(site.study, district)
