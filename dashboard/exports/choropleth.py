@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgba_array
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
@@ -81,7 +81,10 @@ def draw_map(
     fills = PathCollection(paths, facecolors=colours, edgecolors=border, linewidths=thin)
     fills.set(gid="areas", joinstyle="round")
     axes.add_collection(fills, autolim=False)
-    _outline(axes, [paths[i] for i in np.flatnonzero(layer.hatched)], linewidth=0, **_HATCH)
+    is_dark = _is_dark(colours)
+    for group, ink in ((~is_dark, _HATCH["edgecolor"]), (is_dark, "#ffffff99")):
+        hatch: Style = {**_HATCH, "edgecolor": ink, "linewidth": 0}
+        _outline(axes, [paths[i] for i in np.flatnonzero(layer.hatched & group)], **hatch)
 
     for level in reversed(range(max(results.areas.at[within, "area_level"], 0), layer.level)):
         larger = _paths(project(geometry.loc[areas_at(results, within, level).index].to_numpy()))
@@ -100,6 +103,10 @@ def draw_map(
     if name_size and len(shapes) <= MOST_NAMES:
         names = results.areas.loc[layer.ids, "area_name"].tolist()
         _name_areas(page, box, shapes, names, colours, name_size)
+
+
+def _is_dark(colours: Sequence[str]) -> np.ndarray:
+    return to_rgba_array(colours)[:, :3] @ (0.3, 0.59, 0.11) < 0.5
 
 
 def _paths(shapes: np.ndarray) -> list[Path]:
@@ -132,11 +139,11 @@ def _name_areas(
         lines = wrap(names[place], 9 * size, size)
         half, rise = max(text_width(line, size) for line in ["", *lines]) / 2 + 1, len(lines) * size
         room = shapely.box(x - half, y - 0.55 * rise, x + half, y + 0.55 * rise)
-        is_inside = half <= x <= box.width - half and rise <= y <= box.height - rise
+        fits = len(lines) <= 3 and half <= x <= box.width - half
         is_on_area = shapely.intersection(room, shape).area > 0.6 * room.area
-        if is_inside and is_on_area and not shapely.intersects(room, taken).any():
+        if fits and is_on_area and not shapely.intersects(room, taken).any():
             taken.append(room)
-            ink = "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5 else INK
+            ink = "white" if _is_dark([colour])[0] else INK
             halo = [withStroke(linewidth=size / 6, foreground=colour)]
             for number, line in enumerate(lines):
                 middle = box.bottom - y + 1.1 * size * (number - (len(lines) - 1) / 2)

@@ -93,10 +93,13 @@ def framed_page(
 
 def _heading_lines(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     """One line if that is enough; otherwise the text breaks at its newlines first."""
-    lines = wrap(text, width, size, bold)
-    if len(lines) == 1:
-        return lines
-    return [line for part in text.split("\n") for line in wrap(part, width, size, bold)]
+    if len(whole := wrap(text, width, size, bold)) == 1:
+        return whole
+    lines = []
+    for part in text.split("\n"):
+        # A narrower measure keeps a lone word off the last line.
+        lines += min((wrap(part, share * width, size, bold) for share in (0.75, 1)), key=len)
+    return lines
 
 
 def _badges(marks: Sequence[Mark], room: Box, size: float) -> Iterator[tuple[Box, list[str]]]:

@@ -65,7 +65,8 @@ def draw_time_chart(page: Page, box: Box, chart: TimeChart, size: float) -> None
         page.text(
             plot.right - size / 2, plot.top + size, words.PROJECTION, size, MUTED, align="right"
         )
-    for series in reversed(chart.series):
+    # The chosen area lies on top, except for the thin input line, which it would hide.
+    for series in sorted(reversed(chart.series), key=lambda series: series.role == "input"):
         _draw_series(axes, series, chart.last_year, size)
 
 

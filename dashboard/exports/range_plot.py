@@ -129,7 +129,8 @@ def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, siz
         low = max(low, high / 1e5)
         axes.set(xscale="log", xlim=(low / 1.2, high * 1.2))
         axes.xaxis.set_minor_locator(NullLocator())
-        ticks = np.asarray(LogLocator(numticks=12).tick_values(low, high))
+        rungs = (1, 3) if np.log10(high / low) < plot.width / (10 * size) else (1,)
+        ticks = np.asarray(LogLocator(subs=rungs, numticks=12).tick_values(low, high))
     else:
         # One district's fivefold rise must not squeeze every fall into a corner.
         low = min(max(low, -2), 0)

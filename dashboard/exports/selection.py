@@ -54,7 +54,7 @@ class Selection:
             "edited": file_words.EDITED,
         }
         marks = marks_for(results, self.area_ids, max(self.years))
-        rows = [(file_words.STUDY, settings.title), (file_words.SOURCE, words.source(settings))]
+        rows = [(file_words.STUDY, settings.title), (file_words.SOURCE, settings.source)]
         rows += [(topics[mark.kind], mark.text) for mark in marks]
         rows += [(file_words.EDIT, text) for text in edit_descriptions(results, self.area_ids)]
         rows += [(file_words.NOTE, text) for text in edit_cautions(results, self.area_ids)]

@@ -31,11 +31,11 @@ _UNITS = {
 
 # Marks and notes
 SIMULATED = "Simulated data: district figures are simulated, not for decisions."
-PROJECTED = "Projection: years after {last_year} are projected, not estimated from data."
-EDITED = "Edited: these numbers rest on a user's changes to treatment (ART) figures."
+PROJECTED = "Projection: years after {last_year} are projected."
+EDITED = "Edited: a user changed the treatment (ART) figures."
 BORDERS = "Borders and names imply no position on the legal status of any territory."
 UNDEFINED_YET = "Change is measured from {baseline}, so there is no value for {year}."
-UNFINISHED = "{count} still being estimated."
+UNFINISHED = "{count} left out: the fit has not finished there."
 UNCONVERGED = "The fit did not converge in {count}: read those figures with care."
 SOURCE = "Source: {source} Estimated with HIV Atlas (EPP model, 1,000 draws)."
 
@@ -99,7 +99,8 @@ _GOALS = {
 
 
 def level_name(level: int, plural: bool = False) -> str:
-    return _LEVELS.get(level, ("area", "areas"))[plural]
+    one, several = _LEVELS.get(level, ("area", "areas"))
+    return several if plural else one
 
 
 def count_of(number: int, level: int) -> str:

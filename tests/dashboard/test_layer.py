@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.layer import map_layer
 from dashboard.scales import NO_ESTIMATE_COLOUR
+from engine.run import unfitted
 from tests.dashboard.awkward_study import edited, results, view
 
 
@@ -50,6 +51,12 @@ def test_hatching_and_edit_flags():
     assert flagged(countries, countries.hatched) == set()
     assert flagged(districts, districts.edited) == {"-12"}
     assert flagged(countries, countries.edited) == {"A"}
+
+
+def test_areas_without_estimates_are_grey_and_counted():
+    layer = map_layer(unfitted(results().study), view())
+    assert set(layer.colours(2018)) == {NO_ESTIMATE_COLOUR}
+    assert layer.notes == ("6 districts left out: the fit has not finished there.",)
 
 
 def test_the_page_does_not_wait_for_matplotlib():

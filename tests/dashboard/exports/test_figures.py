@@ -17,6 +17,7 @@ from dashboard.formats import format_parts
 from dashboard.layer import map_layer
 from data.problems import InputError
 from engine.indicators import INDICATORS
+from engine.run import unfitted
 from tests.dashboard.awkward_study import ACCENTS, FORMULA, MARKUP, MATHS, edited, results, view
 
 
@@ -106,6 +107,13 @@ def test_names_stay_text():
 def test_nothing_overlaps_or_is_cut_off(chart, changes):
     with drawing():
         assert_legible(draw_figure(edited(), view(**changes), chart))
+
+
+@pytest.mark.parametrize("chart", CHARTS)
+def test_a_study_that_is_still_being_fitted_says_so(chart):
+    with drawing():
+        page = draw_figure(unfitted(results().study), view(area="B1"), chart)
+    assert any("No estimate" in text.get_text() for text in page.figure.texts)
 
 
 def test_threads_get_the_same_files_as_one_thread():
