@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
-from scipy.stats import norm
 
 from data.study import Study
 from engine.inputs.hierarchy import Hierarchy
@@ -39,6 +38,10 @@ def correlation_over_years(years: np.ndarray, correlation: float) -> np.ndarray:
 def mean_prevalence(probit_mean: np.ndarray, probit_variance: np.ndarray) -> np.ndarray:
     """The expected prevalence when its probit is normal. Below 50% it exceeds the median."""
     return ndtr(probit_mean / np.sqrt(1 + probit_variance))
+
+
+def normal_density(z: np.ndarray) -> np.ndarray:
+    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)  # scipy.stats takes a second to import
 
 
 def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
@@ -81,7 +84,7 @@ def _from_sample(mean: np.ndarray, size: np.ndarray) -> np.ndarray:
     """The delta method, with half a person added to each side so that zero has a probit."""
     share = (mean * size + 0.5) / (size + 1)
     centre = ndtri(share)
-    return np.array([centre, np.sqrt(share * (1 - share) / size) / norm.pdf(centre)])
+    return np.array([centre, np.sqrt(share * (1 - share) / size) / normal_density(centre)])
 
 
 def _one_a_year(rows: pd.DataFrame) -> pd.DataFrame:

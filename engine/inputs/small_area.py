@@ -12,14 +12,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import linalg
-from scipy.special import log_ndtr, ndtri
-from scipy.stats import norm
+from scipy.special import erfcx, ndtri
 from threadpoolctl import threadpool_limits
 
 from engine.inputs import trends
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
 from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal
-from engine.inputs.observations import FIRST_FITTED_YEAR, correlation_over_years, mean_prevalence
+from engine.inputs.observations import (
+    FIRST_FITTED_YEAR,
+    correlation_over_years,
+    mean_prevalence,
+    normal_density,
+)
 from engine.inputs.spatial import spatial_field
 from engine.inputs.variances import MEDIANS, Variances, VarianceSearch
 from engine.inputs.yearly import column
@@ -219,7 +223,8 @@ def _link(
         return sums
 
     def steepness(moments: Moments) -> np.ndarray:
-        return norm.pdf(moments.mean, scale=np.sqrt(1 + moments.variance))
+        scale = np.sqrt(1 + moments.variance)
+        return normal_density(moments.mean / scale) / scale
 
     population = total(people)
     share = people / population[whole]
@@ -235,8 +240,8 @@ def _match_binomial(
     """The normal observation whose log-likelihood has the binomial's mean slope and curvature."""
     nodes, weights = QUADRATURE
     probit = mean + np.sqrt(variance) * nodes[:, None]
-    up = np.exp(norm.logpdf(probit) - log_ndtr(probit))
-    down = np.exp(norm.logpdf(probit) - log_ndtr(-probit))
+    # The density over each tail's probability, in a form that cannot underflow.
+    up, down = (np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2)) for z in (-probit, probit))
     slope = share * up - (1 - share) * down
     curvature = share * up * (up + probit) + (1 - share) * down * (down - probit)
     slope, curvature = (size * np.average(x, axis=0, weights=weights) for x in (slope, curvature))

@@ -25,7 +25,7 @@ def grid(provinces, districts):
 
 
 def leaves_of(areas):
-    return [area for area in areas["area_id"] if area not in set(areas["parent_area_id"])]
+    return areas["area_id"][~areas["area_id"].isin(areas["parent_area_id"])].tolist()
 
 
 def rows(area_id, years, **columns):
