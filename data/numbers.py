@@ -37,7 +37,7 @@ def to_numbers(cells: pd.Series, decimal_mark: str = ".") -> pd.Series:
     """Floats, with NaN for what is no number. `decimal_mark` settles ambiguous cells only."""
     if decimal_mark == ".":
         with suppress(pa.ArrowInvalid):
-            return _floats(cells.where(cells != ""))
+            return _floats(cells)
     cells = cells.str.replace("−", "-")
     digits = cells.where(cells.isna())
     for mark in (decimal_mark, "," if decimal_mark == "." else "."):
@@ -50,7 +50,8 @@ def to_numbers(cells: pd.Series, decimal_mark: str = ".") -> pd.Series:
 
 
 def _floats(digits: pd.Series) -> pd.Series:
-    numbers = pc.cast(pa.array(digits, from_pandas=True), pa.float64())
+    text = pa.array(digits.array)
+    numbers = pc.cast(pc.if_else(pc.equal(text, ""), None, text), pa.float64())
     return pd.Series(numbers.to_numpy(zero_copy_only=False), index=digits.index)
 
 

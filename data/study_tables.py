@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
 from data import values
@@ -76,6 +77,8 @@ def check_table(
         table.warn(blank, cause, "Fill it in or delete it.")
     usable = ~valueless & rows["area_id"].notna() & rows["year"].notna()
     keys = ["area_id", "year", *(label for label in _LABELS if label in rows)]
+    if usable.all() and _ascending(rows):
+        return rows.astype({"year": int})
     usable &= ~_repeats(table, rows, keys, usable)
     return rows[usable].astype({"year": int}).sort_values(keys)
 
@@ -161,6 +164,13 @@ def _sole_quantity(table: Table, kind: str) -> str:
     cause = f"Years are columns, and nothing says whether they hold {' or '.join(main)}."
     remedy = "Add a column, headed indicator, that says so on each row."
     raise InputError(Problem(table.name, cause, remedy))
+
+
+def _ascending(rows: pd.DataFrame) -> bool:
+    """Whether the rows are in order of area and year with none repeated, as they usually are."""
+    ids, years = rows["area_id"].array, rows["year"].to_numpy()
+    later = np.asarray(ids[1:] == ids[:-1]) & (years[1:] > years[:-1])
+    return bool((later | np.asarray(ids[1:] > ids[:-1])).all())
 
 
 def _repeats(table: Table, rows: pd.DataFrame, keys: list[str], usable: pd.Series) -> pd.Series:

@@ -2,22 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from data.grids import MAX_COLUMNS, TEXT, read_grids, trim
+from data.grids import TEXT, read_grids, trim
+from data.headers import YEAR_HEADING, below_header, find_header
 from data.names import column_name
 from data.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
 from data.problems import EXAMPLES, InputError, Problem, Report, listing, shorten
 from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that
-_HEADER_ROWS = 100  # how far down a header is looked for
-_YEAR_HEADING = re.compile(r"(?:x|y|yr|year)?_?((?:19|20)[0-9]{2})(?:_0)?")
 _CONTROL_CODES = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _YES = ("true", "t", "yes", "y", "1", "1.0", "x", "vrai", "oui", "verdadeiro", "sim")
 _NO = ("false", "f", "no", "n", "0", "0.0", "faux", "non", "falso", "não")
@@ -151,13 +150,14 @@ class Table:
 
     def _checked(self, column: str, values: pd.Series) -> pd.Series:
         unread = ~np.isfinite(values)
-        if unread.any():
-            self.fail(
-                unread & ~self.blank(column),
-                f'{column} is "{{cell}}", which is not a number.',
-                "Give one plain number, or leave the cell empty.",
-                cell=self.cells[column],
-            )
+        if not unread.any():
+            return values
+        self.fail(
+            unread & ~self.blank(column),
+            f'{column} is "{{cell}}", which is not a number.',
+            "Give one plain number, or leave the cell empty.",
+            cell=self.cells[column],
+        )
         return values.mask(unread)
 
     def _decimal_mark(self, column: str, cells: pd.Series) -> str:
@@ -188,9 +188,12 @@ class Table:
         cells = self._strings(column)
         # A spreadsheet may format a year like any other number, as 2.018.
         years = to_numbers(cells)
-        years = years.mask(years.between(1.9, 2.1) & (cells.str.len() == 5), (years * 1000).round())
+        if (grouped := years.between(1.9, 2.1)).any():
+            years = years.mask(grouped & (cells.str.len() == 5), (years * 1000).round())
         whole = years == years.round()
         possible = years.between(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR)
+        if (whole & possible).all():
+            return years
         remedy = "Give one calendar year, such as 2018."
         self.fail(cells == "", f"{column} is empty.", remedy)
         cause = f'{column} is "{{cell}}", which is not a year.'
@@ -219,7 +222,7 @@ class Table:
     @property
     def year_columns(self) -> dict[str, str]:
         """The columns that are headed by a year, each with that year."""
-        matches = {column: _YEAR_HEADING.fullmatch(column) for column in self.cells}
+        matches = {column: YEAR_HEADING.fullmatch(column) for column in self.cells}
         return {column: match[1] for column, match in matches.items() if match}
 
     def years_to_rows(self, value_column: str) -> "Table":
@@ -249,7 +252,7 @@ def read_table(
             cause = f'There is no sheet "{sheet}".'
             raise InputError(Problem(name, cause, f"Choose among: {listing(list(grids))}."))
         grids = {sheet: grids[sheet]}
-    headers = {title: _find_header(grid, columns) for title, grid in grids.items()}
+    headers = {title: find_header(grid, columns) for title, grid in grids.items()}
     best = max((score for score, _ in headers.values()), default=0)
     if not best:
         raise InputError(Problem(name, "The file is empty.", "Fill it in, or remove it."))
@@ -259,70 +262,9 @@ def read_table(
         cause = f"Several sheets could hold the table: {listing(titles)}."
         raise InputError(Problem(name, cause, "Keep one of them, with all the rows."))
     title = (named or titles)[0]
-    return _below_header(grids[title], headers[title][1], name, columns, report or Report())
-
-
-def _find_header(grid: pd.DataFrame, columns: Collection[str]) -> tuple[int, int]:
-    """The score and number of the first row with most of the columns, or else most cells."""
-    best = (0, 0)
-    for number, *row in grid.head(_HEADER_ROWS).itertuples():
-        names = set(_column_names(filter(None, row), columns))
-        found = len(names.intersection(columns))
-        # A title may be one of the names sought, but it stands alone.
-        score = MAX_COLUMNS + 2 * found + (len(names) > 1) if found else len(names)
-        if score > best[0]:
-            best = (score, number)
-    return best
-
-
-def _column_names(headings: Iterable[str], columns: Collection[str]) -> list[str]:
-    sought = {column.replace("_", ""): column for column in columns}
-    return [sought.get(name.replace("_", ""), name) for name in map(column_name, headings)]
-
-
-def _below_header(
-    grid: pd.DataFrame, header_row: int, name: str, columns: Collection[str], report: Report
-) -> Table:
-    delimiter, widths = grid.attrs.get("delimiter", ""), grid.attrs.pop("widths", None)
-    headings = grid.loc[header_row]
-    names = pd.Series(_column_names(headings, columns))
-    body = grid.loc[header_row + 1 :]
-    # Joining files end to end repeats the header.
-    is_data = (body != "").any(axis=1) & (body != headings).any(axis=1)
-    if not is_data.all():
-        body = body[is_data]
-
-    repeated = [column for column in names[names.duplicated()].unique() if column]
-    if clashing := [c for c in repeated if c in columns or _YEAR_HEADING.fullmatch(c)]:
-        cause = f"More than one column is headed {listing(clashing)}."
-        raise InputError(Problem(name, cause, "Delete or rename all but one.", header_row))
-
-    kept = names[(names != "") & ~names.duplicated()]
-    cells = body[kept.index].set_axis(list(kept), axis=1)
-    percent = frozenset(names[headings.str.contains("%").to_numpy()])
-    table = Table(name, cells, report, delimiter, percent)
-    if delimiter:
-        wider = pd.Series(False, index=body.index)
-        if widths:
-            wider[:] = np.asarray(widths)[body.index - 1] > widths[header_row - 1]
-        table.fail(
-            _spills(body, names, columns, wider, delimiter),
-            "The row has more cells than the header.",
-            f"Put quotes around any number or name that contains {delimiter!r}.",
-        )
+    cells, percent_columns, spills = below_header(grids[title], headers[title][1], name, columns)
+    delimiter = grids[title].attrs.get("delimiter", "")
+    table = Table(name, cells, report or Report(), delimiter, percent_columns)
+    remedy = "Put quotes around any number or name that contains the delimiter, such as a comma."
+    table.fail(spills, "The row has more cells than the header.", remedy)
     return table
-
-
-def _spills(
-    body: pd.DataFrame, names: pd.Series, sought: Collection[str], wider: pd.Series, delimiter: str
-) -> pd.Series:
-    """Rows where a delimiter within a value, as in 12,345 unquoted, has shifted what follows."""
-    last_headed = max(names.index[names != ""], default=0)
-    spills = wider & (body.loc[:, last_headed + 1 :] != "").any(axis=1)
-    for position in names.index[1:] if delimiter == "," else ():
-        # The second half of a number would pass unseen in a column that is ignored.
-        suspect = wider | (position > last_headed)
-        if names[position - 1] in sought and names[position] not in sought and suspect.any():
-            halves = body[position - 1] + "," + body[position]
-            spills |= suspect & halves.str.fullmatch("[0-9]{1,3},[0-9]{3}|0,[0-9]+")
-    return spills
