@@ -68,7 +68,7 @@ class FittedStudy:
         return District(inputs, country_settings(self.study.settings, country_id))
 
     def fit(self, district: District) -> Fit:
-        if district.area_id not in self.summaries:
+        if self.leaves[district.area_id].failure:
             cause = f"{self.tree.name[district.area_id]} could not be fitted."
             raise InputError(Problem("", cause, "Check its prevalence, population and ART rows."))
         fit = self.archive.load_fit(district)

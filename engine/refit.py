@@ -14,9 +14,9 @@ from engine import notes
 from engine.assumptions import natural_history
 from engine.district import District
 from engine.edits import ArtEdit
-from engine.epp import fast, prior
 from engine.epp import model as m
 from engine.epp.grid import START_YEAR
+from engine.epp.likelihood import Likelihood
 from engine.epp.model import ArtTarget, Demography, Model
 from engine.fitted import FittedStudy
 from engine.results import EditedDistrict, Results
@@ -47,7 +47,7 @@ def check_edits(study: Study, edits: Iterable[ArtEdit]) -> None:
 
 
 def warm_up() -> None:
-    """Load or compile the simulator, so that the first refit need not."""
+    """Load or compile the kernels, so that the first refit need not."""
     year, ones = 1976, np.ones(1)
     model = Model(
         natural_history(ModelSettings()),
@@ -55,8 +55,8 @@ def warm_up() -> None:
         ArtTarget.from_years(ones, False, year),
         m.first_eligible_stages({year: 200}, year),
     )
-    parameters = prior.to_parameters(np.zeros((prior.parameter_count(year), 1)))
-    fast.simulate(model, parameters, np.ones((3, 1)), year, year)
+    likelihood = Likelihood(model, np.array([year]), ones, np.eye(1))
+    likelihood.evaluate(np.zeros((likelihood.dimensions, 1)), np.zeros((3, 1)))
 
 
 def _check(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> None:

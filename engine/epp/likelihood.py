@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from engine.epp import coordinates, fast, grid, prior
 from engine.epp.model import PLHIV, Model
+from engine.epp.probit import probit
 
 # Central differences this wide stay clear of float32 rounding.
 DIFFERENCE = 0.01
@@ -70,8 +70,8 @@ class Likelihood:
         parameters = prior.to_parameters(normal)
         years = self.first_year, self.last_year
         plhiv = fast.simulate(self.model, parameters, factors, *years, plhiv_only=True)[PLHIV]
-        prevalence = np.clip(plhiv[self._rows] / self._population, 1e-30, 1 - 1e-6)
-        return Evaluation(self._whiten @ (ndtri(prevalence) - self._mean), normal, log_jacobian)
+        misfit = self._whiten @ (probit(plhiv[self._rows] / self._population) - self._mean)
+        return Evaluation(misfit, normal, log_jacobian)
 
     def linearise(self, point: np.ndarray, log_factors: np.ndarray) -> Linearisation:
         """Finite differences at one point, all in one block of lanes."""

@@ -1,0 +1,148 @@
+"""Are the intervals honest? Fit epidemics whose truth is known, and count.
+
+python -m bench.coverage [--cases 2000] [--plot docs/coverage.png]
+"""
+
+import argparse
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from data.settings import ModelSettings
+from engine.assumptions import natural_history
+from engine.epp import fast, posterior, prior
+from engine.epp import model as m
+from engine.epp.likelihood import Likelihood
+from engine.epp.model import ArtTarget, Demography, Model
+from engine.indicators import REDUCTION_TARGET
+from engine.summaries import COUNT_ROWS, TARGETS, Counts, indicator_draws
+
+YEARS = np.arange(1995, 2019)
+LAST_YEAR, BASELINE, FIRST_REPORTED = 2018, 15, 2000
+NOISE_SD, NOISE_CORRELATION = 0.08, 0.9
+COVARIANCE = NOISE_SD**2 * NOISE_CORRELATION ** np.abs(YEARS[:, None] - YEARS)
+POPULATION = 1e5 * 1.03 ** np.arange(LAST_YEAR - 1970 + 2)
+BINS = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
+
+
+def random_model(rng: np.random.Generator) -> Model:
+    """ART that varies enough, in reach and effect, for some epidemics to meet the targets."""
+    final = 1 - rng.uniform(0.2, 0.8) ** 2
+    knots = [0, final * rng.uniform(0.05, 0.4), final]
+    coverage = np.interp(np.arange(1970, LAST_YEAR + 1), [2003, 2010, 2017], knots)
+    settings = ModelSettings(art_transmission_reduction=rng.uniform(0.8, 0.96))
+    exit_rate = np.full(len(POPULATION), 0.016)
+    return Model(
+        natural_history(settings),
+        Demography.from_years(POPULATION, 0.05 * POPULATION, exit_rate, LAST_YEAR),
+        ArtTarget.from_years(coverage, False, LAST_YEAR),
+        m.first_eligible_stages(settings.art_eligibility, LAST_YEAR),
+    )
+
+
+def simulate(model: Model, normal: np.ndarray, log_factors: np.ndarray) -> Counts:
+    parameters = prior.to_parameters(normal)
+    outputs = fast.simulate(model, parameters, np.exp(log_factors), YEARS[0], LAST_YEAR)
+    return Counts(outputs[:COUNT_ROWS], POPULATION[YEARS - 1970])
+
+
+def observed_epidemics(rng: np.random.Generator) -> Iterator[tuple[Model, Counts, np.ndarray]]:
+    """Truths from the prior, kept by what is observed alone, which leaves posteriors valid."""
+    sd = prior.NATURAL_HISTORY_SD[:, None]
+    noise_root = np.linalg.cholesky(COVARIANCE)
+    while True:
+        model = random_model(rng)
+        normal = rng.standard_normal((prior.parameter_count(LAST_YEAR), 1))
+        truth = simulate(model, normal, sd * rng.standard_normal((3, 1)) - sd**2 / 2)
+        prevalence = indicator_draws(truth, "prevalence", BASELINE)[:, 0].astype(float)
+        observed = ndtri(prevalence) + noise_root @ rng.standard_normal(len(YEARS))
+        if ndtri(0.005) <= observed[BASELINE] <= ndtri(0.4):
+            yield model, truth, observed
+
+
+def run(cases: int, seed: int = 0) -> pd.DataFrame:
+    """A row for each case and year: whether intervals cover, and targets' chances and outcomes."""
+    rng = np.random.default_rng(seed)
+    sets = prior.natural_history_sets(rng)
+    tables = []
+    for case, (model, truth, observed) in enumerate(islice(observed_epidemics(rng), cases)):
+        fit = posterior.sample(Likelihood(model, YEARS, observed, COVARIANCE), sets, (seed, case))
+        draws = simulate(model, fit.points, np.repeat(sets, prior.DRAWS // prior.SETS, axis=1))
+        columns = {"case": case, "year": YEARS, "converged": fit.converged}
+        for name in ("incidence", "mortality"):
+            true = indicator_draws(truth, name, BASELINE)[:, 0]
+            lower, upper = np.quantile(indicator_draws(draws, name, BASELINE), [0.025, 0.975], 1)
+            columns[name] = (lower <= true) & (true <= upper)
+        for name in TARGETS:
+            columns[name] = indicator_draws(draws, name, BASELINE).mean(axis=1)
+            columns[f"{name}_met"] = indicator_draws(truth, name, BASELINE)[:, 0]
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables).query(f"year >= {FIRST_REPORTED}")
+
+
+def reliability(table: pd.DataFrame, target: str) -> pd.DataFrame:
+    """By band of stated probability in the last year: cases expected to meet it, and that did."""
+    last = table[table["year"] == LAST_YEAR]
+    stated = last[target].astype(float)
+    columns = {"cases": 1, "expected": stated, "met": last[f"{target}_met"]}
+    bands = pd.cut(stated, BINS, include_lowest=True)
+    frame = pd.DataFrame(columns | {"variance": stated * (1 - stated)})
+    return frame.groupby(bands.to_numpy(), observed=True).sum()
+
+
+def plot(table: pd.DataFrame, path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+    from scipy.stats import beta
+
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    colours = "#0072b2", "#d55e00"
+    left.axhspan(0.92, 0.98, color="#f0f0f0")
+    left.axhline(0.95, color="grey", lw=0.8)
+    for name, colour in zip(("incidence", "mortality"), colours, strict=True):
+        left.plot(table.groupby("year")[name].mean(), color=colour, label=name.capitalize())
+    left.set(ylim=(0.88, 1), xticks=range(2000, 2019, 3), ylabel="Intervals that hold the truth")
+    left.set_title("Coverage of 95% intervals", loc="left")
+    right.plot([0, 1], [0, 1], color="grey", lw=0.8)
+    for name, label, colour in zip(TARGETS, ("New infections", "Deaths"), colours, strict=True):
+        bands = reliability(table, name)
+        cases, met = bands["cases"], bands["met"]
+        stated = bands["expected"] / cases
+        right.vlines(stated, *beta.interval(0.95, met + 0.5, cases - met + 0.5), color=colour, lw=1)
+        right.plot(stated, met / cases, "o", color=colour, label=label)
+    right.set(xlabel="Stated probability", ylabel="Share that met the target (95% interval)")
+    right.set_title(f"A {REDUCTION_TARGET:.0%} fall from 2010 to {LAST_YEAR}", loc="left")
+    right.xaxis.set_major_formatter(PercentFormatter(1))
+    for axes in (left, right):
+        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(frameon=False, loc="lower right")
+    figure.suptitle(f"{table['case'].nunique():,} simulated epidemics", x=0.01, ha="left")
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=2000)
+    parser.add_argument("--plot", type=Path)
+    options = parser.parse_args()
+    table = run(options.cases)
+    print(f"{options.cases} epidemics, {table['converged'].mean():.2%} converged")
+    for name in ("incidence", "mortality"):
+        by_year = table.groupby("year")[name].mean()
+        print(
+            f"{name}: {by_year.mean():.1%} covered, {by_year.min():.1%}-{by_year.max():.1%} by year"
+        )
+    for target in TARGETS:
+        print(reliability(table, target).drop(columns="variance").rename_axis(target).round(1))
+    if options.plot:
+        plot(table, options.plot)
+
+
+if __name__ == "__main__":
+    main()

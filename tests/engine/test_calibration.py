@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from data.writing import make_study
+from engine.run import fit
+from tests.studies import made_up_parts, made_up_study
+
+
+@pytest.fixture(scope="module")
+def plain():
+    return fit(made_up_study())
+
+
+def at(results, name, area, year):
+    return results.values(name, [area])[0, year - 2000]
+
+
+def calibrated(*rows):
+    areas, tables, settings = made_up_parts()
+    return fit(make_study(areas, tables | {"calibration": pd.DataFrame(rows)}, settings))
+
+
+def test_log_factors_interpolate_between_targets_and_hold_outside(plain):
+    results = calibrated(
+        {"area_id": "AAA", "year": 2005, "deaths": at(plain, "deaths", "AAA", 2005)[0]},
+        {"area_id": "AAA", "year": 2015, "deaths": 4 * at(plain, "deaths", "AAA", 2015)[0]},
+    )
+    factors = results.calibration("AAA_1_1").set_index("year")
+    assert set(factors["quantity"]) == {"deaths"}
+    assert factors["factor"][[2000, 2005, 2010, 2015, 2030]].tolist() == pytest.approx(
+        [1, 1, 2, 4, 4], rel=0.01
+    )
+    assert (results.values("plhiv", ["AAA"]) == plain.values("plhiv", ["AAA"])).all()
+    assert any("deaths were scaled" in warning for warning in results.warnings("AAA_1_1"))
+
+
+def test_intervals_widen_to_the_targets_bounds_and_never_narrow(plain):
+    bounds = {"deaths": 1000, "deaths_lower": 400, "deaths_upper": 1900}
+    tight = {"new_infections": 1000, "new_infections_lower": 999, "new_infections_upper": 1001}
+    results = calibrated({"area_id": "AAA", "year": 2010, **bounds, **tight})
+    mean, lower, upper = at(results, "deaths", "AAA", 2010)
+    assert mean == pytest.approx(1000, rel=1e-4)
+    assert upper - lower == pytest.approx(1500, rel=0.01)
+    before = at(plain, "new_infections", "AAA", 2010)
+    assert at(results, "new_infections", "AAA", 2010) == pytest.approx(1000 * before / before[0])
+    assert not results.calibration("AAA")["assumed_bounds"].any()
+
+    shared = [
+        np.log(results.draws(d, "deaths") / plain.draws(d, "deaths"))
+        for d in ("AAA_1_1", "AAA_2_2")
+    ]
+    np.testing.assert_allclose(*shared, atol=1e-5)
+    assert np.corrcoef(shared[0][10], shared[0][11])[0, 1] == pytest.approx(0.95, abs=0.02)
+
+
+def test_a_target_without_bounds_gets_assumed_ones_and_says_so():
+    results = calibrated({"area_id": "AAA", "year": 2010, "new_infections": 1000})
+    _, lower, upper = at(results, "new_infections", "AAA", 2010)
+    assert upper - lower >= 399
+    assert results.calibration("AAA")["assumed_bounds"].all()
+    assert any("Assumed" in warning for warning in results.warnings("AAA"))
+
+
+def test_smaller_areas_are_scaled_first():
+    targets = {"AAA_1_1": 100, "AAA_1_2": 300, "AAA_1": 200, "AAA_2": 600, "AAA": 1600}
+    results = calibrated(*({"area_id": a, "year": 2010, "deaths": n} for a, n in targets.items()))
+    means = [at(results, "deaths", area, 2010)[0] for area in targets]
+    assert means == pytest.approx([100, 300, 400, 1200, 1600], rel=0.02)
+    assert means[-1] == pytest.approx(1600, rel=1e-4)
+
+
+@pytest.mark.parametrize("factor", [0.2, 30])
+def test_every_draw_stays_possible(plain, factor):
+    target = factor * at(plain, "plhiv", "AAA", 2010)[0]
+    results = calibrated({"area_id": "AAA", "year": 2010, "plhiv": target})
+    names = "on_art", "plhiv", "population", "art_coverage"
+    on_art, plhiv, population, coverage = (results.draws("AAA_1_1", name) for name in names)
+    assert (on_art <= plhiv).all()
+    assert (plhiv <= population).all()
+    assert (coverage <= 1).all()
