@@ -15,13 +15,6 @@ hivatlas.drafts = (() => {
     update({ drafts: { ...state.drafts, [area]: { ...state.drafts[area], ...changes } } });
   }
 
-  async function post(path, body) {
-    const response = await fetch(hivatlas.base + path, { method: "POST", body }).catch(() => null);
-    if (response?.ok) return response;
-    const explained = response?.headers.get("Content-Type")?.startsWith("text/plain");
-    throw new Error(explained ? await response.text() : document.getElementById("start").dataset.unreachable);
-  }
-
   async function exchange(area, { file, fresh, ...request }) {
     const before = fresh ? {} : state.drafts[area];
     const { code, mode, faults } = before;
@@ -29,7 +22,7 @@ hivatlas.drafts = (() => {
     body.set("draft", JSON.stringify({ code, mode, faults, ...request }));
     if (file) body.set("file", file);
     const query = hivatlas.view.query(["within", "area", "edit"], { ...state.view, area });
-    const response = await post(`data/draft?${query}`, body);
+    const response = await hivatlas.request(`data/draft?${query}`, { method: "POST", body });
     const answer = await response.json();
     const differs = (row) => before.rows &&
       JSON.stringify(row) !== JSON.stringify(before.rows.find(({ year }) => year === row.year));

@@ -127,12 +127,12 @@
   }
 
   /** The result for one area at a time: the district, its province or its country. */
-  function Outcomes({ children, version, title, label, names, warnings }) {
+  function Outcomes({ children, edits, title, label, names, warnings }) {
     const [chosen, choose] = React.useState(0);
     React.useEffect(() => {
       // As far as the button and no further, so that the next try is one click away.
       if (document.activeElement.closest(".run")) document.querySelector(".run").scrollIntoView();
-    }, [version]);
+    }, [edits]);
     const shown = Math.min(chosen, names.length - 1);
     return h("div", { className: "outcomes" },
       h("div", { className: "outcomes-top" },

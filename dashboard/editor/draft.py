@@ -80,11 +80,7 @@ class Draft:
                 coverage[year] = entry.value
             else:
                 on_art[year] = entry.value * self._ratio(entry)
-        edit = replace(
-            self.edit,
-            on_art=tuple(sorted(on_art.items())),
-            coverage=tuple(sorted(coverage.items())),
-        )
+        edit = ArtEdit.from_years(self.edit.area_id, on_art, coverage, self.edit.mode)
         faults = (*rest.faults, *(entry for entry in by_year.values() if entry.fault))
         unchanged = self._unchanged(edit, by_year.values())
         return Draft(self.baseline, edit, faults[-MOST_ROWS:]).restored(map(str, unchanged))

@@ -45,6 +45,8 @@ def read_entries(text: str, year: int, column: Column) -> tuple[list[Entry], lis
         column = "coverage"
     if len(rows[0]) == 1:
         rows = [[str(year + below), cell] for below, (cell,) in enumerate(rows)]
+    elif not any(re.fullmatch(_YEAR, given) for given, _ in rows):
+        raise InputError(Problem("", words.TOO_MANY_COLUMNS, ""))
     entries = [
         Entry(given, "coverage" if cell.endswith("%") else column, cell)
         for given, cell in rows
@@ -58,16 +60,17 @@ def read_entries(text: str, year: int, column: Column) -> tuple[list[Entry], lis
 def _rows(text: str) -> list[list[str]]:
     """Rows of one cell each, or of two: a year and its figure."""
     lines = text.rstrip("\r\n").splitlines() or [""]
-    if len(lines) > MOST_ROWS or lines[0].count("\t") > MOST_ROWS:
+    if len(lines) > MOST_ROWS:
         raise InputError(Problem("", words.TOO_MANY_ROWS.format(most=MOST_ROWS), ""))
     rows = [line.split("\t") for line in lines]
     pairs = [_PAIR_AS_TEXT.fullmatch(line) for line in lines if line.strip()]
     if "\t" not in text and len(pairs) > 1 and all(pairs):
         rows = [list(pair.groups()) for pair in pairs if pair]
-    if max(map(len, rows)) > MOST_ROWS:
+    if (width := max(map(len, rows))) > MOST_ROWS:
         raise InputError(Problem("", words.TOO_MANY_COLUMNS, ""))
 
-    cells = pd.DataFrame(rows, dtype=TEXT).fillna("").apply(lambda c: trim(c.str.strip('"')))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    cells = pd.DataFrame(rows, dtype=TEXT).apply(lambda c: trim(c.str.strip('"')))
     are_years = cells.apply(lambda column: column.str.fullmatch(_YEAR))
     if len(cells) == 1:
         runs_across = not (cells.shape[1] == 2 and are_years.iat[0, 0])

@@ -37,7 +37,7 @@ def panel(results: Results, view: View) -> Children:
     outcomes = Widget(
         "Outcomes",
         [_outcome(results, replace(view, area=area_id, compare=())) for area_id in areas],
-        version=results.version,
+        edits=repr(results.edits),
         title=words.RESULT,
         label=words.SCOPE,
         names=results.areas.loc[areas, "area_name"].tolist(),
@@ -130,11 +130,11 @@ def _from_year(series: Series, year: int) -> Series:
 
 def _periods(effect: Effect, last_year: int) -> Component:
     def row(years: range, comparison: Comparison) -> Component:
-        label = [_years(years), html.Small(words.PROJECTION if years[0] > last_year else "")]
+        kind = words.PROJECTION if years[0] > last_year else ""
         before, after, change = comparison
         parts = _parts(before), _parts(after), _change_parts(change)
         cells = [html.Td([figure, html.Small(interval)]) for figure, interval in parts]
-        return html.Tr([html.Th(label, scope="row"), *cells])
+        return html.Tr([html.Th([_years(years), html.Small(kind)], scope="row"), *cells])
 
     bodies = [
         html.Tbody(

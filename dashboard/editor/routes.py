@@ -116,8 +116,9 @@ def _run(source: Source, view: View, draft: Draft) -> View:
 
 
 def _answer(view: View, draft: Draft) -> dict[str, Any]:
-    count, to_run = len(edited_years(draft.edit)), draft.to_run
-    pending = _code(to_run) != _code(_in_force(view))
+    count = len(edited_years(draft.edit))
+    in_force = replace(draft, edit=_in_force(view) or ArtEdit(view.area))
+    pending = _code(draft.to_run) != _code(in_force.to_run)
     if count:
         status = (words.NOT_RUN if pending else words.WAS_RUN).format(years=words.years(count))
     else:
