@@ -36,9 +36,10 @@ def shortfall(outputs: np.ndarray, first_year: int) -> str:
     if not len(short):
         return ""
     worst = short[missing[short].argmax()]
+    when = f"In {first_year + worst} the" if len(short) > 1 else "The"
     return (
         f"In {year_ranges(short + first_year)} the ART figures exceed the people living with HIV "
-        f"who could be treated. In {first_year + worst} the model could place "
+        f"who could be treated. {when} model could place "
         f"{placed[worst]:,.0f} of {wanted[worst]:,.0f}."
     )
 

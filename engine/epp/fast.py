@@ -11,9 +11,9 @@ constants. That is what lets LLVM prove the lanes independent and vectorise the 
 
 import numpy as np
 from numba import float32 as f32
-from numba import njit
 
 from engine.epp import model as m
+from engine.epp.compiling import compiled
 from engine.epp.grid import (
     DT,
     SEED_STEP,
@@ -41,7 +41,7 @@ U, A0, A1, A2, ELIGIBLE, INITIAL, PROGRESS, MU, MU_A0, MU_A1, MU_A2 = (
 ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
 MOVING_ON = np.float32(m.ART_AGEING * DT)
 
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+kernel = compiled(nogil=True, fastmath=True, error_model="numpy", forceinline=True)
 
 
 def simulate(

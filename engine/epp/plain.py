@@ -6,9 +6,9 @@ No fit uses it. It is the standard that the tests hold the fast simulator to.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from engine.epp import model as m
+from engine.epp.compiling import compiled
 from engine.epp.grid import DT, SEED_STEP, START_YEAR, STEPS_A_WALK, STEPS_A_YEAR, WALK_STEP
 from engine.epp.model import DURATIONS, STAGES, ArtTarget, Model, NaturalHistory
 from engine.epp.prior import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID, WALK
@@ -29,7 +29,7 @@ def simulate(model: Model, parameters: np.ndarray) -> Trajectory:
     return Trajectory(*run(model, rate, np.exp(parameters[LOG_IOTA]), True))
 
 
-@njit(cache=True)
+@compiled()
 def transmission_rate(parameters: np.ndarray, steps: int) -> np.ndarray:
     """r-hybrid: a logistic curve in log r, which gives way to a random walk from 2003 to 2008."""
     log_r0, log_r_inf = parameters[LOG_R0], parameters[LOG_R_INF]
@@ -50,7 +50,7 @@ def transmission_rate(parameters: np.ndarray, steps: int) -> np.ndarray:
     return rate
 
 
-@njit(cache=True)
+@compiled()
 def run(
     model: Model, rate: np.ndarray, iota: float, adjust_population: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -112,14 +112,14 @@ def run(
     return susceptible_by_year, untreated_by_year, treated_by_year, outputs
 
 
-@njit(cache=True)
+@compiled()
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     # Slice assignment would do, but takes numba seconds to compile.
     for index in range(source.size):
         target.flat[index] = source.flat[index]
 
 
-@njit(cache=True)
+@compiled()
 def force_of_infection(
     history: NaturalHistory,
     rate: float,
@@ -132,7 +132,7 @@ def force_of_infection(
     return min(rate * infectious / everyone, m.MAX_FORCE)
 
 
-@njit(cache=True)
+@compiled()
 def advance_untreated(
     history: NaturalHistory,
     exit_rate: float,
@@ -151,7 +151,7 @@ def advance_untreated(
     return deaths
 
 
-@njit(cache=True)
+@compiled()
 def advance_treated(history: NaturalHistory, exit_rate: float, treated: np.ndarray) -> float:
     """Time on ART, exit and death over one step. Returns the HIV deaths."""
     deaths = 0.0
@@ -168,12 +168,12 @@ def advance_treated(history: NaturalHistory, exit_rate: float, treated: np.ndarr
     return deaths
 
 
-@njit(cache=True)
+@compiled()
 def art_wanted(art: ArtTarget, step: int, plhiv: float, remembered_coverage: float) -> float:
     return art.count[step] + (art.coverage[step] + art.held[step] * remembered_coverage) * plhiv
 
 
-@njit(cache=True)
+@compiled()
 def start_art(
     history: NaturalHistory,
     need: float,
@@ -196,7 +196,7 @@ def start_art(
         treated[stage, 0] += starting
 
 
-@njit(cache=True)
+@compiled()
 def stop_art(people: float, untreated: np.ndarray, treated: np.ndarray) -> None:
     """Take people off ART in proportion. After a year on it they return one CD4 stage higher."""
     share = min(people / treated.sum(), 1.0)

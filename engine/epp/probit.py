@@ -1,8 +1,9 @@
 """The probit of float32 proportions, from a table: scipy's would cost as much as simulating."""
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtri
+
+from engine.epp.compiling import compiled
 
 # A float's leading bits (the exponent and 8 of the mantissa) number a cell of a table that is
 # even in log p. Interpolating within a cell errs by less than 1e-5.
@@ -25,7 +26,7 @@ def probit(proportions: np.ndarray) -> np.ndarray:
     return np.copysign(tail, p - np.float32(0.5))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _look_up(table: np.ndarray, bits: np.ndarray, out: np.ndarray) -> None:
     for i in range(len(bits)):
         cell = np.uint32((bits[i] >> CELL_BITS) - FIRST_CELL)
