@@ -82,7 +82,7 @@ def fit_notes(areas: pd.DataFrame) -> tuple[str, ...]:
     level = int(areas["area_level"].max())
     ready, converged = areas["ready"].to_numpy(bool), areas["converged"].to_numpy(bool)
     counts = {words.UNFINISHED: (~ready).sum(), words.UNCONVERGED: (ready & ~converged).sum()}
-    return tuple(text.format(count=words.count_of(n, level)) for text, n in counts.items() if n)
+    return tuple(text.format(areas=words.count_of(n, level)) for text, n in counts.items() if n)
 
 
 def _is_tile(family: pd.DataFrame, level: int) -> np.ndarray:

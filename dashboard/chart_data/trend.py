@@ -44,7 +44,7 @@ def trend_chart(results: Results, view: View) -> TimeChart:
 
     # A parent's count would flatten the area's own, and tell nothing about it.
     parent = areas.at[view.area, "parent_area_id"]
-    if parent and parent not in ids and shown.format != "count":
+    if parent and areas.at[parent, "ready"] and parent not in ids and shown.format != "count":
         ids.append(parent)
         mean = results.values(shown.id, [parent])[0, :, 0]
         series += make_series(_name(results, parent, ids), "parent", CONTEXT_COLOUR, years, mean)

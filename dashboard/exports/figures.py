@@ -13,7 +13,7 @@ from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
 from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
 from dashboard.exports.plots import draw_concentration, draw_time_chart
 from dashboard.exports.range_plot import draw_ranges, least_height
-from dashboard.layer import MapLayer, fit_notes, map_layer
+from dashboard.layer import MapLayer, map_layer
 from dashboard.scales import NO_ESTIMATE_COLOUR
 from dashboard.view import View
 from dashboard.words import figures as words
@@ -51,7 +51,8 @@ def draw_figure(results: Results, view: View, chart: str) -> Page:
 
 def _map(results: Results, view: View) -> Page:
     layer = map_layer(results, view)
-    subtitle = f"{file_words.BY_LEVEL.format(level=words.level_name(layer.level))};\n{layer.unit}"
+    by_level = file_words.BY_LEVEL.format(level=words.level_name(layer.level))
+    subtitle = f"{by_level}.\n{words.capitalised(layer.unit)}"
     caption = _map_caption(results, view, layer, subtitle)
     sentence = wrap(_map_sentence(results, view, layer), _MAP_COLUMN, _SIZE)
     page, box = framed_page(caption, 110 + 16 * len(sentence), width=_MAP_COLUMN)
@@ -90,7 +91,8 @@ def _levels(results: Results, view: View) -> Page:
 
 
 def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -> Caption:
-    title = _title(results, layer.title, view.within, view.year)
+    subject = file_words.STATISTIC_TITLES[layer.statistic].format(layer.title)
+    title = _title(results, subject, view.within, view.year)
     explanation = words.explanation(layer.indicator, results.study.settings, view.target)
     notes = [explanation, *layer.notes, words.BORDERS]
     return make_caption(results, layer.ids, view.year, title, subtitle, notes)
@@ -106,8 +108,10 @@ def _over_years(results: Results, view: View, chart: chart_data.TimeChart) -> Pa
     comparing = any(series.role == "compared" for series in chart.series)
     title = chart.title if comparing else _title(results, chart.title, view.area)
     has_band = any(series.has_interval for series in chart.series)
-    areas = results.areas.loc[list(chart.area_ids)]
-    notes = [words.BANDS] * has_band + [*chart.notes, *fit_notes(areas)]
+    notes = [words.BANDS] * has_band + list(chart.notes)
+    unsettled = results.areas.loc[list(chart.area_ids)].query("ready and not converged")
+    if len(unsettled):
+        notes.append(words.UNCONVERGED.format(areas=", ".join(unsettled["area_name"])))
     last_shown = max((series.years.max() for series in chart.series), default=chart.last_year)
     caption = make_caption(results, chart.area_ids, last_shown, title, chart.unit, notes)
     page, box = framed_page(caption, _LEAST_PLOT)

@@ -98,7 +98,8 @@ def _heading_lines(text: str, width: float, size: float, bold: bool = False) -> 
     lines = []
     for part in text.split("\n"):
         # A narrower measure keeps a lone word off the last line.
-        lines += min((wrap(part, share * width, size, bold) for share in (0.75, 1)), key=len)
+        narrow, full = (wrap(part, share * width, size, bold) for share in (0.75, 1))
+        lines += narrow if len(narrow) == len(full) else full
     return lines
 
 

@@ -14,7 +14,7 @@ from dashboard.exports.page import FAINT, INK, MUTED, WASH, Box, Page, Style, te
 from dashboard.formats import format_tick
 from dashboard.words import figures as words
 
-ROUND_STEPS = [1, 2, 5, 10]
+_ROUND_STEPS = [1, 2, 5, 10]
 # Line width as a share of the font size, dashes, and the opacity of the band.
 _ROLES: dict[str, tuple[float, Any, float]] = {
     "area": (0.2, "-", 0.18),
@@ -49,24 +49,22 @@ def draw_time_chart(page: Page, box: Box, chart: TimeChart, size: float) -> None
     ]
     reach = 1.3 * np.nanmax(np.abs(np.concatenate(firm)))
     low, high = max(low, -reach), min(high, reach)
-    ticks = MaxNLocator(6, steps=ROUND_STEPS).tick_values(low, high if high > low else 1)
+    ticks = MaxNLocator(6, steps=_ROUND_STEPS).tick_values(low, high if high > low else 1)
     labels = [format_tick(chart.indicator, tick) for tick in ticks]
 
     gutter = max(text_width(label, size) for label in labels) + size / 2
-    plot = box.inset(gutter, top - box.top + size, size, 1.7 * size)
+    plot = box.inset(gutter, top - box.top + 1.3 * size, size, 1.7 * size)
     axes = plain_axes(page, plot, size)
     axes.set_yticks(ticks, labels)
     axes.set(xlim=(years.min() - 0.4, years.max() + 0.4), ylim=(ticks[0], ticks[-1]))
-    axes.xaxis.set_major_locator(MaxNLocator(8, steps=ROUND_STEPS, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=_ROUND_STEPS, integer=True, min_n_ticks=1))
     axes.xaxis.set_major_formatter("{x:.0f}")
     axes.axhline(0, color=MUTED, linewidth=0.7, clip_on=False)
     if years.max() > chart.last_year:
         axes.axvspan(chart.last_year, years.max() + 0.4, color=WASH, linewidth=0, zorder=0)
-        page.text(
-            plot.right - size / 2, plot.top + size, words.PROJECTION, size, MUTED, align="right"
-        )
+        page.text(plot.right, plot.top - 0.65 * size, words.PROJECTION, size, MUTED, align="right")
     # The chosen area lies on top, except for the thin input line, which it would hide.
-    for series in sorted(reversed(chart.series), key=lambda series: series.role == "input"):
+    for series in sorted(chart.series, key=lambda series: series.role != "input")[::-1]:
         _draw_series(axes, series, chart.last_year, size)
 
 
@@ -116,7 +114,7 @@ def draw_concentration(page: Page, box: Box, curve: Concentration, size: float) 
     axes = plain_axes(page, box.inset(3 * size, top - box.top + size, size, 3.4 * size), size)
     axes.set(xlim=(0, total), ylim=(0, 1), yticks=np.linspace(0, 1, 5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.xaxis.set_major_locator(MaxNLocator(10, steps=ROUND_STEPS, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(10, steps=_ROUND_STEPS, integer=True))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
     axes.set_xlabel(curve.x_label, size=size, color=MUTED, labelpad=size / 2)
     axes.axhline(0, color=MUTED, linewidth=0.7, clip_on=False)

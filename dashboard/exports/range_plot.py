@@ -10,14 +10,14 @@ from dashboard.chart_data import Estimate, RangeChart
 from dashboard.chart_data.series import AREA_COLOURS
 from dashboard.exports.legends import Key, draw_keys
 from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
-from dashboard.exports.plots import ROUND_STEPS, plain_axes
+from dashboard.exports.plots import plain_axes
 from dashboard.formats import format_parts, format_tick
 from dashboard.words import figures as words
 
 # Heights in points: of a row, and of the legend with the ticks above and below the rows.
 _LEAST_ROW, _MOST_ROW = 14, 110
 _SURROUND = 68
-_TWO_LINES = 3  # font sizes
+_TWO_LINES = 25
 _OTHER_COLOUR = "#9aa4b0"
 
 
@@ -29,9 +29,10 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     """Left to right: the areas, the plot, their lowest districts and their highest."""
     rows = chart.rows
     pitch = min((box.height - _SURROUND) / len(rows), _MOST_ROW)
-    size = min(0.68 * pitch, 12.5)
     # Tall rows hold a name above its number, which leaves more of the width for the plot.
-    share = 0.15 if pitch > _TWO_LINES * size else 0.23
+    is_tall = pitch >= _TWO_LINES
+    size = min(pitch / 2.6, 12.5) if is_tall else min(0.68 * pitch, 10)
+    share = 0.16 if is_tall else 0.23
     low_colour, high_colour = AREA_COLOURS[:2]
     if chart.indicator.direction == "higher_is_better":
         low_colour, high_colour = high_colour, low_colour
@@ -111,9 +112,9 @@ def _draw_column(
     for place, (name, mean, interval) in cells.items():
         x, y = box.right - widest - size / 3, box.top + (place + 0.5) * pitch
         room = x - text_width(mean, size, True) - size / 2 - box.left
-        if pitch > _TWO_LINES * size:
-            page.text(box.left, y - 0.65 * size, shorten(name, box.width, size), size)
-            x, y = box.left + text_width(mean, size, True), y + 0.65 * size
+        if pitch >= _TWO_LINES:
+            page.text(box.left, y - 0.58 * size, shorten(name, box.width, size), size)
+            x, y = box.left + text_width(mean, size, True), y + 0.58 * size
         else:
             page.text(box.left, y, shorten(name, room, size), size)
         page.text(x, y, mean, size, colour, bold=True, align="right")
@@ -136,7 +137,7 @@ def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, siz
         low = min(max(low, -2), 0)
         margin = 0.03 * (high - low) or 1
         axes.set_xlim(low - margin, max(high, 0) + margin)
-        locator = MaxNLocator(int(plot.width / (3.6 * size)), steps=ROUND_STEPS)
+        locator = MaxNLocator(int(plot.width / (3.6 * size)), steps=[1, 2, 2.5, 5, 10])
         ticks = np.asarray(locator.tick_values(*axes.get_xlim()))
         axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
     ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]

@@ -35,8 +35,8 @@ PROJECTED = "Projection: years after {last_year} are projected."
 EDITED = "Edited: a user changed the treatment (ART) figures."
 BORDERS = "Borders and names imply no position on the legal status of any territory."
 UNDEFINED_YET = "Change is measured from {baseline}, so there is no value for {year}."
-UNFINISHED = "{count} left out: the fit has not finished there."
-UNCONVERGED = "The fit did not converge in {count}: read those figures with care."
+UNFINISHED = "{areas} left out: the fit has not finished there."
+UNCONVERGED = "In {areas}, not every fit converged: read those figures with care."
 SOURCE = "Source: {source} Estimated with HIV Atlas (EPP model, 1,000 draws)."
 
 # Charts

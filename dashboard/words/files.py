@@ -42,6 +42,12 @@ HIGHEST = {
     "fall": "Largest falls",
     "mean": "Highest {areas}",
 }
+STATISTIC_TITLES = {
+    "mean": "{}",
+    "lower": "{} (lower bound)",
+    "upper": "{} (upper bound)",
+    "width": "{} (uncertainty)",
+}
 INTERVAL_HEAD = "95% interval"
 ESTIMATE_HEAD = "Estimate"
 BY_LEVEL = "By {level}"

@@ -79,7 +79,7 @@ def test_marks_appear_only_where_they_apply():
     assert "Edit" not in text
     assert "Projection" not in text
     assert "rest on national coverage" in text
-    assert "per 100,000 people aged 15-49" in text
+    assert "Per 100,000 people aged 15-49" in text
     assert "legal status" in text
 
 
