@@ -1,0 +1,69 @@
+"""The bundled study from an empty cache: time, memory, cache size, and one changed ART row.
+
+python -m bench.continent        It empties, then fills, the cache of HIVATLAS_CACHE if set.
+"""
+
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+import psutil
+
+from bench.command import Process, installed
+from data.bundled import BUNDLED_STUDY, copy_bundled_study
+from data.reading import read_study
+from engine.run import Run
+from engine.store import Store
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_mb: float  # resident, summed over all processes
+    report: str
+
+
+def measure_fit(folder: Path) -> Cost:
+    began, peak = time.perf_counter(), 0
+    with Process([installed("hivatlas"), "fit", folder, "--workers", 2]) as command:
+        while family := command.family():
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(process.memory_info().rss for process in family))
+            time.sleep(0.25)
+        if command.finish():
+            raise RuntimeError(command.output)
+    report = command.output[command.output.rindex("Fitted") :].splitlines()
+    return Cost(time.perf_counter() - began, peak / 1e6, " ".join(report[:2]))
+
+
+def change_one_art_row(folder: Path) -> None:
+    copy_bundled_study(folder)
+    art = pd.read_csv(folder / "art.csv", dtype=str)
+    row = art.index[art["area_id"].str.startswith("MOZ-2") & art["on_art"].notna()][-1]
+    art.loc[row, "on_art"] = str(round(0.9 * float(art.loc[row, "on_art"])))
+    art.to_csv(folder / "art.csv", index=False)
+    waiting = Run(read_study(folder)).results.areas.query("area_level == 0 and not ready")
+    cost = measure_fit(folder)
+    print(f"One ART row changed: {', '.join(waiting.index)} again, in {cost.seconds:.0f} s.")
+    print(f"  {cost.report}")
+
+
+def main() -> None:
+    with TemporaryDirectory() as scratch:
+        os.environ.setdefault("HIVATLAS_CACHE", scratch)
+        Store().clear()
+        cost = measure_fit(BUNDLED_STUDY)
+        print(f"{cost.report}\n  {cost.seconds:.0f} s on two workers (at most 360)")
+        print(f"  {cost.peak_mb:,.0f} MB of memory at the peak (at most 2,000)")
+        print(f"  {Store().usage()[1] / 1e6:,.0f} MB of cache (at most 700)")
+        warm = measure_fit(BUNDLED_STUDY)
+        print(f"A second fit: {warm.seconds:.1f} s. {warm.report}")
+        change_one_art_row(Path(scratch, "changed"))
+
+
+if __name__ == "__main__":
+    main()
