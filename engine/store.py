@@ -150,7 +150,7 @@ def _is_passing(error: Exception) -> bool:
     """Whether the fault lies with the machine, so that the cache may well be sound."""
     if isinstance(error, sqlite3.Error):
         return getattr(error, "sqlite_errorname", "").startswith(_PASSING_IN_SQLITE)
-    return isinstance(error, OSError | MemoryError | diskcache.Timeout)
+    return isinstance(error, OSError | MemoryError | RuntimeError | diskcache.Timeout)
 
 
 def encode(key: str, record: Record) -> bytes:

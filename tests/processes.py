@@ -59,8 +59,8 @@ def run(*arguments, status=0, **options):
 
 
 def ending(process, status=0):
-    assert process.finish() == status, process.output
-    assert "Traceback" not in process.output, process.output
+    assert process.finish() == status, process.output[-3000:]
+    assert "Traceback" not in process.output, process.output[-3000:]
     return process.output
 
 
