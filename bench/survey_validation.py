@@ -14,9 +14,10 @@ from scipy.special import betainc, ndtr, ndtri
 
 from data.problems import InputError
 from data.reading import read_study
+from data.settings import FIRST_FITTED_YEAR
 from data.study import Study
 from engine.inputs.hierarchy import Hierarchy
-from engine.inputs.observations import FIRST_FITTED_YEAR, mean_prevalence, read_observations
+from engine.inputs.observations import mean_prevalence, read_observations
 from engine.inputs.population import complete_population
 from engine.inputs.small_area import fit_small_area
 from engine.inputs.yearly import column

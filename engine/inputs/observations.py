@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from data.settings import FIRST_FITTED_YEAR
 from data.study import Study
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.yearly import YEARS
 
-FIRST_FITTED_YEAR = 1995
 LONG_SERIES = 10  # years
 ASSUMED_SAMPLE = 1000  # people, behind a row with only a mean
 BOUNDS_IN_SDS = 3.92

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from data.settings import FIRST_FITTED_YEAR
 from data.study import Study
 from engine.inputs.hierarchy import COUNTRY, SOURCE_NAMES, Hierarchy
 from engine.inputs.observations import (
     ASSUMED_SAMPLE,
-    FIRST_FITTED_YEAR,
     correlation_over_years,
     mean_prevalence,
     read_observations,

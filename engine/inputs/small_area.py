@@ -15,11 +15,11 @@ from scipy import linalg
 from scipy.special import erfcx, ndtri
 from threadpoolctl import threadpool_limits
 
+from data.settings import FIRST_FITTED_YEAR
 from engine.inputs import trends
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
 from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal
 from engine.inputs.observations import (
-    FIRST_FITTED_YEAR,
     correlation_over_years,
     mean_prevalence,
     normal_density,
