@@ -88,11 +88,11 @@ def measure(url: str) -> list[Figure]:
         page.goto(url)
         _rest(page)
         second_visit = page.evaluate(_GEOMETRY_BYTES)
-    samples = (first_maps, years, [requests], indicators, level_times, panels)
-    sizes = ([first_visit / 1000], [second_visit / 1000])
+    samples: list[list[float]] = [first_maps, years, [requests], indicators, level_times, panels]
+    samples += [[first_visit / 1000], [second_visit / 1000]]
     return [
         Figure(name, median(values), max(values), target)
-        for (name, target), values in zip(TARGETS.items(), (*samples, *sizes), strict=True)
+        for (name, target), values in zip(TARGETS.items(), samples, strict=True)
     ]
 
 

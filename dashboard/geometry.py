@@ -60,9 +60,8 @@ def label_places(study: Study, area_ids: list[str]) -> list[tuple[str, float, fl
     shapes = np.asarray(study.areas.geometry.loc[area_ids].values)
     tolerance = np.sqrt(shapely.area(shapes)) / 20
     radii = shapely.maximum_inscribed_circle(shapes, tolerance)
-    places = [
-        (i, *radius.coords[0], radius.length) for i, radius in zip(area_ids, radii, strict=True)
-    ]
+    centres = shapely.get_coordinates(shapely.get_point(radii, 0)).T
+    places = zip(area_ids, centres[0], centres[1], shapely.length(radii), strict=True)
     return sorted(places, key=lambda place: -place[3])
 
 

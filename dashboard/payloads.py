@@ -90,6 +90,7 @@ def layer_payload(results: Results, view: View) -> Payload:
     shown, ids = layer.indicator, np.array(layer.ids, object)
     texts, codes = figure_texts(shown, layer.estimates)
     outline = areas_at(results, view.within, 0).index
+    caveats = _caveats(results.areas.loc[layer.ids])
     subtitle = words.MAP_OF if len(ids) > 1 else words.MAP_OF_ONE
     return {
         "baseline": results.baseline.version,
@@ -102,6 +103,17 @@ def layer_payload(results: Results, view: View) -> Payload:
             place=results.areas.at[view.within, "area_name"],
             explanation=figures.explanation(shown, settings, view.target),
         ),
+        "notes": [
+            *layer.notes,
+            *(
+                words.RESTING_ON.format(
+                    count=figures.count_of(len(caveats[text]), layer.level), data=text.lower()
+                )
+                for text in words.COARSE_DATA.values()
+                if text in caveats
+            ),
+        ],
+        "caveats": caveats,
         "unit": figures.capitalised(layer.unit),
         "plainUnit": figures.unit(shown),
         "startsIn": settings.baseline_year + 1 if is_change(shown) else int(results.years[0]),
@@ -119,6 +131,17 @@ def layer_payload(results: Results, view: View) -> Payload:
             for i, name in enumerate(("mean", "lower", "upper"))
         },
     }
+
+
+def _caveats(areas: pd.DataFrame) -> dict[str, list[str]]:
+    """The ids of the areas that had no prevalence data of their own level, or did not converge."""
+    source, level = areas["prevalence_source"], areas["area_level"]
+    applies = {
+        words.COARSE_DATA["province"]: (source == "province") & (level > 1),
+        words.COARSE_DATA["national"]: (source == "national") & (level > 0),
+        words.NOT_CONVERGED: areas["ready"] & ~areas["converged"],
+    }
+    return {text: areas.index[rows].tolist() for text, rows in applies.items() if rows.any()}
 
 
 def figure_texts(shown: Indicator, estimates: np.ndarray) -> tuple[list[str], np.ndarray]:
@@ -162,5 +185,7 @@ def table_payload(results: Results, view: View) -> Payload:
     rows = pd.DataFrame({"id": ids, "mean": mean, "width": upper - lower})
     rows["rank"] = rows["mean"].rank(ascending=False, method="min")
     rows["meanText"], rows["widthText"] = estimate_texts(shown, estimates)
+    caveats = [(text, set(some)) for text, some in _caveats(areas).items()]
+    rows["caveat"] = ["; ".join(text for text, some in caveats if i in some) for i in ids]
     rows["edited"] = (areas["edited"] != "").to_numpy()
     return {"rows": json.loads(rows.sort_values("rank", kind="stable").to_json(orient="records"))}

@@ -10,6 +10,7 @@ hivatlas.choropleth = (() => {
   const INK = "#1b2733";
   const CONTEXT = { fillColor: "#f1f0ec", fillOpacity: 1, color: "#fff", weight: 1 };
   const BORDERS = [{ weight: 0.9, opacity: 0.75 }, { weight: 0.6, opacity: 0.5 }]; // by level
+  const MARGIN = 12;
   const FEW_AREAS = 400; // more than this, and their borders would hide their colours
   const polygons = new Map();
   let map, panes, names, drawn, followsFrame, outlined = {};
@@ -113,19 +114,36 @@ hivatlas.choropleth = (() => {
     }
   }
 
+  /** Whether the legend would hide an area, were the map centred on `bounds`. */
+  function wouldCover(legend, bounds) {
+    if (!legend || getComputedStyle(legend).position !== "absolute") return false;
+    const zoom = map.getBoundsZoom(bounds, false, L.point(2 * MARGIN, 2 * MARGIN));
+    const corners = [bounds.getNorthWest(), bounds.getSouthEast()];
+    const origin = L.bounds(corners.map((corner) => map.project(corner, zoom)))
+      .getCenter().subtract(map.getSize().divideBy(2));
+    const place = (x, y) => map.unproject(origin.add([x, y]), zoom);
+    const { offsetTop, offsetWidth, offsetHeight } = legend;
+    const hidden = L.latLngBounds(place(0, offsetTop), place(offsetWidth, offsetTop + offsetHeight));
+    return [...polygons.values()].some((shape) => shape.getBounds().intersects(hidden));
+  }
+
   /** Fit the area on view into the frame, clear of the legend where that lies over the map. */
   function fit() {
     if (!drawn) return;
     const [west, south, east, north] = drawn.bounds;
     const bounds = L.latLngBounds([south, west], [north, east]);
     const legend = document.querySelector(".legend");
-    const overlaid = legend && getComputedStyle(legend).position === "absolute";
-    // A continent leaves its own corner free; a country may not.
-    const left = overlaid && areas.get(drawn.within).level >= 0 ? legend.offsetWidth + 24 : 12;
-    map.setMinZoom(0);
-    map.fitBounds(bounds, { paddingTopLeft: [left, 12], paddingBottomRight: [12, 12], animate: false });
+    map.options.minZoom = 0;
+    const left = MARGIN + (wouldCover(legend, bounds) ? legend.offsetWidth : 0);
+    map.fitBounds(bounds, {
+      paddingTopLeft: [left, MARGIN],
+      paddingBottomRight: [MARGIN, MARGIN],
+      animate: false,
+    });
     map.options.minZoom = Math.min(3, map.getZoom() - 0.5);
     followsFrame = true;
+    // Until it is zoomed, a finger on the map should scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) map.dragging.disable();
   }
 
   function draw() {
@@ -145,7 +163,9 @@ hivatlas.choropleth = (() => {
       drawAreas(layer);
       colourAreas();
       panes.marks.group.clearLayers();
-      if (layer.within !== before?.within) fit();
+      const moved = layer.within !== before?.within;
+      resize(followsFrame && !moved);
+      if (moved) fit();
       polygons.forEach((shape) => shape.addTo(panes.areas.group));
       drawContext(layer).catch(report);
     }
@@ -159,9 +179,9 @@ hivatlas.choropleth = (() => {
 
   /** Says, once the browser has painted it, what the map shows. */
   function announce() {
-    const { view, loading } = state;
+    const { view, layer, loading } = state;
     requestAnimationFrame(() => setTimeout(() => {
-      if (drawn && !loading) {
+      if (drawn && drawn === layer && !loading) {
         map.getContainer().dataset.shows =
           [view.indicator, view.level, view.within, view.year].join(" ");
       }
@@ -199,23 +219,23 @@ hivatlas.choropleth = (() => {
     panes = makePanes();
     names = L.layerGroup().addTo(map);
     map.on("dragstart zoomstart", () => (followsFrame = false));
+    map.on("zoomstart", () => map.dragging.enable());
     map.on("zoomend", drawNames);
     map.on("mouseout movestart", () => update({ hover: null }));
-    new ResizeObserver(() => {
-      const refit = followsFrame;
-      if (!map.getContainer().clientWidth || map.getSize().equals(frameSize())) return;
-      map.invalidateSize({ animate: false, pan: !refit });
-      if (refit) fit();
-    }).observe(map.getContainer());
+    new ResizeObserver(() => resize(followsFrame)).observe(map.getContainer());
     draw();
   }
 
-  const frameSize = () => L.point(map.getContainer().clientWidth, map.getContainer().clientHeight);
+  function resize(refit) {
+    const { clientWidth, clientHeight } = map.getContainer();
+    if (!clientWidth || map.getSize().equals([clientWidth, clientHeight])) return;
+    map.invalidateSize({ animate: false, pan: !refit });
+    if (refit) fit();
+  }
 
   L.Map.addInitHook(function () {
     this.whenReady(() => setTimeout(() => attach(this)));
   });
-  hivatlas.watch(["layer"], draw);
   hivatlas.watch(["hover"], drawOutlines);
   hivatlas.watch(["view"], () => {
     if (!drawn) return;
@@ -224,5 +244,5 @@ hivatlas.choropleth = (() => {
     announce();
   });
 
-  return { fit, leaflet: () => map };
+  return { draw, fit, leaflet: () => map };
 })();

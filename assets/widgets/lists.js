@@ -76,7 +76,8 @@
           return { ...row, name, place };
         }));
         api.setColumnsVisible(["place"], rows.some((row) => areas.place(row.id, view.within)));
-        setFilled({ query, count: rows.length });
+        api.setColumnsVisible(["caveat"], rows.some((row) => row.caveat));
+        setFilled({ query });
       };
       const fail = (error) => {
         fill({ rows: [] });
@@ -102,7 +103,7 @@
       const wanted = areas.fold(value);
       api?.updateGridOptions({
         isExternalFilterPresent: () => wanted !== "",
-        doesExternalFilterPass: ({ data }) => areas.fold(data.name + data.place).includes(wanted),
+        doesExternalFilterPass: ({ data }) => areas.fold(data.name + data.place + data.caveat).includes(wanted),
       });
       api?.onFilterChanged();
     }

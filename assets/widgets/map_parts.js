@@ -4,18 +4,24 @@
 (() => {
   const h = React.createElement;
   const { use, say, areas, state } = hivatlas;
+  const PRODUCT = document.title;
 
   const tag = (kind, text) => h("span", { className: `tag tag-${kind}` }, text);
 
   function MapHeading() {
     const layer = use("layer");
     const view = use("view");
+    const title = layer?.title.replace("{year}", view.year);
+    React.useEffect(() => {
+      // Names the view in bookmarks and in the browser's history.
+      if (title) document.title = `${title} · ${areas.get(view.area).name} · ${PRODUCT}`;
+    });
     if (!layer) return h("div", { className: "map-heading" }, h("div", { className: "skeleton" }));
     return h("div", { className: "map-heading" },
-      h("h2", null, layer.title.replace("{year}", view.year),
+      h("h2", null, title,
         view.year > state.study.lastYear && tag("projected", say("projection")),
         layer.edited.size > 0 && tag("edited", say("edited"))),
-      h("p", null, layer.subtitle));
+      h("p", null, layer.subtitle, " ", h("span", { className: "caveat" }, layer.notes.join(" "))));
   }
 
   /** The way down to the area on view, and on to the selected one if that lies inside it. */
@@ -38,6 +44,8 @@
   function Legend({ label }) {
     const layer = use("layer");
     const view = use("view");
+    // The map is drawn from here, once heading and legend have taken the room that they need.
+    React.useLayoutEffect(hivatlas.choropleth.draw, [layer, use("failure")]);
     if (!layer) return null;
     const entry = (text, className, background) => h("li", { key: text, className },
       h("i", { style: { background } }), text);
@@ -63,6 +71,7 @@
       state.study.simulated && say("simulated"),
       layer.edited.has(id) && say("editedMark"),
       layer.hatched.has(id) && say("hatched"),
+      ...Object.keys(layer.caveats).filter((text) => layer.caveats[text].includes(id)),
     ].filter(Boolean);
     return [
       h("p", { className: "figure" }, h("i", { style: { background: colour } }),

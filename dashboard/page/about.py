@@ -41,7 +41,10 @@ def _study(results: Results) -> Component:
         projected=words.STUDY_PROJECTED.format(year=settings.project_to) if projects else "",
         baseline=settings.baseline_year,
     )
-    parts = [html.P([html.B(f"{settings.title}. "), extent]), html.P(figures.source(settings))]
+    parts: Children = [
+        html.P([html.B(f"{settings.title}. "), extent]),
+        html.P(figures.source(settings)),
+    ]
     if notes := [*settings.notes, *map(str, study.warnings)]:
         summary = html.Summary(words.STUDY_NOTES)
         parts.append(html.Details([summary, html.Ul([html.Li(text) for text in notes])]))

@@ -31,8 +31,8 @@ def panel(results: Results, view: View) -> Children:
         heading(results, view),
         _headline(results, view),
         _chart(results, view),
-        _key_figures(results, view),
         *_highest(results, view),
+        _key_figures(results, view),
         *provenance.warnings(results, view.area),
         provenance.sources(results, view.area),
     ]

@@ -32,7 +32,7 @@ _LINES = {  # width and dash of each role
 _CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}
 
 
-def time_chart(chart: TimeChart, graph_id: str, height: int = 230) -> Component:
+def time_chart(chart: TimeChart, graph_id: str, height: int = 210) -> Component:
     """Lines with bands over the years, and their key. Projections are dashed and shaded."""
     opacity = 0.18 if sum(series.has_interval for series in chart.series) <= 2 else 0.11
     bands = [
@@ -43,7 +43,7 @@ def time_chart(chart: TimeChart, graph_id: str, height: int = 230) -> Component:
     lines = [trace for series in chart.series[::-1] for trace in _traces(chart, series)]
     first = min(int(series.years[0]) for series in chart.series)
     last = max(int(series.years[-1]) for series in chart.series)
-    layout = {
+    layout: Plotly = {
         "hovermode": "x unified",
         "xaxis": _axis(showgrid=False, range=[first - 0.4, last + 0.4], tickformat="d", nticks=8)
         | {"showline": True, "ticks": "outside", "spikethickness": -1, "spikedash": "solid"},
@@ -120,10 +120,10 @@ def range_plot(chart: RangeChart) -> Component:
         }
 
     areas = [row.area for row in rows]
-    bounds = np.array([[each.mean, each.lower, each.upper] for each in areas]).T
+    mean, lower, upper = np.array([[each.mean, each.lower, each.upper] for each in areas]).T
     traces = [
         points(range(len(rows)), areas, color=INK, size=7, symbol="diamond")
-        | {"error_x": _error_bars(shown, *bounds, INK)}
+        | {"error_x": _error_bars(shown, mean, lower, upper, INK)}
     ]
     kind = figures.level_name(chart.level).capitalize()
     key = [_key_entry(words.RANGE_ROW.format(kind=kind), INK, "diamond")]
@@ -223,7 +223,7 @@ def _figure(
     graph = dcc.Graph(
         id=graph_id, figure=figure, config=_CONFIG, responsive=True, style={"height": height}
     )
-    parts = [html.Div(graph, role="img", style={"height": height}, **aria(label=title))]
+    parts: Children = [html.Div(graph, role="img", style={"height": height}, **aria(label=title))]
     parts.insert(0 if key_first else 1, html.Ul(key, className="key"))
     return html.Div(parts, className="chart")
 

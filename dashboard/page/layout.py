@@ -22,7 +22,7 @@ TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
 
 def layout(results: Results) -> Component:
     settings = results.study.settings
-    strips = [Widget("Progress"), Widget("Edits")]
+    strips: list[Component] = [Widget("Progress"), Widget("Edits")]
     if settings.simulated:
         strips.insert(0, _simulated_strip())
     return html.Div(

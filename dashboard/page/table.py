@@ -32,6 +32,7 @@ def grid(results: Results, view: View) -> Children:
         column("place", flex=3, minWidth=110, cellClass="muted"),
         number("mean", width=116, filter="agNumberColumnFilter"),
         number("width", width=140),
+        column("caveat", width=150, cellClass="muted", initialHide=True),
     ]
     options = {
         "rowHeight": 32,

@@ -84,7 +84,7 @@ def _on_track(results: Results, view: View, level: int) -> list[Component]:
             "probable": probable,
         }
 
-    rows = []
+    rows: list[dict] = []
     for part in filter(chance.__contains__, parts.index):
         districts = [i for i in results.below(part)[1:] if i in leaves and i in chance]
         probable = sorted((i for i in districts if chance[i] >= PROBABLE), key=lambda i: -chance[i])

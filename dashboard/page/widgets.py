@@ -1,6 +1,6 @@
 """Components that live in the browser and follow the view without asking the server."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 from dash.development.base_component import Component
 
@@ -9,8 +9,6 @@ class Widget(Component):
     """The React component of that name in assets/widgets/, with these properties."""
 
     _namespace = "hivatlas_widgets"
-    _children_props: ClassVar[list[str]] = []
-    _base_nodes: ClassVar[list[str]] = ["children"]
 
     def __init__(self, name: str, children: Any = None, **properties: Any) -> None:
         self._type = name

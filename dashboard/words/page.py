@@ -54,6 +54,9 @@ STATISTICS = {
 MAP = "Map"
 MAP_OF = "{areas} of {place}. {explanation}"
 MAP_OF_ONE = "{place}. {explanation}"
+COARSE_DATA = {"province": "Provincial data only", "national": "National data only"}
+RESTING_ON = "Prevalence rests on {data} in {count}."
+NOT_CONVERGED = "Fit did not converge"
 LEGEND = "Legend"
 BREADCRUMB = "Area on view"
 PANEL = "Details"
@@ -81,7 +84,7 @@ KEY_FIGURES = {
     "plhiv": "Living with HIV",
     "art_coverage": "On treatment",
 }
-BANDS = "Bands are 95% uncertainty intervals: the true value very likely lies inside."
+BANDS = "The true value very likely (95%) lies inside the shaded band."
 CHART = "Chart"
 CHARTS = {"trend": "Trend", "fit": "Fit to data", "art": "Treatment"}
 COMPARE = "Compare with another area"
@@ -154,6 +157,7 @@ COLUMNS = {
     "place": "In",
     "mean": "Estimate",
     "width": "95% interval",
+    "caveat": "Note",
 }
 GRID = {"noRowsToShow": "No area to show", "noMatchingRows": "No area matches the filter"}
 

@@ -130,11 +130,11 @@ class Visitor:
 
     def tooltip(self, study, area_id):
         """Point at an area, and return the tooltip once it names that area."""
-        x, y = self.point_in(study, area_id)
         tooltip = self.page.get_by_role("tooltip")
         name = study.areas.at[area_id, "area_name"]
         # Leaflet ignores a movement that follows another within 32 ms.
         for attempt in range(200):
+            x, y = self.point_in(study, area_id)
             self.page.mouse.move(x + attempt % 2, y)
             if tooltip.locator("strong").all_text_contents() == [name]:
                 return tooltip
