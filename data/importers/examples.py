@@ -166,7 +166,7 @@ def download(file: PublicFile, folder: Path) -> None:
     try:
         pooch.retrieve(file.url, file.sha256, file.name, folder, downloader=downloader)
     except exceptions.HTTPError as error:
-        cause = f"The server refused {file.url} (HTTP {error.response.status_code})."
+        cause = f"The server refused it: {error}."
         raise InputError(Problem(file.name, cause, f"Try again later. {BY_HAND}")) from error
     except exceptions.ChunkedEncodingError as error:
         cause = f"The connection was cut while downloading {file.url}."

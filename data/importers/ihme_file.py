@@ -107,7 +107,7 @@ def prevalence_rows(
         places["name"] = places["name"].mask(at_level, table.text(f"adm{level}_name"))
     places["within"] = table.text("adm1_name").where(coded.str.startswith("ADM2"), "")
     places = places[~outside & (coded != "")].drop_duplicates("coded")
-    found = {}
+    found: dict[str, str] = {}
     for (country, level), group in places.groupby(["country", places["coded"].str[3].astype(int)]):
         gazetteer = Gazetteer(tree, country, codes[country])
         own = list(map(Place, group["name"], group["within"], group["coded"]))

@@ -8,7 +8,7 @@ import pandas as pd
 from data.importers.hierarchy import Hierarchy
 from data.importers.naomi_files import stratified_rows
 from data.importers.report import ImportReport, counted, listed, year_spans
-from data.importers.strata import AGES_15_49, OLDEST, for_everyone, total
+from data.importers.strata import AGES_15_49, OLDEST, by_indicator, for_everyone, total
 from data.tables import Table
 
 KEYS = ["area_id", "year"]
@@ -77,8 +77,9 @@ def survey_rows(
         table.report.fail(table.name, cause, f"Choose among: {listed(surveys)}.")
     if leave_out:
         report.left_out.append(f"The survey {listed(leave_out)}.")
-    wanted = (table.text("indicator").str.lower() == "prevalence") & ~surveys.isin(leave_out)
-    wanted &= table.text("res_type").str.lower().isin(["all", ""])
+    table = by_indicator(table, ["prevalence"], report)["prevalence"]
+    wanted = table.text("res_type").str.lower().isin(["all", ""])
+    wanted &= ~table.text("survey_id").isin(leave_out)
     table = for_everyone(replace(table, cells=table.cells[wanted]))
 
     estimate = table.fractions("estimate")
@@ -97,6 +98,7 @@ def survey_rows(
     pooled = hierarchy.finest(_added_up(samples, table, hierarchy, report), "source")
     if not pooled.set_index([*KEYS, "source"]).index.isin(rows.index).all():
         report.assumed.append(f"{table.name}: smaller areas are pooled by their sample sizes.")
+    report.left_out.append(f"{table.name}: any rows for one sex, other ages, or urban or rural.")
     if unused := sorted(set(surveys) - set(leave_out) - set(pooled["source"])):
         report.left_out.append(
             f"Surveys with no prevalence for both sexes aged 15-49: {listed(unused)}."

@@ -1,10 +1,13 @@
 """Naomi's codes for age, sex and date, and totals from tables that mix totals with parts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
 import pandas as pd
 
+from data.importers.report import ImportReport, listed
+from data.names import column_name
 from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 from data.tables import Table
 
@@ -42,7 +45,22 @@ def for_everyone(table: Table, age_column: str = "age_group") -> Table:
         # Other rows may name their ages in any way, such as "All ages".
         ages = _numbers_in(table.text(age_column), _AGES)
         wanted &= (ages[0] == AGES_15_49[0]) & (ages[1] == AGES_15_49[1])
+        table.fail(
+            ages[0].isna() & table.text(age_column).str.contains("15.*49"),
+            f'{age_column} is "{{{age_column}}}", which may or may not mean ages 15-49.',
+            "If it does, write 15-49.",
+        )
     return replace(table, cells=table.cells[wanted])
+
+
+def by_indicator(table: Table, wanted: Sequence[str], report: ImportReport) -> dict[str, Table]:
+    """The rows of each indicator wanted. The report names the others."""
+    given = table.text("indicator")
+    names = given.map({text: column_name(text) for text in given.unique()})
+    if len(others := given[~names.isin(wanted)]):
+        left = listed(others.replace("", "(blank)"))
+        report.left_out.append(f"{table.name}: the indicators {left}.")
+    return {name: replace(table, cells=table.cells[names == name]) for name in wanted}
 
 
 def years_and_quarters(table: Table, column: str) -> pd.DataFrame:
@@ -66,6 +84,7 @@ def years_and_quarters(table: Table, column: str) -> pd.DataFrame:
 
 def _numbers_in(codes: pd.Series, pattern: str) -> pd.DataFrame:
     distinct = pd.Series(codes.unique(), index=codes.unique(), dtype=object)
+    distinct = distinct.str.normalize("NFKC")  # such as spaces that do not break
     return distinct.str.extract(pattern).astype(float).reindex(codes).set_axis(codes.index)
 
 

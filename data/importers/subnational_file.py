@@ -8,7 +8,7 @@ import pandas as pd
 from data.bundled import read_countries
 from data.importers.countries import iso3_of
 from data.importers.report import ImportReport, listed
-from data.importers.strata import for_everyone, years_and_quarters
+from data.importers.strata import by_indicator, for_everyone, years_and_quarters
 from data.tables import Table, read_table
 from data.values import art_values, prevalence_values
 
@@ -76,12 +76,7 @@ def _naomi_rows(
     table: Table, countries: list[str], year: int, report: ImportReport
 ) -> pd.DataFrame:
     table.require("mean")
-    parts = {
-        indicator: replace(
-            table, cells=table.cells[table.text("indicator").str.lower() == indicator]
-        )
-        for indicator in ("prevalence", "art_coverage", "population")
-    }
+    parts = by_indicator(table, ["prevalence", "art_coverage", "population"], report)
     values = {
         "prevalence": prevalence_values(parts["prevalence"]),
         "art_coverage": _coverage(parts["art_coverage"], "mean").rename("coverage"),

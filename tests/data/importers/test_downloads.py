@@ -87,7 +87,7 @@ def test_cut_connection(tmp_path, server):
 
 def test_file_gone_from_the_server(tmp_path, server):
     server.files.clear()
-    assert_refused(tmp_path, "HTTP 404")
+    assert_refused(tmp_path, "refused it: 404")
 
 
 def test_no_network(tmp_path, monkeypatch):

@@ -60,7 +60,7 @@ def test_a_code_missing_from_the_boundaries_is_listed(tmp_path):
 
 
 def test_percent_or_fraction_is_never_guessed(tmp_path):
-    rows = ihme_rows().assign(mean=0.5, lower=0.4, upper=0.6)
+    rows = ihme_rows().assign(age_group_name="15-49\xa0years", mean=0.5, lower=0.4, upper=0.6)
     prevalence, boundaries, population, art = ihme_files(tmp_path, rows)
     with pytest.raises(InputError, match="--unit percent or --unit fraction"):
         import_ihme(prevalence, boundaries, population=population, art=art)
@@ -76,6 +76,7 @@ def test_percent_or_fraction_is_never_guessed(tmp_path):
         (lambda rows: rows.assign(lower=rows["upper"] + 1), "row 2: .*swapped"),
         (lambda rows: pd.concat([rows, rows[:1].assign(mean=11)]), "is also in row 2"),
         (lambda rows: rows.assign(sex="Females"), "no prevalence for both sexes"),
+        (lambda rows: rows.assign(age_group_name="Women 15/49"), "may or may not mean ages"),
         (lambda rows: rows.assign(ADM0_CODE=7), "None of its areas"),
         (lambda rows: rows.drop(columns="mean"), "no column mean"),
     ],

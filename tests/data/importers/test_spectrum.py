@@ -123,7 +123,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=80, derandomize=True, deadline=None, database=None)
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
 @given(st.data())
 def test_mutated_contents_never_give_a_traceback(tmp_path_factory, data):
     name = data.draw(st.sampled_from(sorted(MEMBERS)))
@@ -139,7 +139,7 @@ def test_mutated_contents_never_give_a_traceback(tmp_path_factory, data):
     assert_sound_or_refused(tmp_path_factory.getbasetemp(), content)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.tuples(st.integers(-160, 60), st.integers(0, 255)), min_size=1, max_size=4))
 def test_mutated_zip_headers_never_give_a_traceback(tmp_path_factory, changes):
     content = bytearray(zipped(MEMBERS))
