@@ -79,13 +79,8 @@ def everything(random, truth, variances):
     }
 
 
-@pytest.mark.parametrize(
-    "observe",
-    [
-        provinces_in_one_year,
-        *(pytest.param(x, marks=pytest.mark.slow) for x in (surveys_only, everything)),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("observe", [provinces_in_one_year, surveys_only, everything])
 def test_intervals_cover_the_truth_as_often_as_they_say(observe):
     random = np.random.default_rng(0)
     scores = []
