@@ -42,6 +42,10 @@ def check_together(
             "{area_id} has areas below it, so its row cannot be final.",
             "Mark as final only the rows of districts.",
         )
+    for table in (tables[kind] for kind in ("prevalence", "anc") if kind in tables):
+        if early := (table.rows["year"] < FIRST_FITTED_YEAR).sum():
+            cause = f"Rows before {FIRST_FITTED_YEAR} are not used ({early:,} in all)."
+            report.warn(table.name, cause, "The model is fitted from that year on.")
     if settings is None:
         return
     for country in sorted(set(settings.model.countries) - set(areas["country_id"].unique())):

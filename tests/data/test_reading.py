@@ -181,6 +181,7 @@ def test_all_problems_are_told_at_once(read, folder):
         ({"art": ART + "AAA,2018,50,,\nAAA,2020,60,,"}, "set last_year = 2020"),
         ({"population": POPULATION + "AAA_1,2010,250000,,"}, "add up to 120000"),
         ({"population": POPULATION.replace("000", "")}, "in thousands"),
+        ({"anc": ANC + "AAA,1992,50,5"}, "Rows before 1995 are not used"),
         ({"anc": ANC + "AAA,2010,0,0"}, "Nobody was tested"),
         ({"calibraton": CALIBRATION}, "calibraton.csv: The file is not read"),
     ],
