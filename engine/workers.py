@@ -1,11 +1,19 @@
 """Where tasks run: in this process, in worker processes, or on a dask cluster."""
 
+import logging
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -59,6 +67,8 @@ class Workers:
         except ImportError:
             remedy = 'Install the extra in the project\'s folder: pip install ".[cluster]".'
             raise refuse("dask.distributed is not installed.", remedy) from None
+        # It logs a traceback for a lost scheduler, which the run reports in plain words.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -98,6 +108,8 @@ class Workers:
         while not wait([future], timeout=0.2).done:
             if self._closed.is_set():
                 raise CancelledError
+        if future.cancelled() and not self._closed.is_set():  # as when a scheduler is lost
+            raise BrokenExecutor
         return future.result()
 
 

@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 from bench.command import Process, Server, fetch
 from tests.dashboard.browsing import Visitor
 from tests.dashboard.conftest import browser, visit  # noqa: F401
+from tests.dashboard.editor.editing import Editor
 from tests.processes import (
     SOME_FITTED,
     came_from_cache,
@@ -69,8 +70,8 @@ def test_requests_have_size_limits(server):
 
     assert status("Content-Length: 2000001") == 413
     assert status("Cookie: " + "a" * 33_000) == 431
-    upload_as_base64 = b"A" * 1_400_000
-    assert fetch(server.url + "health", upload_as_base64).status == 405
+    largest_upload = b"A" * 1_100_000
+    assert fetch(server.url + "health", largest_upload).status == 405
     assert fetch(server.url + "?compare=" + "A" * 7000).status == 200
 
 
@@ -82,8 +83,13 @@ def use_the_atlas(visitor):
     saved, _ = visitor.download("The numbers on this map as CSV")
     assert "AAA_1_2" in set(pd.read_csv(saved)["area_id"])
     visitor.page.keyboard.press("Escape")
-    visitor.page.get_by_role("tab", name="Table").click()
-    expect(visitor.page.get_by_role("gridcell", name="Azania District 1.2")).to_be_visible()
+    visitor.button("Edit ART").click()
+    editor = Editor(visitor)
+    editor.upload("art.csv", b"year,on_art\n2018,1234\n")
+    editor.run()
+    assert "1234" in visitor.parameters["edit"][0]
+    visitor.button("Table").click()
+    expect(visitor.page.locator(".ag-row[row-id='AAA_1_2']")).to_be_visible()
 
 
 def test_the_page_works_under_a_prefix_and_the_security_policy(server, visit):

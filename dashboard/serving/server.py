@@ -29,8 +29,7 @@ TICK_SECONDS = 0.2
 TICKS_BETWEEN_LOOKS = 3  # at the study's folder
 
 LIMITS = {
-    # An upload comes as base64, a third larger, along with the editor's state.
-    "max_request_body_size": 2 * MAX_UPLOAD_BYTES,
+    "max_request_body_size": 2 * MAX_UPLOAD_BYTES,  # an upload comes with the editor's state
     "max_request_header_size": 32_768,  # a link full of edits, and a proxy's cookies
     "threads": 24,  # downloads and queued refits each hold one, and must leave some for browsing
     "connection_limit": 400,  # a browser keeps six open
