@@ -48,7 +48,7 @@ hivatlas.ArtGrid = (() => {
       value: typed ?? cell.text,
       title: cell.was,
       className: cell.was ? "moved" : undefined,
-      inputMode: "decimal",
+      inputMode: column === "coverage" ? "text" : "decimal", // a number pad has no % key
       autoComplete: "off",
       "aria-label": label,
       "aria-invalid": cell.invalid,

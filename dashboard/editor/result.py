@@ -98,7 +98,7 @@ def _headline(effect: Effect, quantity: str) -> Component:
         title = (words.ADDED if added else words.AVERTED)[quantity]
         size = change if added else Total(-change.mean, -change.upper, -change.lower)
         figure, interval = formats.format_parts(_CHANGE, *size)
-        detail = words.INTERVAL.format(interval=interval) if interval else ""
+        detail = words.INTERVAL.format(interval=interval.replace(" ", "\u00a0")) if interval else ""
     return html.Div([html.Span(title), html.B(figure), html.Small(detail)])
 
 

@@ -41,7 +41,7 @@ REPORTED_EXPLAINED = (
     "The model uses the reported figure scaled to ages 15–49 and to the totals above the "
     "district. A change to a reported figure is scaled by the same ratio."
 )
-UNREPORTED_EXPLAINED = "This district reports no ART of its own: these figures were filled in."
+UNREPORTED_EXPLAINED = "This district reports no ART, so its figures were filled in."
 PRESETS = {
     "reach": "Reach 90% coverage",
     "lose": "Lose patients",
@@ -49,7 +49,7 @@ PRESETS = {
     "national": "National coverage",
 }
 PRESETS_FILLED = {
-    "reach": "Coverage rises in equal steps to 90% by the end of {year}, then holds.",
+    "reach": "Coverage rises steadily to 90% by the end of {year}.",
     "lose": "{share:g}% of patients are lost in {year}, and coverage stays at that lower level.",
     "hold": "Coverage holds from now on, as it does in any year without a plan.",
     "national": "Past years now have the country's coverage. A refit shows how much the "

@@ -93,7 +93,8 @@ class Editor:
         assert wanted[0].tolist() != wanted[1].tolist()
         self.page.evaluate(
             """async ([id, wanted]) => {
-                const drawn = () => document.querySelector(`#${id} .js-plotly-plot:has(.trace)`)?.data
+                const plot = `#${id} .js-plotly-plot:has(.trace)`;
+                const drawn = () => document.querySelector(plot)?.data
                     .filter((trace) => trace.hovertext).map((trace) => trace.y.slice(-13));
                 const end = performance.now() + 30000;
                 while (JSON.stringify(drawn()) !== JSON.stringify(wanted)) {
