@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.chart_data.targets import why_empty
-from dashboard.layer import areas_within
+from dashboard.layer import areas_within, fit_notes
 from dashboard.view import View
 from dashboard.words import figures as words
 from engine.indicators import IPR_TARGET, Indicator, indicator
@@ -84,6 +84,7 @@ def range_chart(results: Results, view: View) -> RangeChart:
     )
     target, target_label = _target(shown, view.target)
     notes = [words.RANGE_NOTE] if any(row.lowest for row in rows) else []
+    notes += fit_notes(family.iloc[children])
     return RangeChart(
         indicator=shown,
         title=words.label(shown, results.study.settings),

@@ -90,6 +90,8 @@ def draw_map(
         larger = _paths(project(geometry.loc[areas_at(results, within, level).index].to_numpy()))
         colour, extra = (_BORDER, 0.35) if level == 0 else (f"{_BORDER}c0", 0.05)
         width = min(2 * thin + extra, 1.1)
+        if level == 0 and len(larger) > 1:  # a pale casing shows the border between dark areas
+            _outline(axes, larger, facecolor="none", edgecolor="#ffffffb0", linewidth=width + 0.7)
         _outline(axes, larger, facecolor="none", edgecolor=colour, linewidth=width)
     _outline(axes, [paths[i] for i in np.flatnonzero(layer.edited)], halo=True, **_EDITED)
     if chosen in layer.ids:

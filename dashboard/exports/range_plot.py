@@ -133,8 +133,8 @@ def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, siz
         rungs = (1, 3) if np.log10(high / low) < plot.width / (10 * size) else (1,)
         ticks = np.asarray(LogLocator(subs=rungs, numticks=12).tick_values(low, high))
     else:
-        # One district's fivefold rise must not squeeze every fall into a corner.
-        low = min(max(low, -2), 0)
+        # One district's threefold rise must not squeeze every fall into a corner.
+        low = min(max(low, -1), 0, *(row.area.mean for row in chart.rows))
         margin = 0.03 * (high - low) or 1
         axes.set_xlim(low - margin, max(high, 0) + margin)
         locator = MaxNLocator(int(plot.width / (3.6 * size)), steps=[1, 2, 2.5, 5, 10])
