@@ -53,10 +53,13 @@ class Computer:
                     return python, NOBODY
         return sys.executable, {}
 
-    def install(self, *requirement):
+    def install(self, requirement):
         succeed(self.python, "-m", "venv", "--without-pip", self.environment)
-        pip = sys.executable, "-m", "pip", "--python", self.environment / "bin" / "python"
-        succeed(*pip, "install", "-c", CHECKOUT / "requirements.lock", *requirement, cwd=self.home)
+        python = self.environment / "bin" / "python"
+        pip = sys.executable, "-m", "pip", "--python", python, "install", "--no-compile"
+        succeed(*pip, "-c", CHECKOUT / "requirements.lock", requirement, cwd=self.home)
+        # Bytecode for just the modules in use takes a fraction of the time.
+        succeed(python, "-Ic", "import dashboard.serving.application, dashboard.exports.figures")
 
     def make_read_only(self):
         succeed("chmod", "-R", "a+rX,a-w", self.environment)
@@ -108,7 +111,7 @@ def test_from_a_wheel_into_a_read_only_folder(computer, visit, tmp_path):
 def test_from_a_git_url(computer, visit):
     if not (CHECKOUT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    computer.install("--no-compile", f"git+{CHECKOUT.as_uri()}")
+    computer.install(f"git+{CHECKOUT.as_uri()}")
     assert re.fullmatch(r"hivatlas \d\S+\n", computer.hivatlas("--version"))
     computer.check_map()
     computer.check_serving(visit)

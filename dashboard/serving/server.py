@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 TICK_SECONDS = 0.2
 TICKS_BETWEEN_LOOKS = 3  # at the study's folder
+GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
 
 LIMITS = {
     "max_request_body_size": 2 * MAX_UPLOAD_BYTES,  # an upload comes with the editor's state
@@ -96,6 +97,7 @@ def _warm_up(study: "LiveStudy") -> None:
 
 @contextmanager
 def _answering(site: Any, listener: socket.socket) -> Iterator[None]:
+    logging.getLogger("waitress").setLevel(logging.WARNING)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
     channels: dict[int, Any] = {}
     server = waitress.create_server(
@@ -105,6 +107,9 @@ def _answering(site: Any, listener: socket.socket) -> Iterator[None]:
     try:
         yield
     finally:
+        # Requests that outlast the grace are cut off, which waitress would log as its failure.
+        logging.getLogger("waitress").setLevel(logging.CRITICAL)
+        server.task_dispatcher.shutdown(timeout=GRACE_SECONDS)
         # Sockets are closed by the thread that watches them.
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         thread.join()

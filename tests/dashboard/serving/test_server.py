@@ -1,10 +1,11 @@
 import socket
 import threading
+from urllib.parse import urlsplit
 
 import pytest
 
 from bench.command import PATIENCE_SECONDS, fetch
-from dashboard.serving import server
+from dashboard.serving import application, server
 from data.problems import InputError
 from data.reading import read_study
 from engine import refit
@@ -70,6 +71,30 @@ def test_the_browser_is_opened_on_a_page_that_answers(folder, monkeypatch):
     )
     serve_briefly(folder, lambda url: opened.wait(PATIENCE_SECONDS), open_browser=True)
     assert statuses == [200]
+
+
+def test_a_request_that_is_cut_off_by_the_stop_logs_nothing(folder, monkeypatch, caplog):
+    threads, began, may_end = [], threading.Event(), threading.Event()
+
+    def slow_health(progress):
+        threads.append(threading.current_thread())
+        began.set()
+        may_end.wait()
+        return {}
+
+    def meanwhile(url):
+        client.connect(("127.0.0.1", urlsplit(url).port))
+        monkeypatch.setattr(application, "_health", slow_health)
+        client.sendall(b"GET /health HTTP/1.1\r\n\r\n")
+        assert began.wait(PATIENCE_SECONDS)
+
+    monkeypatch.setattr(server, "GRACE_SECONDS", 0)
+    with socket.socket() as client:
+        serve_briefly(folder, meanwhile)
+        may_end.set()
+        threads[0].join(PATIENCE_SECONDS)
+    assert not threads[0].is_alive()
+    assert caplog.records == []
 
 
 @pytest.mark.parametrize("prefix", ["/<path:x>/", "/a b/", "/../", "https://example.org/atlas"])
