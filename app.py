@@ -123,15 +123,16 @@ def export(
 ) -> None:
     """Write estimates as a table. What is not narrowed down is written whole."""
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
+    from engine.run import unfitted
 
     study = _read(folder)
     _check_request(study, out, TABLE_ENDINGS, indicator or [], year or [], target)
-    results = _results(study, area)
-    area_ids = results.below(area or results.top_area, level)
+    outline = unfitted(study)
+    area_ids = outline.below(area or outline.top_area, level)
     if not area_ids:
         cause = f"There is no area of level {level} in {area or 'this study'}."
         raise InputError(Problem("--level", cause, "Choose another level, or leave it out."))
-    write_table(results, out, area_ids, indicator, year, target)
+    write_table(_results(study, area), out, area_ids, indicator, year, target)
     _report_file(study, out)
 
 

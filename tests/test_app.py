@@ -1,0 +1,124 @@
+import sys
+
+import pandas as pd
+import pytest
+
+import app
+from data.reading import read_study
+from engine.edits import ArtEdit
+from engine.refit import apply_edits
+from engine.run import fit
+from tests.studies import made_up_folder
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return made_up_folder(tmp_path_factory.mktemp("study"), countries=2)
+
+
+@pytest.fixture
+def hivatlas(monkeypatch, capsys, tmp_path):
+    """Runs a command in a scratch folder, and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["hivatlas", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            app.main()
+        printed = "".join(capsys.readouterr())
+        assert ended.value.code == status, printed
+        return printed
+
+    return run
+
+
+def test_check_describes_a_sound_study(hivatlas, study):
+    assert "no errors, 0 warnings. 8 districts in 2 countries" in hivatlas("check", study)
+
+
+def test_check_names_file_row_and_remedy_of_every_problem(hivatlas, tmp_path):
+    folder = made_up_folder(tmp_path / "study")
+    for name, column in (("art.csv", "on_art"), ("population.csv", "area_id")):
+        table = pd.read_csv(folder / name, dtype=str)
+        table.loc[1, column] = "many"
+        table.to_csv(folder / name, index=False)
+    printed = hivatlas("check", folder, status=2)
+    assert "art.csv, row 3" in printed
+    assert "population.csv, row 3" in printed
+
+
+def test_a_second_fit_fits_nothing(hivatlas, tmp_path, monkeypatch):
+    monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path / "cache"))
+    folder = made_up_folder(tmp_path / "study", provinces=1)
+    assert "Fitted 2 districts; 0 came" in hivatlas("fit", folder)
+    assert "Fitted 0 districts; 2 came" in hivatlas("fit", folder)
+
+
+def test_export_narrows_by_area_level_indicator_and_year(hivatlas, study):
+    choices = "--area BBB --level 1 --indicator deaths --indicator ipr --year 2018 --year 2030"
+    assert "simulated" in hivatlas("export", study, "--out", "out.csv", *choices.split())
+    table = pd.read_csv("out.csv")
+    expected = fit(read_study(study)).table(["BBB_1", "BBB_2"], ["deaths", "ipr"], [2018, 2030])
+    assert list(table) == list(expected)
+    assert table["area_id"].tolist() == expected["area_id"].tolist()
+    assert table["mean"].tolist() == pytest.approx(expected["mean"].tolist())
+
+
+def test_an_area_s_export_fits_only_its_country(hivatlas, study, tmp_path, monkeypatch):
+    monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path / "cache"))
+    hivatlas("export", study, "--area", "AAA", "--out", "out.csv")
+    assert pd.read_csv("out.csv")["parent_area_id"][0] == "TOTAL"
+    assert "Fitted 4 districts; 4 came" in hivatlas("fit", study)
+
+
+def test_map_and_brief_write_their_files(hivatlas, study, tmp_path):
+    hivatlas("map", study, "--indicator", "p_deaths_target", "--out", "map.png")
+    hivatlas("brief", study, "--area", "AAA_1_1", "--out", "brief.pdf")
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "brief.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(("flags", "mode"), [([], "refit"), (["--what-if"], "what_if")])
+def test_refit_writes_the_district_and_its_ancestors(hivatlas, study, tmp_path, flags, mode):
+    files = {path: path.read_bytes() for path in study.iterdir()}
+    (tmp_path / "art.csv").write_text("Year;On ART\n2017;1 000\n2018;1 100\n", encoding="utf-16")
+    printed = hivatlas("refit", study, "--area=AAA_1_1", "--art=art.csv", "--out=out.csv", *flags)
+    assert "off ART" in printed
+    table = pd.read_csv("out.csv")
+    areas = ["TOTAL", "AAA", "AAA_1", "AAA_1_1"]
+    assert table["area_id"].unique().tolist() == areas
+    assert set(table["edited"]) == {mode}
+    edit = ArtEdit.from_years("AAA_1_1", {2017: 1000, 2018: 1100}, mode=mode)
+    expected = apply_edits(fit(read_study(study)), [edit]).table(areas)
+    assert table["mean"].tolist() == pytest.approx(expected["mean"].tolist(), rel=1e-5)
+    assert {path: path.read_bytes() for path in study.iterdir()} == files
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("export --out out.txt", "one of: .csv"),
+        ("export --out out.csv --area Azania", "AAA (Azania)"),
+        ("export --out out.csv --indicator cases", "incidence"),
+        ("export --out out.csv --year 1980", "2000 to 2030"),
+        ("export --out out.csv --area AAA_1 --level 0", "no area of level 0"),
+        ("map --out out.png --indicator deaths --target 75", "multiple of 0.05"),
+        ("brief --out out.png --area AAA", ".pdf"),
+        ("refit --out out.csv --area AAA --art art.csv", "sum of smaller areas"),
+        ("refit --out out.csv --area AAA_1_1 --art art.csv", "no year 2045"),
+        ("refit --out out.csv --area AAA_1_1 --art absent.csv", "cannot be read"),
+    ],
+)
+def test_a_mistake_exits_with_2_before_any_fitting(
+    hivatlas, study, tmp_path, monkeypatch, arguments, message
+):
+    monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path / "cache"))
+    (tmp_path / "art.csv").write_text("year,on_art\n2045,10\n", encoding="utf-8")
+    assert message in hivatlas(*arguments.split(), study, status=2)
+    assert not list(tmp_path.glob("out.*"))
+    assert "0 entries" in hivatlas("cache")
+
+
+def test_an_export_never_replaces_a_study_s_own_file(hivatlas, study):
+    assert "study's own files" in hivatlas("export", study, "--out", study / "art.csv", status=2)
