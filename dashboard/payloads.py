@@ -85,10 +85,9 @@ def _progress_text(progress: Progress) -> str:
 
 
 def layer_payload(results: Results, view: View) -> Payload:
-    """The map in every year. Per-cell lists run over areas, then years; figures index `texts`."""
+    """The map in every year. `classes` index `swatches`, by area and then year."""
     layer, settings = map_layer(results, view), results.study.settings
     shown, ids = layer.indicator, np.array(layer.ids, object)
-    texts, codes = figure_texts(shown, layer.estimates)
     outline = areas_at(results, view.within, 0).index
     caveats = _caveats(results.areas.loc[layer.ids])
     subtitle = words.MAP_OF if len(ids) > 1 else words.MAP_OF_ONE
@@ -125,12 +124,15 @@ def layer_payload(results: Results, view: View) -> Payload:
         "hatched": ids[layer.hatched].tolist(),
         "edited": ids[layer.edited].tolist(),
         "classes": layer.scale.classify(layer.values).ravel().tolist(),
-        "texts": texts,
-        **{
-            name: codes[..., i].ravel().tolist()
-            for i, name in enumerate(("mean", "lower", "upper"))
-        },
     }
+
+
+def figures_payload(results: Results, view: View) -> Payload:
+    """The tooltips of that map. `codes` index `texts`, by area, year, then mean and bounds."""
+    ids = areas_at(results, view.within, view.level).index.tolist()
+    estimates = results.values(view.indicator, ids, view.target)
+    texts, codes = figure_texts(INDICATORS[view.indicator], estimates)
+    return {"texts": texts, "codes": codes.ravel().tolist()}
 
 
 def _caveats(areas: pd.DataFrame) -> dict[str, list[str]]:

@@ -85,6 +85,11 @@ def data_routes(source: Source) -> flask.Blueprint:
         view, _ = requested_view(source)
         return payloads.layer_payload(results_for(source, view), view)
 
+    @routes.get("/data/figures")
+    def figures() -> payloads.Payload:
+        view, _ = requested_view(source)
+        return payloads.figures_payload(results_for(source, view), view)
+
     @routes.get("/data/table")
     def table() -> payloads.Payload:
         view, _ = requested_view(source)

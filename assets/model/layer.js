@@ -12,7 +12,19 @@ hivatlas.layer = (() => {
     const layer = await hivatlas.requestJson(`data/layer?${query}`);
     if (layer.baseline !== state.progress.version) hivatlas.progress.check();
     const rows = new Map(layer.ids.map((id, row) => [id, row]));
-    return { ...layer, rows, hatched: new Set(layer.hatched), edited: new Set(layer.edited) };
+    const marks = { hatched: new Set(layer.hatched), edited: new Set(layer.edited) };
+    return { ...layer, ...marks, rows, figures: {} };
+  }
+
+  /** The tooltips' numbers weigh ten times the colours, so they follow once the map is drawn. */
+  async function fetchFigures(key, query, into) {
+    if (into.texts || key !== wanted) return;
+    try {
+      Object.assign(into, await hivatlas.requestJson(`data/figures?${query}`));
+      update({ hover: state.hover && { ...state.hover } });
+    } catch (error) {
+      hivatlas.notify(error.message);
+    }
   }
 
   function cached(key, query) {
@@ -36,7 +48,9 @@ hivatlas.layer = (() => {
     update({ loading: !quietly || state.loading, failure: null });
     try {
       const [layer, shapes] = await Promise.all([cached(key, query), hivatlas.shapes.load(level)]);
-      if (key === wanted) update({ layer: { ...layer, shapes, level, within }, loading: false });
+      if (key !== wanted) return;
+      update({ layer: { ...layer, shapes, level, within }, loading: false });
+      requestAnimationFrame(() => setTimeout(() => fetchFigures(key, query, layer.figures)));
     } catch (error) {
       if (key === wanted) update({ layer: null, failure: error.message, loading: false });
     }
@@ -47,18 +61,22 @@ hivatlas.layer = (() => {
     refresh();
   }
 
-  /** What the layer holds for an area in the year on view: its colour and its figures as text. */
-  function cell(layer, id) {
-    const at = layer.rows.get(id) * state.study.yearCount + hivatlas.view.yearIndex(state.view);
-    const text = (column) => layer.texts[layer[column]?.[at]];
-    return {
-      colour: layer.swatches[layer.classes[at]]?.colour ?? layer.noEstimate.colour,
-      mean: text("mean"),
-      lower: text("lower"),
-      upper: text("upper"),
-    };
+  const cellOf = (layer, id) =>
+    layer.rows.get(id) * state.study.yearCount + hivatlas.view.yearIndex(state.view);
+
+  /** An area's colour in the year on view. */
+  function colour(layer, id) {
+    return (layer.swatches[layer.classes[cellOf(layer, id)]] ?? layer.noEstimate).colour;
+  }
+
+  /** Its mean, lower and upper bound as text; none of them while they are on their way. */
+  function figures(layer, id) {
+    const { texts, codes } = layer.figures;
+    if (!texts) return [];
+    const at = 3 * cellOf(layer, id);
+    return [texts[codes[at]] ?? layer.noEstimate.label, texts[codes[at + 1]], texts[codes[at + 2]]];
   }
 
   hivatlas.watch(["view", "progress"], refresh);
-  return { cell, retry };
+  return { colour, figures, retry };
 })();

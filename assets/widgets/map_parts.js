@@ -65,7 +65,8 @@
 
   function figures(layer, id, year) {
     if (!layer.rows.has(id)) return [h("p", { className: "muted" }, say("clickToGo"))];
-    const { mean, lower, upper, colour } = hivatlas.layer.cell(layer, id);
+    const [mean = "…", lower, upper] = hivatlas.layer.figures(layer, id);
+    const colour = hivatlas.layer.colour(layer, id);
     const remarks = [
       year > state.study.lastYear && say("projection"),
       state.study.simulated && say("simulated"),
@@ -75,8 +76,8 @@
     ].filter(Boolean);
     return [
       h("p", { className: "figure" }, h("i", { style: { background: colour } }),
-        h("b", null, mean ?? layer.noEstimate.label), mean && ` ${say("inYear", { year })}`),
-      mean && h("p", { className: "muted" }, layer.plainUnit),
+        h("b", null, mean), ` ${say("inYear", { year })}`),
+      mean !== layer.noEstimate.label && h("p", { className: "muted" }, layer.plainUnit),
       lower && h("p", { className: "interval" }, say("interval", { lower, upper })),
       remarks.length > 0 && h("p", { className: "remarks" }, remarks.join(" · ")),
     ];

@@ -14,7 +14,9 @@ class Widget(Component):
         self._type = name
         self._prop_names = self.available_properties = ["children", *properties]
         self._valid_wildcard_attributes = self.available_wildcard_properties = []
-        super().__init__(children=children, **properties)
+        # Given keywords, Dash tries to import the namespace for each: a millisecond apiece.
+        super().__init__()
+        vars(self).update(children=children, **properties)
 
 
 def view_button(

@@ -167,7 +167,7 @@ DOWNLOADS = {
     "levels": ("This map at every level", "Side by side"),
     "table": ("The numbers on this map", "This indicator, these areas, this year"),
     "series": ("The same, for all years", "Estimates and projections"),
-    "study": ("Everything", "All areas, indicators and years; a large study takes a while"),
+    "study": ("Everything", "All areas, indicators and years; can be slow"),
     "brief": ("One-page brief", ""),
 }
 FORMATS = {

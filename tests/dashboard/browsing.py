@@ -132,7 +132,7 @@ class Visitor:
         """Point at an area, and return the tooltip once it names that area."""
         tooltip = self.page.get_by_role("tooltip")
         name = study.areas.at[area_id, "area_name"]
-        # Leaflet ignores a movement that follows another within 32 ms.
+        # The map may still be settling into its frame.
         for attempt in range(200):
             x, y = self.point_in(study, area_id)
             self.page.mouse.move(x + attempt % 2, y)

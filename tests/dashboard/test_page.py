@@ -32,6 +32,7 @@ def assert_colours(visitor, shown, numbers=None):
 def test_another_year_recolours_map_and_panel_without_the_server(url, visit):
     visitor = visit(f"{url}?area=007")
     visitor.traces()
+    expect(visitor.tooltip(results().study, "007")).to_contain_text("95% interval")
     visitor.requests.clear()
     for year in (2003, 2025):
         visitor.set_year(year)

@@ -1,0 +1,90 @@
+/* Paints shapes on the map's canvases.
+ *
+ * Leaflet's own polygons keep an object for every vertex and project them all whenever they are
+ * added, which takes a second for a continent. Here its renderer only places the canvas.
+ */
+"use strict";
+
+hivatlas.painting = (() => {
+  const INK = "#1b2733";
+  const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
+
+  /** A canvas that follows the map. `paint(pen, pathsOf)` draws on it. */
+  const Sheet = L.Canvas.extend({
+    /** Paint again, once, however often this is called before the next frame. */
+    _redraw() {
+      if (this.pending) return;
+      this.pending = true;
+      queueMicrotask(() => {
+        this.pending = false;
+        this.paint();
+      });
+    },
+
+    repaint() {
+      this._redraw();
+    },
+
+    paint() {
+      const [map, pen] = [this._map, this._ctx];
+      const scale = map.getZoomScale(this._zoom, 0);
+      const corner = this._bounds.min.add(map.getPixelOrigin());
+      const sight = L.bounds(corner.divideBy(scale), corner.add(this._bounds.getSize()).divideBy(scale));
+      const density = L.Browser.retina ? 2 : 1;
+      // Leaflet can leave the canvas a fraction of a pixel off, which blurs it.
+      L.DomUtil.setPosition(this._container, this._bounds.min);
+      pen.resetTransform();
+      pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
+      pen.setTransform(density, 0, 0, density, -density * corner.x, -density * corner.y);
+      pen.save();
+      pen.lineJoin = "round";
+      this.options.paint(pen, (shapes) =>
+        shapes.filter((shape) => shape.box.intersects(sight)).map((shape) => shape.path(scale)));
+      pen.restore();
+    },
+  });
+
+  function fill(pen, paths, style) {
+    pen.fillStyle = style;
+    paths.forEach((path) => pen.fill(path, "evenodd"));
+  }
+
+  function stroke(pen, paths, style, width, opacity = 1) {
+    Object.assign(pen, { strokeStyle: style, lineWidth: width, globalAlpha: opacity });
+    paths.forEach((path) => pen.stroke(path));
+    pen.globalAlpha = 1;
+  }
+
+  function hatching(pen, opacity) {
+    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+    stroke(tile.getContext("2d"), [new Path2D("M-6 6L0 0M0 6L6 0M6 6L12 0")], INK, 0.8, opacity);
+    return pen.createPattern(tile, "repeat");
+  }
+
+  /** `coloured` maps each colour to its shapes. */
+  function colours(pen, pathsOf, coloured) {
+    for (const [colour, shapes] of coloured) fill(pen, pathsOf(shapes), colour);
+    // Smoothed edges let the page shine through between neighbours; a second coat closes them.
+    pen.resetTransform();
+    pen.drawImage(pen.canvas, 0, 0);
+  }
+
+  /** All that stays the same over the years. `borders` holds the higher levels, coarsest first. */
+  function marks(pen, pathsOf, { neighbours, shapes, hatched, edited, borders }) {
+    const around = pathsOf(neighbours);
+    fill(pen, around, "#f1f0ec");
+    stroke(pen, around, "#fff", 1);
+    const own = pathsOf(shapes);
+    const crowded = own.length > CROWDED;
+    fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));
+    if (!crowded) stroke(pen, own, INK, 0.6, 0.3);
+    borders.forEach((level, depth) => {
+      const [width, opacity] = crowded ? [[0.8, 0.7], [0.4, 0.3]][depth] : [[1, 0.9], [1, 0.5]][depth];
+      stroke(pen, pathsOf(level), INK, width, opacity);
+    });
+    pen.setLineDash([5, 4]);
+    stroke(pen, pathsOf(edited), "#6b2fbf", 2.5);
+  }
+
+  return { INK, Sheet, colours, marks };
+})();
