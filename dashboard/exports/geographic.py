@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from dashboard.exports.selection import Selection
 
@@ -21,7 +22,14 @@ _BY_ROW = ["year", "indicator", "unit", "projected", *_BOUNDS]
 
 def write_geopackage(selection: Selection, path: Path) -> None:
     """The layer `estimates` is the long table with boundaries: a view of `numbers` and `areas`."""
-    path.unlink(missing_ok=True)  # GDAL cannot start from an empty file
+    try:
+        _write_layers(selection, path)
+    except (DataSourceError, DataLayerError, sqlite3.OperationalError) as error:
+        # GDAL and SQLite have errors of their own for a full disk or a read-only folder.
+        raise OSError(f"the GeoPackage library reports: {str(error)[-120:]}") from error
+
+
+def _write_layers(selection: Selection, path: Path) -> None:
     areas = selection.results.areas.loc[selection.area_ids, ["area_name", "area_level"]]
     shapes = gpd.GeoDataFrame(areas, geometry=_boundaries(selection)).rename_axis("area_id")
     pyogrio.write_dataframe(shapes.reset_index(), path, layer="areas", promote_to_multi=True)
