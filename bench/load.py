@@ -64,10 +64,13 @@ def measure(server: Server, seconds: float) -> bool:
     """Print the figures, and say whether they meet their targets."""
     acts = [click] * BROWSING + [refit] * REFITTING + [export]
     until, megabytes = time.monotonic() + seconds, []
+    process = server.family()[0]
+    process.cpu_percent()
     with ThreadPoolExecutor(len(acts)) as crowd:
         visits = [crowd.submit(visit, server.url, a, seed, until) for seed, a in enumerate(acts)]
         while wait(visits, timeout=0.5).not_done and time.monotonic() < until:
             megabytes.append(sum(each.memory_info().rss for each in server.family()) / 1e6)
+        cores = process.cpu_percent() / 100
     replies: dict[object, list[Reply]] = {act: [] for act in acts}
     for act, finished in zip(acts, visits, strict=True):
         replies[act] += finished.result()
@@ -84,6 +87,7 @@ def measure(server: Server, seconds: float) -> bool:
 
     sixths = [part.max() for part in np.array_split(megabytes, 6)]
     print("peak memory in each sixth (MB):", " ".join(f"{peak:,.0f}" for peak in sixths))
+    print(f"the server used {cores:.2f} cores")
     errors = [reply.error for each in replies.values() for reply in each if reply.error]
     errors += ["the server logged a traceback"] * server.output.count("Traceback")
     verdicts = {

@@ -35,7 +35,7 @@ class Visitor:
     def open(self) -> None:
         """With nothing in the browser's cache."""
         page = self.request("files", "").decode()
-        for path in re.findall(r'(?:src|href)="([^"]+)"', page):
+        for path in re.findall(r'(?:src|href)="(/[^"]+)"', page):
             self.request("files", path)
         for path in ("_dash-layout", "_dash-dependencies"):
             self.request("files", path)
@@ -49,7 +49,9 @@ class Visitor:
             self._levels_held.add(level)
             self.request("geometry", f"geometry/{self.study['key']}/{level}.json")
         if _OF_THE_MAP & set(parameters):
-            self.request("map", f"data/layer?{query}")
+            of_the_map = [(name, self.view[name]) for name in sorted(_OF_THE_MAP)]
+            for kind, route in (("map", "layer"), ("tooltips", "figures")):
+                self.request(kind, f"data/{route}?{urlencode(of_the_map, doseq=True)}")
         if self.view["tab"] == "table":
             self.request("table", f"data/table?{query}")
         for region in self.study["regions"]:

@@ -12,6 +12,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -78,7 +79,8 @@ class Store:
         self._warned = False
 
     def get(self, key: str) -> Record | None:
-        return decode(key, self._attempt(lambda cache: cache.get(key)))
+        value = self._attempt(lambda cache: cache.get(key, default=b""))
+        return decode(key, self._read_only(key) if value is None else value)
 
     def put(self, key: str, record: Record) -> None:
         value = encode(key, record)
@@ -117,6 +119,20 @@ class Store:
                 )
                 self._opened_database = self._database()
             return self._cache
+
+    def _read_only(self, key: str) -> object:
+        """diskcache writes even to read, which would put a full disk's results out of reach."""
+        address = (self.folder / DBNAME).absolute().as_uri()
+        # The second way needs no file of its own, but overlooks the latest entries.
+        for way in ("mode=ro", "immutable=1"):
+            with (
+                suppress(sqlite3.Error, OSError, TypeError, ValueError),
+                closing(sqlite3.connect(f"{address}?{way}", uri=True)) as database,
+            ):
+                query = "SELECT mode, filename, value FROM Cache WHERE key = ?"
+                row = database.execute(query, [key]).fetchone()
+                return row and BytesOnly(str(self.folder)).fetch(*row, read=False)
+        return None
 
     def _database(self) -> int | None:
         """The identity of the database's file."""

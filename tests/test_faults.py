@@ -1,5 +1,6 @@
 """The real command, when the machine lets it down."""
 
+import gc
 import pickle
 import signal
 import sqlite3
@@ -138,6 +139,14 @@ def test_a_cache_without_room_costs_no_result(small, tmp_path):
     assert said.count("cannot be used") == 1
     check_export(out, small)
     assert [path for path in cache.rglob("*.val") if path.stat().st_size == 300 * 1024] == []
+
+
+@needs_posix
+def test_a_cache_without_room_is_still_read(small, filled_cache):
+    gc.collect()  # closes this process's connections, and with them the database's journal
+    said = run("fit", small.folder, cache=filled_cache, within=files_of_at_most(0))
+    assert "cannot be used" in said
+    assert came_from_cache(said) == small.districts
 
 
 @pytest.mark.slow

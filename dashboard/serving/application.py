@@ -11,6 +11,7 @@ from werkzeug.exceptions import NotFound
 from dashboard.routes import refusal
 from dashboard.scenario import Source
 from dashboard.serving.address import is_loopback
+from dashboard.serving.remembered import RememberedAnswers
 from dashboard.site import create_app
 from dashboard.words import serving as words
 from engine.results import Results
@@ -42,6 +43,7 @@ def web_application(source: Source, prefix: str, *, local_only: bool) -> flask.F
 
     if local_only:
         site.before_request(_refuse_foreign_host)
+    RememberedAnswers(site, source, [f"{prefix}data/layer", f"{prefix}data/figures"])
 
     @site.after_request
     def add_security_headers(response: flask.Response) -> flask.Response:

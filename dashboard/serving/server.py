@@ -1,5 +1,6 @@
 """Serve a study until Ctrl-C."""
 
+import gc
 import logging
 import os
 import signal
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 TICK_SECONDS = 0.2
 TICKS_BETWEEN_LOOKS = 3  # at the study's folder
+TURN_SECONDS = 0.001  # a thread waits this long for a busy one, after each call into numpy
 GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
 
 LIMITS = {
@@ -52,6 +54,8 @@ def serve(
     prefix = checked_prefix(prefix)
     with listen(host, port) as listener, ExitStack() as running:
         running.enter_context(_sigterm_as_ctrl_c())
+        gc.disable()  # starting makes a million objects, and next to no garbage
+        running.callback(gc.enable)
         # These take seconds to load, which a port in use should not cost.
         from dashboard.serving.application import web_application
         from dashboard.serving.live import LiveStudy
@@ -64,6 +68,7 @@ def serve(
         running.callback(study.stop)
         study.start()
         site = web_application(study, prefix, local_only=local_only)
+        running.enter_context(_tuned_for_many_visitors())
         running.enter_context(_answering(site, listener))
 
         url = page_url(address, port, prefix)
@@ -86,8 +91,14 @@ def _follow(study: "LiveStudy", watch: Callable[["Progress"], None]) -> None:
 
 
 def _warm_up(study: "LiveStudy") -> None:
+    """Do ahead what the first visitor would wait for."""
+    from dashboard.geometry import level_file
+    from dashboard.url import levels_below
     from engine.refit import warm_up
 
+    results = study.results
+    for level in reversed(levels_below(results, results.top_area)):
+        level_file(results.study, level)
     # Nothing can be refitted before a country is done, and by then the workers have compiled the
     # simulator. Compiling it here as well would slow both them and the page.
     while not study.progress.countries_done:
@@ -113,6 +124,19 @@ def _answering(site: Any, listener: socket.socket) -> Iterator[None]:
         # Sockets are closed by the thread that watches them.
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         thread.join()
+
+
+@contextmanager
+def _tuned_for_many_visitors() -> Iterator[None]:
+    gc.freeze()  # collections hold up every request, and need not search what the start made
+    gc.enable()
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(TURN_SECONDS)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
+        gc.unfreeze()
 
 
 @contextmanager

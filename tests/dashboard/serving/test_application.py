@@ -1,3 +1,5 @@
+import gzip
+import json
 import os
 from itertools import count
 from types import SimpleNamespace
@@ -6,6 +8,7 @@ from urllib.parse import quote
 import flask
 import pytest
 
+from dashboard import payloads
 from dashboard.serving.application import OnePerRequest, web_application
 from dashboard.site import ASSETS
 from engine.run import Progress, unfitted
@@ -90,6 +93,31 @@ def test_no_route_reads_a_path_that_the_visitor_chose(client, tmp_path, caplog):
                 assert b"not for visitors" not in response.data
                 assert response.status_code < 500, url
     assert caplog.records == []
+
+
+def test_a_map_is_made_once_for_each_version_of_the_study(client, source, monkeypatch):
+    made = []
+
+    def layer_payload(results, view):
+        made.append(view)
+        return {"title": results.study.settings.title, "filling": [0] * 1000}
+
+    def title(query="indicator=deaths", host="localhost"):
+        headers = {"Accept-Encoding": "gzip", "Host": host}
+        response = client.get(f"/atlas/data/layer?{query}", headers=headers)
+        assert response.headers.getlist("X-Content-Type-Options") == ["nosniff"]
+        ok = response.status_code == 200
+        return json.loads(gzip.decompress(response.data))["title"] if ok else None
+
+    monkeypatch.setattr(payloads, "layer_payload", layer_payload)
+    assert title() == title() == "Made-up study"
+    assert len(made) == 1
+    assert title(host="site.example") is None
+    title("indicator=plhiv")
+    assert len(made) == 2
+    assert client.get("/atlas/data/layer?indicator=deaths").json["title"] == "Made-up study"
+    monkeypatch.setattr(source, "results", unfitted(made_up_study(title="Another")))
+    assert title() == "Another"
 
 
 def test_a_request_sees_one_version_however_often_it_looks():
