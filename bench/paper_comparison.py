@@ -42,7 +42,7 @@ PAPER_TARGETS: list[tuple[str, str, Callable[[np.ndarray], np.ndarray], dict[int
 ]
 
 
-def comparison(results: Results) -> Iterator[tuple[str, str, str]]:
+def comparison(results: Results) -> Iterator[tuple[str, ...]]:
     """Rows of a label, the study's figure and the paper's."""
     top, at = results.top_area, YEAR - results.years[0]
     levels = [results.below(top, level) for level in range(len(LEVELS))]
