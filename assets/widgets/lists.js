@@ -6,6 +6,7 @@
   const { use, say, areas, view: current } = hivatlas;
   const { AreaLink } = hivatlas_widgets;
   const ROWS_AT_FIRST = 8;
+  const ROOM_FOR_ALL_COLUMNS = 490;
 
   /** For each year, rows of [area id, figure, interval]. */
   function Ranking({ rows, within, empty }) {
@@ -75,7 +76,9 @@
           const place = areas.place(row.id, view.within);
           return { ...row, name, place };
         }));
-        api.setColumnsVisible(["place"], rows.some((row) => areas.place(row.id, view.within)));
+        const roomy = document.getElementById(grid).clientWidth >= ROOM_FOR_ALL_COLUMNS;
+        api.setColumnsVisible(["rank"], roomy);
+        api.setColumnsVisible(["place"], roomy && rows.some((row) => areas.place(row.id, view.within)));
         api.setColumnsVisible(["caveat"], rows.some((row) => row.caveat));
         setFilled({ query });
       };

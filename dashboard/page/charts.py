@@ -191,7 +191,7 @@ def concentration_curve(curve: Concentration) -> Component:
             "hoverinfo": "skip",
         }
     )
-    title = {"text": curve.x_label, "standoff": 6, "font": {"size": 11}}
+    title = {"text": curve.x_label, "standoff": 6, "font": {"size": 10}}
     layout = {
         "hovermode": "x unified",
         "xaxis": _axis(title=title, showgrid=False, showline=True, tickformat=",d", ticks="outside")

@@ -27,15 +27,22 @@ def grid(results: Results, view: View) -> Children:
         return column(field, type="rightAligned", valueFormatter=text, **settings)
 
     columns = [
-        column("rank", type="rightAligned", width=68, minWidth=60),
-        column("name", flex=3, minWidth=110, cellClassRules={"edited": "params.data.edited"}),
-        column("place", flex=3, minWidth=110, cellClass="muted"),
-        number("mean", width=116, filter="agNumberColumnFilter"),
-        number("width", width=140),
+        column("rank", type="rightAligned", width=60),
+        column(
+            "name",
+            flex=1,
+            minWidth=100,
+            tooltipField="name",
+            cellClassRules={"edited": "params.data.edited"},
+        ),
+        column("place", flex=1, minWidth=100, tooltipField="place", cellClass="muted"),
+        number("mean", width=104, filter="agNumberColumnFilter"),
+        number("width", width=128),
         column("caveat", width=150, cellClass="muted", initialHide=True),
     ]
     options = {
         "rowHeight": 32,
+        "enableBrowserTooltips": True,
         "headerHeight": 34,
         "animateRows": False,
         "accentedSort": True,

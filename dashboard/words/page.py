@@ -208,7 +208,7 @@ ABOUT_SIMULATED = (
 REAL_DATA = "Load real data"
 REAL_DATA_STEPS = (
     (
-        "Try Malawi's published district data (needs a connection once):",
+        "Try Malawi, from Naomi's demonstration data (needs a connection once):",
         "hivatlas example malawi --out malawi\nhivatlas serve malawi",
     ),
     (

@@ -47,6 +47,23 @@ def test_another_year_recolours_map_and_panel_without_the_server(url, visit):
     expect(visitor.tooltip(results().study, "007")).to_contain_text("Projection · Simulated")
 
 
+def test_colours_and_clicks_follow_the_map_as_it_is_zoomed_and_moved(url, visit):
+    visitor = visit(url)
+    page, study = visitor.page, results().study
+    page.evaluate(
+        """() => new Promise((ended) => {
+            hivatlas.choropleth.leaflet().once("moveend", ended);
+            document.querySelector(".leaflet-control-zoom-out").click();
+        }).then(() => {})"""
+    )
+    x, y = visitor.point_in(study, "A21")
+    page.evaluate("hivatlas.choropleth.leaflet().panBy([-90, 40], { animate: false }) && 0")
+    assert visitor.point_in(study, "A21") == pytest.approx([x + 90, y - 40], abs=1)
+    assert_colours(visitor, view())
+    visitor.click_area(study, "A21")
+    expect(page.locator("#area h2")).to_have_text(MATHS)
+
+
 def test_the_timeline_plays_and_rests_at_the_last_estimate(url, visit):
     visitor = visit(f"{url}?year=2016")
     visitor.button("Play through the years").click()

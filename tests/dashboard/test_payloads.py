@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from dashboard.formats import format_parts
-from dashboard.payloads import estimate_texts
+from dashboard.payloads import estimate_texts, layer_payload, table_payload
 from dashboard.words.page import INDICATOR_GROUPS
 from engine.indicators import INDICATORS
+from engine.results import Results
+from tests.dashboard.awkward_study import results, view
 
 
 @pytest.mark.parametrize(
@@ -19,6 +21,22 @@ def test_texts_made_in_bulk_are_those_made_one_by_one(indicator_id):
     estimates = np.stack([mean, mean - spread, mean + spread], axis=-1).astype(np.float32)
     expected = [format_parts(shown, *row) for row in estimates]
     assert list(zip(*estimate_texts(shown, estimates), strict=True)) == expected
+
+
+def test_areas_that_rest_on_coarser_data_or_did_not_converge_are_named():
+    flagged = Results(results().fitted)
+    flagged.areas.loc[["007", "A1", "B2"], "prevalence_source"] = "province"
+    flagged.areas.loc["A21", "prevalence_source"] = "national"
+    flagged.areas.loc["007", "converged"] = False
+    layer = layer_payload(flagged, view())
+    assert layer["caveats"] == {
+        "Provincial data only": ["007"],
+        "National data only": ["A21"],
+        "Fit did not converge": ["007"],
+    }
+    assert "Prevalence rests on national data only in 1 district." in layer["notes"]
+    notes = {row["id"]: row["caveat"] for row in table_payload(flagged, view())["rows"]}
+    assert (notes["007"], notes["B2"]) == ("Provincial data only; Fit did not converge", "")
 
 
 def test_the_menu_offers_every_indicator_once():

@@ -150,10 +150,11 @@ hivatlas.choropleth = (() => {
   }
 
   async function outline(role, id, styles) {
-    if (outlined[role]?.id === id) return;
+    const key = JSON.stringify([id, styles]);
+    if (outlined[role]?.key === key) return;
     outlined[role]?.group.remove();
     const group = L.layerGroup().addTo(map);
-    outlined[role] = { id, group };
+    outlined[role] = { key, group };
     const shapes = id && await hivatlas.shapes.load(areas.get(id).level).catch(() => null);
     if (!shapes) return;
     const shared = { renderer: outlines, fill: false, interactive: false, smoothFactor: 0.4 };
@@ -163,12 +164,12 @@ hivatlas.choropleth = (() => {
 
   function drawOutlines() {
     if (!map) return;
-    const { INK } = hivatlas.painting;
+    const { EDITED, INK } = hivatlas.painting;
     const { area, within } = state.view;
     const inside = drawn && area !== within && areas.contains(within, area);
     outline("selected", inside ? area : null, [
       { color: "#fff", weight: 5, opacity: 0.9 },
-      { color: INK, weight: 2.2 },
+      drawn?.edited.has(area) ? { color: EDITED, weight: 3, dashArray: "5 6" } : { color: INK, weight: 2.2 },
     ]);
     outline("hovered", drawn && state.hover?.id, [{ color: INK, weight: 1.4 }]);
   }

@@ -7,6 +7,7 @@
 
 hivatlas.painting = (() => {
   const INK = "#1b2733";
+  const EDITED = "#6b2fbf";
   const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
 
   /** A canvas that follows the map. `paint(pen, pathsOf)` draws on it. */
@@ -78,13 +79,13 @@ hivatlas.painting = (() => {
     const crowded = own.length > CROWDED;
     fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));
     if (!crowded) stroke(pen, own, INK, 0.6, 0.3);
-    borders.forEach((level, depth) => {
-      const [width, opacity] = crowded ? [[0.8, 0.7], [0.4, 0.3]][depth] : [[1, 0.9], [1, 0.5]][depth];
-      stroke(pen, pathsOf(level), INK, width, opacity);
-    });
+    const [outer = [], inner = []] = borders.map(pathsOf);
+    stroke(pen, inner, INK, crowded ? 0.4 : 1, crowded ? 0.3 : 0.5);
+    stroke(pen, outer, "#fff", 1.6, 0.2); // sets the border off from dark colours
+    stroke(pen, outer, INK, crowded ? 0.7 : 1, 0.75);
     pen.setLineDash([5, 4]);
-    stroke(pen, pathsOf(edited), "#6b2fbf", 2.5);
+    stroke(pen, pathsOf(edited), EDITED, 2.5);
   }
 
-  return { INK, Sheet, colours, marks };
+  return { EDITED, INK, Sheet, colours, marks };
 })();

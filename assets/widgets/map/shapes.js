@@ -33,7 +33,7 @@ hivatlas.shapes = (() => {
       if (this.scale === scale) return this.cached;
       const path = new Path2D();
       // An area of a few pixels needs finer steps to keep any shape at all.
-      const least = Math.min(1, (scale * (this.box.max.x - this.box.min.x)) / 6);
+      const least = Math.min(0.7, (scale * (this.box.max.x - this.box.min.x)) / 6);
       for (const ring of this.rings) {
         let [x, y] = [ring[0] * scale, ring[1] * scale];
         path.moveTo(x, y);
