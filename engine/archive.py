@@ -1,5 +1,6 @@
 """What the engine keeps in the cache, and under which keys."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,7 @@ class LeafStatus:
     warnings: list[str]  # about its inputs
     shortfall: str = ""
     failure: str = ""
+    art_scale: Sequence[float] = (1.0,)  # with which its final counts were fitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,10 @@ class Archive:
 
     def load_inputs(self, key: str, area_id: str) -> LeafInputs | None:
         record = self.store.get(f"inputs {key} {area_id}")
-        return LeafInputs(**record | {"warnings": tuple(record["warnings"])}) if record else None
+        if record is None:
+            return None
+        record["warnings"] = tuple(record["warnings"])
+        return LeafInputs(**record)
 
     def save_counts(self, key: str, area_id: str, counts: Counts) -> None:
         self.store.put(f"counts {key} {area_id}", vars(counts))

@@ -55,7 +55,7 @@ class ArtSchedule:
         years = sorted(knots)
 
         past = self.past_target()
-        steps = np.arange(len(past.count), grid.step_count(project_to))
+        steps = np.arange(len(past.people), grid.step_count(project_to))
         at = [grid.year_end_step(year) for year in years]
         future = np.array([np.interp(steps, at, [knots[y][i] for y in years]) for i in range(3)])
         future[:, steps > grid.year_end_step(plan_ends)] = np.array(HOLD)[:, None]

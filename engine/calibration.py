@@ -1,6 +1,6 @@
 """Scale draws to outside totals, and widen them to those totals' bounds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from engine.epp import model as m
 from engine.epp.prior import DRAWS
 from engine.streams import stream
 from engine.summaries import Counts, interval
+from engine.tree import Tree
 
 QUANTITIES = ("plhiv", "new_infections", "deaths")  # in the order of the simulator's rows
 ASSUMED_HALF_WIDTH = np.array([0.06, 0.20, 0.20])
@@ -60,6 +61,11 @@ def calibrate(area_id: str, seed: int, draws: np.ndarray, targets: np.ndarray) -
     )
 
 
+def applying(known: Mapping[str, Calibration], tree: Tree, area_id: str) -> list[Calibration]:
+    """The calibrations of an area and of those above it, the nearest first."""
+    return [known[other] for other in (area_id, *tree.ancestors(area_id)) if other in known]
+
+
 def combined(calibrations: Iterable[Calibration]) -> np.ndarray | float:
     product: np.ndarray | float = 1.0
     for calibration in calibrations:
@@ -73,14 +79,25 @@ def scaled(counts: Counts, multiplier: np.ndarray | float) -> Counts:
     return Counts(draws, counts.population)
 
 
-def calibrated(leaf: Counts, multiplier: np.ndarray | float) -> Counts:
-    """A leaf's scaled draws, kept possible: on ART <= PLHIV <= population."""
+def calibrated(leaf: Counts, multiplier: np.ndarray | float, art_is_count: bool) -> Counts:
+    """A leaf's scaled draws, kept possible: on ART <= PLHIV <= population.
+
+    ART stays what was given: a count is left alone, and a coverage follows PLHIV.
+    """
     counts = scaled(leaf, multiplier)
     plhiv = counts.draws[m.PLHIV]
     np.minimum(plhiv, counts.population.astype(np.float32)[:, None], out=plhiv)
     for row in (m.ON_ART_MID_YEAR, m.ON_ART):
+        if not art_is_count and isinstance(multiplier, np.ndarray):
+            counts.draws[row] *= multiplier[m.PLHIV]
         np.minimum(counts.draws[row], plhiv, out=counts.draws[row])
     return counts
+
+
+def art_scale(calibrations: Iterable[Calibration], art_is_count: bool, years: int) -> np.ndarray:
+    """By year, the people on ART in the results for each one in the simulator."""
+    factors = [] if art_is_count else [c.factor[m.PLHIV] for c in calibrations]
+    return np.prod([np.ones(years), *factors], axis=0)
 
 
 def _noise(seed: int, area_id: str, years: int) -> np.ndarray:

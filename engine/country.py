@@ -5,12 +5,22 @@ twice, once for that sum and once for its summary, and no country's trajectories
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from data.study import Study
 from engine.archive import Archive, CountryResult, LeafStatus
-from engine.calibration import QUANTITIES, Calibration, calibrate, calibrated, combined, scaled
+from engine.calibration import (
+    QUANTITIES,
+    Calibration,
+    applying,
+    art_scale,
+    calibrate,
+    calibrated,
+    combined,
+    scaled,
+)
 from engine.district import District, country_settings
 from engine.inputs.complete import complete_country
 from engine.summaries import Counts, Summary, add_to, summarise
@@ -22,17 +32,18 @@ CHUNK_SIZE = 12
 # Smaller provinces are summed again from their leaves faster than a refit notices.
 KEEP_DRAWS_FROM = 16
 
+# Told of each batch of leaves done, and of how many of them were fitted anew.
+Advance = Callable[[int, int], None]
+
 
 class CountryFit:
-    """`advance` is told of each batch of leaves done, and how many of them were fitted anew."""
-
     def __init__(
         self,
         country: Study,
         key: str,
         archive: Archive,
         workers: Workers,
-        advance: Callable[[int, int], None],
+        advance: Advance,
     ) -> None:
         self.country, self.key, self.archive = country, key, archive
         self.workers, self.advance = workers, advance
@@ -45,9 +56,9 @@ class CountryFit:
 
     def run(self) -> CountryResult:
         chunks = self._chunks()
-        sums = self._fit(chunks)
-        stand_ins = self._stand_ins(chunks, sums)
-        self._calibrate(sums, stand_ins)
+        stand_ins = self._fit_and_calibrate(chunks, self.advance)
+        if self._rescale_final_counts(chunks):
+            stand_ins = self._fit_and_calibrate(chunks, lambda districts, fitted_anew: None)
         summaries = self._summarise(chunks, stand_ins)
         leaves = {
             district.area_id: self._status(district, chunk)
@@ -72,7 +83,34 @@ class CountryFit:
             for at in range(0, len(districts), CHUNK_SIZE)
         ]
 
-    def _fit(self, chunks: list[Chunk]) -> dict[str, Counts]:
+    def _fit_and_calibrate(self, chunks: list[Chunk], advance: Advance) -> dict[str, Counts]:
+        """Returns the stand-ins for leaves that failed."""
+        self.calibrations, self.failures = {}, {}
+        sums = self._fit(chunks, advance)
+        stand_ins = self._stand_ins(chunks, sums)
+        self._calibrate(sums, stand_ins)
+        return stand_ins
+
+    def _rescale_final_counts(self, chunks: list[Chunk]) -> bool:
+        """Whether any leaf must be fitted again, now that its calibrated PLHIV is known.
+
+        One that is simulated with coverage needs that to turn a final count into coverage.
+        """
+        again = False
+        for chunk in chunks:
+            for at, district in enumerate(chunk.districts):
+                inputs = district.inputs
+                if np.isnan(inputs.final_on_art).all():
+                    continue
+                applied = applying(self.calibrations, self.tree, inputs.area_id)
+                scale = art_scale(applied, inputs.art_is_count, len(district.population))
+                if (scale != 1).any():
+                    chunk.districts[at] = replace(district, art_scale=tuple(scale.tolist()))
+                    chunk.fits.pop(inputs.area_id, None)
+                    again = True
+        return again
+
+    def _fit(self, chunks: list[Chunk], advance: Advance) -> dict[str, Counts]:
         """The uncalibrated sum of each parent's own leaves."""
 
         def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray]]:
@@ -95,7 +133,7 @@ class CountryFit:
             self.calibrations |= fitted.calibrations
             if fitted.total:
                 add_to(sums, chunk.parent_id, fitted.total)
-            self.advance(len(chunk.districts), len(fitted.fits))
+            advance(len(chunk.districts), len(fitted.fits))
         return sums
 
     def _stand_ins(self, chunks: list[Chunk], sums: dict[str, Counts]) -> dict[str, Counts]:
@@ -129,7 +167,7 @@ class CountryFit:
     def _summarise(self, chunks: list[Chunk], stand_ins: dict[str, Counts]) -> dict[str, Summary]:
         def arguments(chunk: Chunk) -> tuple[Chunk, list[Calibration], dict[str, Calibration]]:
             own = {i: self.calibrations[i] for i in chunk.fits if i in self.calibrations}
-            return chunk, self._above(chunk.districts[0].area_id), own
+            return chunk, self._above(chunk), own
 
         summaries: dict[str, Summary] = {}
         sums: dict[str, Counts] = {}
@@ -139,10 +177,11 @@ class CountryFit:
             self.shortfalls |= summarised.shortfalls
             if summarised.total:
                 add_to(sums, chunk.parent_id, summarised.total)
-        for area_id, counts in stand_ins.items():
-            add_to(
-                sums, self.tree.parent[area_id], calibrated(counts, combined(self._above(area_id)))
-            )
+            for district in (d for d in chunk.districts if d.area_id in stand_ins):
+                multiplier = combined(self._above(chunk))
+                is_count = district.inputs.art_is_count
+                counts = calibrated(stand_ins[district.area_id], multiplier, is_count)
+                add_to(sums, chunk.parent_id, counts)
         for area_id in self._parents_upwards():
             counts = sums.pop(area_id)
             summaries[area_id] = summarise(counts, baseline_position(self.settings))
@@ -154,9 +193,8 @@ class CountryFit:
     def _parents_upwards(self) -> list[str]:
         return [area_id for area_id in reversed(self.tree.order) if self.tree.children[area_id]]
 
-    def _above(self, area_id: str) -> list[Calibration]:
-        ancestors = self.tree.ancestors(area_id)
-        return [self.calibrations[other] for other in ancestors if other in self.calibrations]
+    def _above(self, chunk: Chunk) -> list[Calibration]:
+        return applying(self.calibrations, self.tree, chunk.parent_id) if chunk.parent_id else []
 
     def _status(self, district: District, chunk: Chunk) -> LeafStatus:
         inputs, fit = district.inputs, chunk.fits.get(district.area_id)
@@ -167,6 +205,7 @@ class CountryFit:
             warnings=list(inputs.warnings),
             shortfall=self.shortfalls.get(inputs.area_id, ""),
             failure=self.failures.get(inputs.area_id, ""),
+            art_scale=district.art_scale,
         )
 
 

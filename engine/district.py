@@ -1,5 +1,6 @@
 """Fit one leaf area, and simulate its draws."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -33,6 +34,8 @@ class District:
 
     inputs: LeafInputs
     settings: Settings
+    # From `first_year`: what calibration will multiply its number on ART by, where that is known.
+    art_scale: tuple[float, ...] = (1.0,)
 
     @property
     def area_id(self) -> str:
@@ -58,7 +61,9 @@ class District:
         on_art, coverage = _by_year(inputs.final_on_art), _by_year(inputs.final_coverage)
         if not on_art and not coverage:
             return fit, sampled
-        return self.refit(sampled, art.edited(on_art, coverage, self.year_end_plhiv(fit)))
+        return self.refit(
+            sampled, art.edited(on_art, coverage, self.year_end_plhiv(fit, self.art_scale))
+        )
 
     def refit(self, baseline: Posterior, art: ArtSchedule) -> tuple[Fit, Posterior]:
         """Fit the same prevalence with other ART."""
@@ -84,9 +89,11 @@ class District:
         first_year = first_year or settings.first_year
         return fast.simulate(model, parameters, factors, first_year, settings.project_to)
 
-    def year_end_plhiv(self, fit: Fit) -> np.ndarray:
-        """The uncalibrated mean, for every year since 1970."""
-        return self.simulate(fit, START_YEAR)[m.PLHIV_YEAR_END].mean(axis=1, dtype=np.float64)
+    def year_end_plhiv(self, fit: Fit, scale: Sequence[float] | np.ndarray) -> np.ndarray:
+        """The mean for every year since 1970, times `scale`, which starts in `first_year`."""
+        plhiv = self.simulate(fit, START_YEAR)[m.PLHIV_YEAR_END].mean(axis=1, dtype=np.float64)
+        since_first = np.arange(len(plhiv)) + START_YEAR - self.settings.first_year
+        return plhiv * np.take(scale, since_first, mode="clip")
 
     @cached_property
     def _log_factors(self) -> np.ndarray:

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from data.problems import InputError, Problem
 from data.study import TOTAL_ID, Study
 from engine.archive import Archive, CountryResult, LeafStatus
-from engine.calibration import Calibration, calibrated, combined
+from engine.calibration import Calibration, applying, art_scale, calibrated, combined
 from engine.district import District, Fit, country_settings
 from engine.inputs.complete import complete_country
 from engine.inputs.leaf import LeafInputs
@@ -54,10 +55,8 @@ class FittedStudy:
         return {a: status for c in self.countries.values() for a, status in c.leaves.items()}
 
     def calibrations(self, area_id: str) -> list[Calibration]:
-        """Those of the area and of the areas above it, the nearest first."""
         country = self.countries.get(self.tree.country[self.tree.check(area_id)])
-        known = country.calibrations if country else {}
-        return [known[a] for a in (area_id, *self.tree.ancestors(area_id)) if a in known]
+        return applying(country.calibrations if country else {}, self.tree, area_id)
 
     def district(self, area_id: str) -> District:
         country_id = self.tree.country[self.tree.check_leaf(area_id)]
@@ -65,7 +64,8 @@ class FittedStudy:
         inputs = self._completed.get(area_id) or self.archive.load_inputs(key, area_id)
         if inputs is None:
             inputs = self._complete_again(area_id, key)
-        return District(inputs, country_settings(self.study.settings, country_id))
+        settings = country_settings(self.study.settings, country_id)
+        return District(inputs, settings, tuple(self.leaves[area_id].art_scale))
 
     def fit(self, district: District) -> Fit:
         if self.leaves[district.area_id].failure:
@@ -83,11 +83,17 @@ class FittedStudy:
             return self._total
         country = self._country(area_id)
         if not self.tree.children[area_id]:
-            return self.calibrated(area_id, self._uncalibrated(area_id, country))
+            district = self.district(area_id)
+            return self.calibrated(district, self._uncalibrated(district, country))
         return self.archive.load_counts(country.key, area_id) or self._sum(area_id)
 
-    def calibrated(self, area_id: str, uncalibrated: Counts) -> Counts:
-        return calibrated(uncalibrated, combined(self.calibrations(area_id)))
+    def calibrated(self, district: District, uncalibrated: Counts) -> Counts:
+        multiplier = combined(self.calibrations(district.area_id))
+        return calibrated(uncalibrated, multiplier, district.inputs.art_is_count)
+
+    def art_scale(self, district: District) -> np.ndarray:
+        calibrations = self.calibrations(district.area_id)
+        return art_scale(calibrations, district.inputs.art_is_count, len(district.population))
 
     @cached_property
     def _total(self) -> Counts:
@@ -97,10 +103,9 @@ class FittedStudy:
         first, *others = self.tree.children[area_id]
         return sum(map(self.counts, others), self.counts(first))
 
-    def _uncalibrated(self, area_id: str, country: CountryResult) -> Counts:
-        if area_id in country.stand_ins:
-            return country.stand_ins[area_id]
-        district = self.district(area_id)
+    def _uncalibrated(self, district: District, country: CountryResult) -> Counts:
+        if district.area_id in country.stand_ins:
+            return country.stand_ins[district.area_id]
         return leaf_counts(district, district.simulate(self.fit(district)))
 
     def _country(self, area_id: str) -> CountryResult:

@@ -33,6 +33,7 @@ def district_key(district: District) -> str:
         inputs.population, inputs.entrants, inputs.exit_rate,
         inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance,
         inputs.art, str(inputs.art_is_count), inputs.final_on_art, inputs.final_coverage,
+        np.array(district.art_scale),
     ])  # fmt: skip
 
 

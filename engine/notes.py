@@ -28,9 +28,9 @@ def year_ranges(years: Sequence[int] | np.ndarray) -> str:
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
-def shortfall(outputs: np.ndarray, first_year: int) -> str:
+def shortfall(outputs: np.ndarray, first_year: int, art_scale: np.ndarray) -> str:
     """A warning if the model could not place the people on ART that it was given, else ""."""
-    wanted, placed = outputs[m.ART_WANTED].mean(axis=1), outputs[m.ON_ART].mean(axis=1)
+    wanted, placed = outputs[[m.ART_WANTED, m.ON_ART]].mean(axis=2) * art_scale
     missing = wanted - placed
     short = np.flatnonzero((missing > NOTABLE_SHORTFALL * wanted) & (missing >= 1))
     if not len(short):

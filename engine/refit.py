@@ -109,7 +109,8 @@ def _edited_results(baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
 def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
     district = fitted.district(edit.area_id)
     before = fitted.fit(district)
-    plhiv = district.year_end_plhiv(before)
+    scale = fitted.art_scale(district)
+    plhiv = district.year_end_plhiv(before, scale)
     art = before.art.edited(dict(edit.on_art), dict(edit.coverage), plhiv)
     if edit.mode == "refit" and not np.array_equal(art.past, before.art.past):
         # The baseline's proposals take less time to make again than they would take space.
@@ -119,7 +120,7 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
 
     old, new = district.simulate(before), district.simulate(after)
     old_counts, new_counts = (
-        fitted.calibrated(edit.area_id, leaf_counts(district, outputs)) for outputs in (old, new)
+        fitted.calibrated(district, leaf_counts(district, outputs)) for outputs in (old, new)
     )
     first_year = district.settings.first_year
     leaving = _dropout(district, new) - _dropout(district, old)
@@ -128,7 +129,7 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
         edit,
         after,
         change=new_counts.draws - old_counts.draws,
-        shortfall=notes.shortfall(new, first_year),
+        shortfall=notes.shortfall(new, first_year, scale),
         interruption=notes.interruption(interrupted) if len(interrupted) else "",
     )
 

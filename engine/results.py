@@ -142,10 +142,11 @@ class Results:
         return self.fitted.district(area_id).inputs
 
     def art(self, area_id: str) -> pd.DataFrame:
-        """A leaf's ART by year: means at year end, before calibration."""
+        """A leaf's ART by year: means at year end, in the people that an edit counts."""
         district = self.fitted.district(area_id)
         fit = self.edited[area_id].fit if area_id in self.edited else self.fitted.fit(district)
         means = district.simulate(fit).mean(axis=2, dtype=np.float64)
+        means *= self.fitted.art_scale(district)
         used, placed, plhiv = means[m.ART_WANTED], means[m.ON_ART], means[m.PLHIV_YEAR_END]
 
         def by_year(since_1970: np.ndarray) -> pd.Series:

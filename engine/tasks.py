@@ -7,7 +7,7 @@ import numpy as np
 
 from data.settings import Settings
 from engine import notes
-from engine.calibration import Calibration, calibrate, calibrated, combined, scaled
+from engine.calibration import Calibration, art_scale, calibrate, calibrated, combined, scaled
 from engine.district import District, Fit
 from engine.summaries import COUNT_ROWS, Counts, Summary, summarise
 
@@ -79,9 +79,12 @@ def summarise_chunk(
             continue
         outputs = district.simulate(chunk.fits[area_id])
         multiplier = own[area_id].multiplier() * shared if area_id in own else shared
-        counts = calibrated(leaf_counts(district, outputs), multiplier)
+        is_count = district.inputs.art_is_count
+        counts = calibrated(leaf_counts(district, outputs), multiplier, is_count)
         result.summaries[area_id] = summarise(counts, baseline_position(district.settings))
-        if shortfall := notes.shortfall(outputs, district.settings.first_year):
+        applied = [own[area_id], *above] if area_id in own else above
+        scale = art_scale(applied, is_count, len(counts.population))
+        if shortfall := notes.shortfall(outputs, district.settings.first_year, scale):
             result.shortfalls[area_id] = shortfall
         result.total = result.total + counts if result.total else counts
     return result

@@ -39,7 +39,7 @@ U, A0, A1, A2, ELIGIBLE, INITIAL, PROGRESS, MU, MU_A0, MU_A1, MU_A2 = (
 ) = (MU_A2 + (STAGES + row) * LANES for row in range(18))  # fmt: skip
 
 ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
-MOVING_ON = np.float32(m.ART_AGEING * DT)
+MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * DT)
 
 kernel = compiled(nogil=True, fastmath=True, error_model="numpy", forceinline=True)
 
@@ -105,9 +105,9 @@ def run(
 
             staying = f32(1 - DT * demography.exit_rate[step])
             growth = staying + f32(DT * demography.entrants[step] / people)
-            art_began = art_began or art.count[step] + art.coverage[step] > 0
+            art_began = art_began or art.people[step] + art.coverage[step] > 0
             if art_began:
-                count = f32(art.count[step] / people)
+                count = f32(art.people[step] / people)
                 step_with_art(s, staying, growth, f32(people), art_weight, first_eligible[step])
                 find_need(s, count, f32(art.coverage[step]), f32(art.held[step]))
                 start_art(s)
@@ -195,8 +195,8 @@ def update_rate(s: np.ndarray, parameters: np.ndarray, step: int, first: int, la
 
 
 @kernel
-def infect(force: float, iota: float, plhiv: float) -> float:
-    return (min(force, f32(m.MAX_FORCE * DT)) + iota) * max(ONE - plhiv, ZERO)
+def infect(force: np.float32, iota: np.float32, plhiv: np.float32) -> np.float32:
+    return (min(force, MAX_FORCE) + iota) * max(ONE - plhiv, ZERO)
 
 
 @kernel

@@ -59,13 +59,13 @@ class Demography(NamedTuple):
 
 
 class ArtTarget(NamedTuple):
-    """Each step aims at `count + (coverage + held * remembered coverage) * PLHIV` people on ART.
+    """Each step aims at `people + (coverage + held * remembered coverage) * PLHIV` on ART.
 
     A draw remembers its own coverage after each step marked in `remember`, which lets a
     projection hold it.
     """
 
-    count: np.ndarray
+    people: np.ndarray
     coverage: np.ndarray
     held: np.ndarray
     remember: np.ndarray

@@ -170,7 +170,7 @@ def advance_treated(history: NaturalHistory, exit_rate: float, treated: np.ndarr
 
 @compiled()
 def art_wanted(art: ArtTarget, step: int, plhiv: float, remembered_coverage: float) -> float:
-    return art.count[step] + (art.coverage[step] + art.held[step] * remembered_coverage) * plhiv
+    return art.people[step] + (art.coverage[step] + art.held[step] * remembered_coverage) * plhiv
 
 
 @compiled()

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from data.writing import make_study
+from engine.edits import ArtEdit
+from engine.refit import apply_edits
 from engine.run import fit
 from tests.studies import made_up_parts, made_up_study
 
@@ -79,3 +81,34 @@ def test_every_draw_stays_possible(plain, factor):
     assert (on_art <= plhiv).all()
     assert (plhiv <= population).all()
     assert (coverage <= 1).all()
+
+
+class TestArtStaysWhatWasGiven:
+    """AAA reports counts and BBB coverage. Calibration raises the PLHIV of both by half."""
+
+    @pytest.fixture
+    def parts(self):
+        areas, tables, settings = made_up_parts(countries=2, provinces=1)
+        before = fit(make_study(areas, tables, settings))
+        plhiv = [1.5 * at(before, "plhiv", country, 2015)[0] for country in ("AAA", "BBB")]
+        targets = pd.DataFrame({"area_id": ["AAA", "BBB"], "year": 2015, "plhiv": plhiv})
+        return before, (areas, tables | {"calibration": targets}, settings)
+
+    def test_in_the_baseline(self, parts):
+        before, after = parts[0], fit(make_study(*parts[1]))
+        for name, area in (("on_art", "AAA_1_1"), ("art_coverage", "BBB_1_1")):
+            assert at(after, name, area, 2015) == pytest.approx(at(before, name, area, 2015))
+        placed = after.art("BBB_1_1")["placed"][2015]
+        assert placed == pytest.approx(at(after, "on_art", "BBB_1_1", 2015)[0], rel=0.005)
+
+    def test_in_an_edit_and_in_a_final_row(self, parts):
+        areas, tables, settings = parts[1]
+        baseline = fit(make_study(areas, tables, settings))
+        people = 1.1 * baseline.art("BBB_1_1")["used"][2015]
+        edited = apply_edits(baseline, [ArtEdit.from_years("BBB_1_1", {2015: people})])
+        row = pd.DataFrame([{"area_id": "BBB_1_1", "year": 2015, "on_art": people, "final": True}])
+        tables["art"] = pd.concat([tables["art"].assign(final=False), row])
+        full = fit(make_study(areas, tables, settings))
+        for results in (edited, full, fit(make_study(areas, tables, settings))):
+            assert at(results, "on_art", "BBB_1_1", 2015)[0] == pytest.approx(people, rel=0.01)
+            assert results.draws("BBB_1_1", "on_art")[15].mean() == pytest.approx(people, rel=0.01)
