@@ -55,7 +55,7 @@ def measure(url: str, districts: Mapping[str, str]) -> dict[str, list[float]]:
 
 def _refit(page: Page, factor: float) -> float:
     """Scale the last estimated year's ART, as a person would type it."""
-    page.locator(".art-grid").wait_for(timeout=120_000)
+    page.locator("#edit-deaths .trace").first.wait_for(state="attached", timeout=120_000)
     year = page.evaluate("hivatlas.state.study.lastYear")
     cell = page.locator(f'[data-year="{year}"] input[name=coverage]')
     original = cell.get_attribute("title") or cell.input_value()  # "Was 80.2%", or "80.2%"

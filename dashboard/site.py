@@ -10,7 +10,7 @@ import dash
 
 from dashboard import regions
 from dashboard.downloads import download_routes
-from dashboard.editor.routes import editor_routes
+from dashboard.editor.wiring import add_editor
 from dashboard.page.layout import layout
 from dashboard.routes import data_routes, pack_scripts_once
 from dashboard.scenario import Source
@@ -84,6 +84,7 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
     app.server.json.sort_keys = False
     app.layout = lambda: layout(source.results)
     regions.add_callbacks(app, source)
-    for routes in (data_routes(source), download_routes(source), editor_routes(source)):
+    add_editor(app, source)
+    for routes in (data_routes(source), download_routes(source)):
         app.server.register_blueprint(routes, url_prefix=prefix)
     return app

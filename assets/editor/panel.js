@@ -127,26 +127,31 @@
   }
 
   /** The result for one area at a time: the district, its province or its country. */
-  function Outcomes({ children, edits, title, label, names, warnings }) {
-    const [chosen, choose] = React.useState(0);
+  function Outcomes({ children, store, edits, title, label, areas, warnings }) {
+    const [chosen, setChosen] = React.useState(areas[0]);
     React.useEffect(() => {
+      setChosen(areas[0]);
       // As far as the button and no further, so that the next try is one click away.
       if (document.activeElement.closest(".run")) document.querySelector(".run").scrollIntoView();
-    }, [edits]);
-    const shown = Math.min(chosen, names.length - 1);
+    }, [edits, areas]);
+    function choose(area) {
+      setChosen(area);
+      const query = hivatlas.view.query(["within", "area", "edit"], { ...hivatlas.state.view, area });
+      dash_clientside.set_props(store, { data: { query, at: Date.now() } });
+    }
     return h("div", { className: "outcomes" },
       h("div", { className: "outcomes-top" },
         h("h3", { className: "step" }, title),
-        names.length > 1 && h("div", { className: "segments", role: "group", "aria-label": label },
-          names.map((name, at) => h("button", {
-            key: at,
+        areas.length > 1 && h("div", { className: "segments", role: "group", "aria-label": label },
+          areas.map((area) => h("button", {
+            key: area,
             type: "button",
-            "aria-pressed": at === shown,
-            onClick: () => choose(at),
-          }, name)))),
+            "aria-pressed": area === chosen,
+            onClick: () => choose(area),
+          }, hivatlas.areas.get(area).name)))),
       warnings.length > 0 && h("ul", { className: "warnings" },
         warnings.map((text) => h("li", { key: text }, text))),
-      [children].flat()[shown]);
+      children);
   }
 
   Object.assign(hivatlas_widgets, { ArtEditor, Outcomes });

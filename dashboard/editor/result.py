@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard import formats
@@ -11,7 +11,7 @@ from dashboard.chart_data import Series, trend_chart
 from dashboard.editor.draft import edited_years, is_plan, original_art
 from dashboard.editor.effect import Comparison, Effect, Total, affected_areas, effect_on
 from dashboard.page import charts
-from dashboard.page.parts import FIGURE_ENDINGS, Children, download_links, message, note
+from dashboard.page.parts import FIGURE_ENDINGS, Children, download_links, note
 from dashboard.page.widgets import Widget
 from dashboard.view import View
 from dashboard.words import editor as words
@@ -23,6 +23,7 @@ from engine.indicators import INDICATORS
 from engine.notes import NOT_CONVERGED
 from engine.results import Results
 
+OUTCOME, OUTCOME_REQUEST = "edit-outcome", "edit-outcome-request"
 _PEOPLE, _PROBABILITY = INDICATORS["deaths"], INDICATORS["p_deaths_target"]
 _CHANGE = replace(_PEOPLE, scale="diverging")
 _YEARS_BEFORE = 8  # in the charts; the epidemic's peak would dwarf a recent change
@@ -30,20 +31,32 @@ _ENDINGS = {"effect": ("csv",), "edited": ("xlsx", "csv"), "art": ("csv",)}
 
 
 def panel(results: Results, view: View) -> Children:
-    place, title = results.areas.loc[view.area], html.H3(words.RESULT, className="step")
+    place = results.areas.loc[view.area]
     if not place["edited"]:
-        return [title, message(words.NO_RESULT)] if place["is_leaf"] and place["ready"] else []
-    areas = affected_areas(results, view.area)
+        return _unedited(results, view) if place["is_leaf"] and place["ready"] else []
     outcomes = Widget(
         "Outcomes",
-        [_outcome(results, replace(view, area=area_id, compare=())) for area_id in areas],
+        html.Div(outcome(results, view), id=OUTCOME, className="region"),
+        store=OUTCOME_REQUEST,
         edits=repr(results.edits),
         title=words.RESULT,
         label=words.SCOPE,
-        names=results.areas.loc[areas, "area_name"].tolist(),
+        areas=affected_areas(results, view.area),
         warnings=_warnings(results, view.area),
     )
-    return [outcomes, _downloads(results)]
+    return [outcomes, _downloads(results), dcc.Store(id=OUTCOME_REQUEST)]
+
+
+def _unedited(results: Results, view: View) -> Component:
+    """Drawing these also loads the charts' script, which the first refit would wait for."""
+    since = results.study.settings.last_year - _YEARS_BEFORE
+    parts = [
+        html.H3(words.RESULT, className="step"),
+        html.P(words.NO_RESULT, className="hint"),
+        _chart(results, replace(view, indicator="new_infections"), since),
+        _chart(results, replace(view, indicator="deaths"), since, page_words.BANDS),
+    ]
+    return html.Div(parts, className="outcomes")
 
 
 def _warnings(results: Results, area_id: str) -> list[str]:
@@ -54,7 +67,8 @@ def _warnings(results: Results, area_id: str) -> list[str]:
     return [text for text in (unsettled, district.shortfall, district.interruption) if text]
 
 
-def _outcome(results: Results, view: View) -> Component:
+def outcome(results: Results, view: View) -> Component:
+    """For `view.area` alone: those above a district are drawn when they are asked for."""
     effect, settings = effect_on(results, view.area), results.study.settings
     span = words.SPAN_PROJECTED if effect.span[-1] > settings.last_year else words.SPAN
     notes = [
@@ -103,7 +117,7 @@ def _headline(effect: Effect, quantity: str) -> Component:
 
 
 def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
-    chart = trend_chart(results, view)
+    chart = trend_chart(results, replace(view, compare=()))
     series = [_from_year(each, since) for each in chart.series if each.role in ("area", "before")]
     chart = replace(chart, series=tuple(series))
     name = words.QUANTITIES[view.indicator]

@@ -101,7 +101,7 @@ FILE_READ = "Read {years} from {name}."
 # The result
 RESULT = "See the result"
 NO_RESULT = (
-    "Once you run an edit, infections and deaths appear here, before and after. "
+    "These are the estimates as they stand. Run an edit to see before and after. "
     "The study's files are never changed."
 )
 SCOPE = "Area of the result"

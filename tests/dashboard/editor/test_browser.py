@@ -69,7 +69,7 @@ def test_paste_refit_export_reload_reset(visit, url, results):
 
     visitor.button("Reset").click()
     expect(editor.cell("Used", 2017)).to_have_value(original)
-    expect(page.locator("#edit-deaths")).to_have_count(0)
+    expect(page.locator("#edit-result")).to_contain_text("the estimates as they stand")
     visitor.wait_for_map()
     assert "edit" not in visitor.parameters
     assert visitor.colour_of(results.study, DISTRICT) == colour
@@ -149,9 +149,14 @@ def test_plans_add_up_and_their_link_opens_on_another_server(
     assert any(tmp_path.iterdir())
     scopes = colleague.page.get_by_role("group", name="Area of the result").get_by_role("button")
     for scope, area_id in enumerate([NEIGHBOUR, PROVINCE, COUNTRY]):
-        scopes.nth(scope).click()
+        if scope:
+            scopes.nth(scope).click()
         colleague.expect_curves(edited, area_id)
     expect(colleague.page.locator(".outcome")).to_contain_text("adds up your edits")
+    colleague.type("Used", 2018, "7000")
+    colleague.run()
+    expect(scopes.first).to_have_attribute("aria-pressed", "true")
+    expect(colleague.page.locator(".outcome")).not_to_contain_text("adds up your edits")
 
 
 def test_two_browsers_see_their_own_results_and_a_burst_is_refused_politely(edit, url, results):

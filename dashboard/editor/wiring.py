@@ -1,0 +1,33 @@
+"""Joins the editor to the application. Its two regions are listed in dashboard/regions.py."""
+
+from typing import Any
+
+from dash import Dash, Input, Output
+
+from dashboard.editor import result
+from dashboard.editor.routes import editor_routes
+from dashboard.page.parts import Children, message
+from dashboard.scenario import BusyError, Source, results_for
+from dashboard.url import read_view
+from dashboard.words import editor as words
+from data.problems import InputError
+
+
+def add_editor(app: Dash, source: Source) -> None:
+    prefix = app.config.routes_pathname_prefix
+    app.server.register_blueprint(editor_routes(source), url_prefix=prefix)
+
+    @app.callback(
+        Output(result.OUTCOME, "children"),
+        Input(result.OUTCOME_REQUEST, "data"),
+        prevent_initial_call=True,
+    )
+    def draw_outcome(request: dict[str, Any]) -> Children:
+        view, _ = read_view(str(request["query"]), source.results)
+        try:
+            results = results_for(source, view)
+        except (InputError, BusyError) as error:
+            return message(str(error), role="alert")
+        if not results.areas.at[view.area, "edited"]:
+            return message(words.NOT_EDITED)
+        return result.outcome(results, view)
