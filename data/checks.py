@@ -8,7 +8,7 @@ import pandas as pd
 
 from data.areas import labels
 from data.grids import among
-from data.problems import Report, listing
+from data.problems import Report, listing, year_spans
 from data.settings import FIRST_FITTED_YEAR, Settings
 from data.settings_file import SETTINGS_FILE
 from data.tables import Table
@@ -65,6 +65,8 @@ def check_together(
         _warn_of_gaps(Checked(art.name, art.rows[ordinary], True), leaves, report)
     if art := tables.get("art"):
         _check_late_art(art, prevalence, settings, report)
+    if calibration := tables.get("calibration"):
+        _warn_of_unused_targets(calibration, settings, report)
 
 
 def _check_population(
@@ -122,6 +124,16 @@ def _warn_of_gaps(table: Checked, leaves: pd.DataFrame, report: Report) -> None:
     if len(lacking := leaves[usual & ~has_rows]):
         cause = f"There are no rows for {listing(labels(lacking))}; figures come from other areas."
         report.warn(table.name, cause, "Add rows if you have them.")
+
+
+def _warn_of_unused_targets(calibration: Checked, settings: Settings, report: Report) -> None:
+    years, first, last = calibration.rows["year"], settings.first_year, settings.last_year
+    if len(unused := years[~years.between(first, last)]):
+        cause = (
+            f"Targets for {year_spans(unused)} are not used: the estimates cover {first}-{last}."
+        )
+        remedy = f"To use them, change first_year or last_year in {SETTINGS_FILE}."
+        report.warn(calibration.name, cause, remedy)
 
 
 def _check_late_art(

@@ -69,6 +69,18 @@ def listing(items: Sequence[object], limit: int = EXAMPLES) -> str:
     return shown if len(items) <= limit else f"{shown} and {len(items) - limit:,} more"
 
 
+def year_spans(years: Iterable[int]) -> str:
+    """Years as runs.
+
+    >>> year_spans([2010, 2004, 2011, 2012])
+    '2004, 2010-2012'
+    """
+    known = set(years)
+    starts = sorted(year for year in known if year - 1 not in known)
+    ends = sorted(year for year in known if year + 1 not in known)
+    return ", ".join(f"{a}-{b}" if a < b else f"{a}" for a, b in zip(starts, ends, strict=True))
+
+
 def shorten(value: object, length: int = 60) -> str:
     """A user's value on one short line, without codes that would steer a terminal."""
     text = f"{value:.10g}" if isinstance(value, float) else str(value)

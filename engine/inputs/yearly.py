@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from data.problems import year_spans
 from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 # One year more than a study may hold, since a year's end lies between two mid-years.
@@ -55,6 +56,4 @@ def describe_years(chosen: np.ndarray) -> str:
     >>> describe_years(np.isin(YEARS, [2004, 2010, 2011, 2012]))
     '2004, 2010-2012'
     """
-    years = YEARS[np.flatnonzero(chosen)]
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else f"{run[0]}" for run in runs)
+    return year_spans(YEARS[np.flatnonzero(chosen)])

@@ -183,6 +183,7 @@ def test_all_problems_are_told_at_once(read, folder):
         ({"population": POPULATION.replace("000", "")}, "in thousands"),
         ({"anc": ANC + "AAA,1992,50,5"}, "Rows before 1995 are not used"),
         ({"anc": ANC + "AAA,2010,0,0"}, "Nobody was tested"),
+        ({"calibration": CALIBRATION + "AAA,2018,9,,\nAAA,2020,8,,"}, "for 2020 are not used"),
         ({"calibraton": CALIBRATION}, "calibraton.csv: The file is not read"),
     ],
 )
