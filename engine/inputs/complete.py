@@ -4,7 +4,7 @@ import numpy as np
 
 from data.study import Study
 from engine.inputs.art import complete_art
-from engine.inputs.hierarchy import Hierarchy
+from engine.inputs.hierarchy import SOURCE_NAMES, Hierarchy
 from engine.inputs.leaf import LeafInputs
 from engine.inputs.population import complete_population
 from engine.inputs.prevalence import complete_prevalence
@@ -28,6 +28,9 @@ def complete_country(country: Study) -> list[LeafInputs]:
     projected = slice(column(settings.project_to) + 1)
     simulated = slice(column(settings.project_to) + 2)
     targets = np.where(art.is_count[:, None], art.people, art.people / plhiv)
+    # A leaf whose final rows replace every year of treatment rests on no larger area.
+    replaced = np.isfinite(np.fmax(final_on_art, final_coverage))[: areas.leaf_count, estimated]
+    all_final = replaced.any(axis=1) & (replaced | (targets[:, estimated] == 0)).all(axis=1)
     return [
         LeafInputs(
             area_id=area_id,
@@ -42,7 +45,7 @@ def complete_country(country: Study) -> list[LeafInputs]:
             art_is_count=bool(art.is_count[leaf]),
             art_reported=art.reported[leaf, estimated],
             national_coverage=art.national_coverage[estimated],
-            art_source=art.source[leaf],
+            art_source=SOURCE_NAMES[areas.level[leaf]] if all_final[leaf] else art.source[leaf],
             final_on_art=final_on_art[leaf, projected],
             final_coverage=final_coverage[leaf, projected],
             warnings=(*population.warnings[leaf], *series.warnings, *art.warnings[leaf]),

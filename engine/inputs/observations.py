@@ -24,9 +24,9 @@ def read_observations(country: Study, areas: Hierarchy, people: np.ndarray) -> p
     `binomial` (`mean` and `sample_size` are its likelihood), `assumed` (it came with no
     uncertainty) and `antenatal`.
     """
-    tables = [_prevalence(country.prevalence, areas), _antenatal(country.anc, areas)]
-    rows = pd.concat(tables, ignore_index=True)
-    rows = rows[rows["year"] >= FIRST_FITTED_YEAR]
+    # Earlier rows go first, or they would count towards the length of a series.
+    prevalence, anc = (t[t["year"] >= FIRST_FITTED_YEAR] for t in (country.prevalence, country.anc))
+    rows = pd.concat([_prevalence(prevalence, areas), _antenatal(anc, areas)], ignore_index=True)
     return rows[~_totals_beside_parts(rows, areas, people)].reset_index(drop=True)
 
 

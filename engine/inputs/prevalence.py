@@ -39,13 +39,16 @@ def complete_prevalence(country: Study, areas: Hierarchy, people: np.ndarray) ->
     correlation = country.settings.model.for_country(areas.ids[areas.top]).prevalence_correlation
     rows = read_observations(country, areas, people)
 
-    series = _direct(rows[rows["direct"] & (rows["year"] <= last_year)], areas, correlation)
+    series = _direct(rows, areas, last_year, correlation)
     if len(series) < areas.leaf_count:
         series = _modelled(rows, areas, people, last_year, correlation) | series
     return [series[leaf] for leaf in range(areas.leaf_count)]
 
 
-def _direct(rows: pd.DataFrame, areas: Hierarchy, correlation: float) -> dict[int, Prevalence]:
+def _direct(
+    rows: pd.DataFrame, areas: Hierarchy, last_year: int, correlation: float
+) -> dict[int, Prevalence]:
+    rows = rows[rows["direct"] & (rows["year"] <= last_year)]
     years, mean, sd = (rows[name].to_numpy() for name in ("year", "probit", "sd"))
     return {
         leaf: Prevalence(
@@ -53,6 +56,7 @@ def _direct(rows: pd.DataFrame, areas: Hierarchy, correlation: float) -> dict[in
             mean[own],
             np.outer(sd[own], sd[own]) * correlation_over_years(years[own], correlation),
             SOURCE_NAMES[areas.level[leaf]],
+            _warn_if_ended(years[own].max(), last_year),
         )
         for leaf, own in rows.groupby("area").indices.items()
     }
@@ -72,6 +76,7 @@ def _modelled(
 
     measured = rows[~rows["antenatal"]]
     level = np.maximum(finest_level(rows), COUNTRY)
+    ended = _warn_if_ended(measured["year"].max(), last_year)
     everywhere = np.ones(areas.leaf_count, dtype=bool)
     cautions = {
         "This area has no prevalence data of its own. Its prevalence is inferred from larger "
@@ -91,7 +96,17 @@ def _modelled(
             fit.mean[leaf, : years.size],
             np.ascontiguousarray(fit.covariance[leaf, : years.size, : years.size]),
             SOURCE_NAMES[level[leaf]],
-            tuple(text for text, applies in cautions.items() if applies[leaf]),
+            (*(text for text, applies in cautions.items() if applies[leaf]), *ended),
         )
         for leaf in range(areas.leaf_count)
     }
+
+
+def _warn_if_ended(last_observed: int, last_year: int) -> tuple[str, ...]:
+    """Years up to `last_year` pass for estimates, though no figure may stand behind them."""
+    if last_observed >= last_year:
+        return ()
+    return (
+        f"The prevalence figures that it rests on end in {last_observed}. Its estimates for later "
+        "years are extrapolated.",
+    )

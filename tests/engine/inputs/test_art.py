@@ -134,6 +134,14 @@ def test_final_rows_are_passed_through_and_change_nothing():
     assert np.isnan(edited["D0_1"].final_on_art).all()
 
 
+def test_a_leaf_with_final_rows_for_every_year_is_its_own_source():
+    national = rows("C", [2015, 2018], coverage=[0, 0.6], final=False)
+    whole = rows("D0_0", [2016, 2017, 2018], on_art=1000, final=True)
+    part = rows("D0_1", [2017, 2018], on_art=1000, final=True)
+    leaves = complete(grid(1, 2), art=[national, whole, part]).values()
+    assert [leaf.art_source for leaf in leaves] == ["district", "national"]
+
+
 def test_rows_after_the_last_year_fill_earlier_gaps_and_say_so():
     leaf = complete(grid(1, 1), art=[rows("C", [2016, 2020], coverage=[0.4, 0.8])])["D0_0"]
     assert leaf.art[-1] == approx(0.6)

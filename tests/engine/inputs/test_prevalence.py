@@ -36,6 +36,19 @@ def test_a_long_series_is_used_as_it_stands(monkeypatch):
     assert (leaf.prevalence_source, leaf.warnings) == ("district", ())
 
 
+def test_years_before_1995_do_not_make_a_series_long():
+    given = [series("D0_0", 0.1, range(1986, 1997)), survey("D0_0", [2018], 0.2, size=5000)]
+    leaf = complete(grid(1, 1), prevalence=given)["D0_0"]
+    assert leaf.prevalence_years[-1] == 2018
+    assert ndtr(leaf.probit_mean[-1]) == approx(0.2, abs=0.02)
+
+
+@pytest.mark.parametrize("area_id", ["D0_0", "C"])
+def test_figures_that_end_early_say_so(area_id):
+    leaf = complete(grid(1, 1), prevalence=[series(area_id, 0.1, range(2000, 2013))])["D0_0"]
+    assert warned(leaf, "end in 2012")
+
+
 def test_bounds_that_nearly_meet_are_widened():
     leaf = complete(grid(1, 1), prevalence=[series("D0_0", 0.1, margin=1e-6)])["D0_0"]
     assert sd(leaf) == approx(0.005)
