@@ -53,20 +53,21 @@ def fit_chart(results: Results, area_id: str) -> TimeChart:
 
 def art_chart(results: Results, area_id: str) -> TimeChart:
     study, area, shown = results.study, results.areas.loc[area_id], INDICATORS["on_art"]
+    last_year = study.settings.last_year
     placed = results.values(shown.id, [area_id])[0]
     series = make_series(words.ART_PLACED, "area", _MODEL, results.years, *placed.T)
     if area["edited"]:
         before = results.baseline.values(shown.id, [area_id])[0, :, 0]
         series += make_series(words.BEFORE_EDIT, "before", CONTEXT_COLOUR, results.years, before)
+    rows = _rows(study.art, area_id)
+    rows = rows[~rows["final"] | (rows["year"] <= last_year)]  # a later final row is a plan
+    reported = rows.groupby("year")["on_art"].first()  # a final row only where there is no other
     if area["is_leaf"] and area["ready"]:
         art = results.art(area_id)
         series += make_series(words.ART_USED, "input", _OTHER, art.index, art["used"])
-        reported = art["reported"]
-    else:
-        reported = _rows(study.art, area_id).set_index("year")["on_art"]
+        reported = art["reported"].fillna(reported)
     points = make_series(words.ART_REPORTED, "observed", _OBSERVED, reported.index, reported)
     notes = (words.ART_NOTE,) if points else (words.ART_UNREPORTED_NOTE,)
-    last_year = study.settings.last_year
     return TimeChart(
         shown, words.ART_TITLE, words.ART_UNIT, (area_id,), (*series, *points), last_year, notes
     )

@@ -6,6 +6,7 @@ from dashboard.chart_data.series import (
     AREA_COLOURS,
     CONTEXT_COLOUR,
     TARGET_COLOUR,
+    Role,
     Series,
     TimeChart,
     make_series,
@@ -33,11 +34,8 @@ def trend_chart(results: Results, view: View) -> TimeChart:
     for area_id, values, colour in zip(
         ids, results.values(shown.id, ids), AREA_COLOURS, strict=False
     ):
-        name = _name(results, area_id, ids)
-        if area_id == view.area:
-            series += make_series(name, "area", colour, years, *values.T)
-        else:
-            series += make_series(name, "compared", colour, years, *values.T)
+        role: Role = "area" if area_id == view.area else "compared"
+        series += make_series(_name(results, area_id, ids), role, colour, years, *values.T)
     if areas.at[view.area, "edited"]:
         before = results.baseline.values(shown.id, [view.area])[0]
         series += make_series(words.BEFORE_EDIT, "before", CONTEXT_COLOUR, years, *before.T)

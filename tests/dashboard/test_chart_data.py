@@ -5,8 +5,11 @@ import pytest
 from dashboard import chart_data
 from dashboard.chart_data.inputs import _wilson_interval
 from dashboard.chart_data.targets import COUNT_BEHIND
+from data.writing import make_study
 from engine.indicators import INDICATORS
+from engine.run import fit
 from tests.dashboard.awkward_study import MARKUP, edited, results, view
+from tests.studies import made_up_parts
 
 
 def by_role(chart):
@@ -78,6 +81,16 @@ def test_the_art_chart_shows_an_edit():
     series = by_role(chart_data.art_chart(edited(), "-12"))
     assert at(series["input"], 2017) == pytest.approx(1234, rel=0.1)
     assert at(series["before"], 2017) == mean("on_art", "-12", 2017)
+
+
+def test_the_art_chart_shows_final_rows_as_reported_but_not_a_plan():
+    areas, tables, settings = made_up_parts(provinces=1, districts=1)
+    final = {"area_id": "AAA_1_1", "year": [2018, 2025], "on_art": [5000, 6000], "final": True}
+    national = {"area_id": "AAA", "year": [2018], "coverage": 0.6}
+    tables["art"] = pd.concat(map(pd.DataFrame, (final, national)))
+    chart = chart_data.art_chart(fit(make_study(areas, tables, settings)), "AAA_1_1")
+    reported = by_role(chart)["observed"]
+    assert (reported.years.tolist(), reported.mean.tolist()) == ([2018], [5000])
 
 
 def test_each_country_has_its_best_and_worst_district():
