@@ -11,6 +11,8 @@ from tests.processes import SOME_FITTED, ending, larger, run, small, start  # no
 
 # ruff: noqa: F811
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -52,7 +54,6 @@ def cluster(tmp_path_factory):
         yield cluster
 
 
-@pytest.mark.slow
 def test_a_cluster_gives_the_numbers_of_a_local_fit(cluster, small, tmp_path):
     said = run("fit", small.folder, "--scheduler", cluster.address, cache=tmp_path)
 
@@ -70,7 +71,6 @@ def test_and_the_same_when_a_worker_is_killed_midway(cluster, larger, tmp_path):
     larger.check_cache(tmp_path)
 
 
-@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_fit_with_advice(cluster, larger, tmp_path):
     with start("fit", larger.folder, "--scheduler", cluster.address, cache=tmp_path) as fitting:
         fitting.wait_for_text(SOME_FITTED)
@@ -78,7 +78,6 @@ def test_a_lost_scheduler_ends_the_fit_with_advice(cluster, larger, tmp_path):
         assert "start again to resume" in ending(fitting, 1)
 
 
-@pytest.mark.slow
 def test_an_absent_scheduler_is_named(small, tmp_path):
     with socket.socket() as reserved:  # ours, and not listening
         reserved.bind(("127.0.0.1", 0))

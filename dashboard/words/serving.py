@@ -9,10 +9,7 @@ OPEN_TO_NETWORK = (
 )
 
 RELOADED = "The study's files changed, and have been read again."
-NOT_RELOADED = (
-    "The study's files were changed and cannot be used as they are, so you see the last version "
-    "that could."
-)
+NOT_RELOADED = "The study's files have an error. The page shows their last version that worked."
 MORE_PROBLEMS = "The server's terminal lists {count} more."
 
 FOREIGN_HOST = (
