@@ -130,8 +130,8 @@ class Store:
                 closing(sqlite3.connect(f"{address}?{way}", uri=True)) as database,
             ):
                 query = "SELECT mode, filename, value FROM Cache WHERE key = ?"
-                row = database.execute(query, [key]).fetchone()
-                return row and BytesOnly(str(self.folder)).fetch(*row, read=False)
+                for mode, filename, value in database.execute(query, [key]).fetchall():
+                    return BytesOnly(str(self.folder)).fetch(mode, filename, value, read=False)
         return None
 
     def _database(self) -> int | None:
