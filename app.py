@@ -199,6 +199,8 @@ def refit(
 
     study = _read(folder)
     _check_request(study, out, TABLE_ENDINGS, [], [])
+    if out.resolve() == art.resolve():
+        raise InputError(Problem(str(out), "This is the ART file.", "Choose another name."))
     rows = read_art_file(art, art.name)
     terminal.warn(rows.attrs["warnings"])
     on_art, coverage = (
@@ -376,7 +378,9 @@ def _results(study: "Study", area: str | None = None) -> "Results":
     tree = Tree(study)
     country = tree.country[tree.check(area)] if area else ""
     with terminal.progress_bar() as bar:
-        return run.fit(study, countries=[country] if country else None, watch=bar)
+        results = run.fit(study, countries=[country] if country else None, watch=bar)
+    terminal.report_unsettled(results)
+    return results
 
 
 def _report_file(study: "Study", out: Path) -> None:

@@ -90,10 +90,16 @@ def progress_bar() -> Iterator[ProgressBar]:
 def report_fit(results: "Results", fitted: int) -> None:
     leaves = results.areas.query("is_leaf")
     say(f"Fitted {count(fitted, 'district')}; {len(leaves) - fitted:,} came from the cache.")
-    flagged = leaves[~leaves["converged"]]
-    say(f"{len(leaves) - len(flagged):,} of {len(leaves):,} converged.")
-    for area_id, name in flagged["area_name"].items():
-        warn([f"{name} ({area_id}): {results.warnings(str(area_id))[0]}"])
+    say(f"{leaves['converged'].sum():,} of {len(leaves):,} converged.")
+    report_unsettled(results)
+
+
+def report_unsettled(results: "Results") -> None:
+    """Name the districts whose fit failed or did not converge."""
+    for area_id, status in results.fitted.leaves.items():
+        if not status.converged:
+            name = results.fitted.tree.name[area_id]
+            warn([f"{name} ({area_id}): {results.warnings(area_id)[0]}"])
 
 
 def _printable(text: object) -> str:

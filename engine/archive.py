@@ -13,7 +13,7 @@ from engine.keys import district_key
 from engine.store import Store
 from engine.summaries import Counts, Summary
 
-FACTORS = ("factor", "widening", "assumed_bounds", "calibrated")
+FACTORS = ("factor", "widening", "assumed_bounds", "calibrated", "unreachable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,7 @@ class CountryResult:
     summaries: dict[str, Summary]  # of every area that has estimates
     leaves: dict[str, LeafStatus]
     calibrations: dict[str, Calibration]
+    total: Counts
     # Uncalibrated draws that stand in, in sums, for the leaves that could not be fitted.
     stand_ins: dict[str, Counts] = field(default_factory=dict)
 
@@ -80,6 +81,7 @@ class Archive:
             "areas": list(result.summaries),
             "estimates": np.array([summary.estimates for summary in summaries]),
             "targets": np.array([summary.targets for summary in summaries]),
+            **vars(result.total),
             "leaves": {area_id: vars(status) for area_id, status in result.leaves.items()},
             "calibrated_areas": [(c.area_id, c.seed) for c in calibrations],
             **{name: np.array([getattr(c, name) for c in calibrations]) for name in FACTORS},
@@ -99,4 +101,5 @@ class Archive:
                 area_id: Calibration(area_id, seed, *(record[name][at] for name in FACTORS))
                 for at, (area_id, seed) in enumerate(record["calibrated_areas"])
             },
+            Counts(record["draws"], record["population"]),
         )

@@ -16,6 +16,8 @@ ASSUMED_HALF_WIDTH = np.array([0.06, 0.20, 0.20])
 YEAR_TO_YEAR_CORRELATION = 0.95
 MAX_WIDENING = 1.5  # beyond this log SD, a log-normal's interval hardly grows against its mean
 PLAUSIBLE_FACTORS = (0.5, 2.0)
+# A target in a year with next to no modelled epidemic would wreck the years beside it.
+LARGEST_FACTOR = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Calibration:
     widening: np.ndarray  # log SD of the factor that each draw shares across the leaves
     assumed_bounds: np.ndarray
     calibrated: np.ndarray  # [quantity]: whether it has any target
+    unreachable: np.ndarray  # targets that were left out
 
     def multiplier(self) -> np.ndarray:
         """[quantity, year, draw]"""
@@ -41,7 +44,8 @@ def calibrate(area_id: str, seed: int, draws: np.ndarray, targets: np.ndarray) -
     `targets` is [quantity, year, (value, lower, upper)], NaN where there is none.
     """
     value = targets[..., 0]
-    known = ~np.isnan(value)
+    unreachable = value > LARGEST_FACTOR * draws[: len(QUANTITIES)].mean(axis=2)
+    known = ~np.isnan(value) & ~unreachable
     width = (targets[..., 2] - targets[..., 1]) / value
     assumed = np.isnan(width)
     width = np.where(assumed, 2 * ASSUMED_HALF_WIDTH[:, None], width)
@@ -50,7 +54,7 @@ def calibrate(area_id: str, seed: int, draws: np.ndarray, targets: np.ndarray) -
 
     widening = _widening(sums, noise, width[known])
     mean = (sums * _spread(noise, widening)).mean(axis=1, dtype=np.float64)
-    log_factor = np.log(value[known] / np.maximum(mean, 1e-12))
+    log_factor = np.log(value[known] / mean)
     return Calibration(
         area_id,
         seed,
@@ -58,6 +62,7 @@ def calibrate(area_id: str, seed: int, draws: np.ndarray, targets: np.ndarray) -
         widening=_fill_years(widening, known),
         assumed_bounds=_fill_years(assumed[known], known) > 0,
         calibrated=known.any(axis=1),
+        unreachable=unreachable,
     )
 
 
@@ -85,8 +90,8 @@ def calibrated(leaf: Counts, multiplier: np.ndarray | float, art_is_count: bool)
     ART stays what was given: a count is left alone, and a coverage follows PLHIV.
     """
     counts = scaled(leaf, multiplier)
+    np.minimum(counts.draws, counts.population.astype(np.float32)[:, None], out=counts.draws)
     plhiv = counts.draws[m.PLHIV]
-    np.minimum(plhiv, counts.population.astype(np.float32)[:, None], out=plhiv)
     for row in (m.ON_ART_MID_YEAR, m.ON_ART):
         if not art_is_count and isinstance(multiplier, np.ndarray):
             counts.draws[row] *= multiplier[m.PLHIV]

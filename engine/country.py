@@ -59,13 +59,13 @@ class CountryFit:
         stand_ins = self._fit_and_calibrate(chunks, self.advance)
         if self._rescale_final_counts(chunks):
             stand_ins = self._fit_and_calibrate(chunks, lambda districts, fitted_anew: None)
-        summaries = self._summarise(chunks, stand_ins)
+        summaries, total = self._summarise(chunks, stand_ins)
         leaves = {
             district.area_id: self._status(district, chunk)
             for chunk in chunks
             for district in chunk.districts
         }
-        result = CountryResult(self.key, summaries, leaves, self.calibrations, stand_ins)
+        result = CountryResult(self.key, summaries, leaves, self.calibrations, total, stand_ins)
         if not self.failures:  # or the next run would not try them again
             self.archive.save_country(result)
         return result
@@ -164,7 +164,11 @@ class CountryFit:
                 counts = scaled(counts, own.multiplier())
             add_to(sums, self.tree.parent[area_id], counts)
 
-    def _summarise(self, chunks: list[Chunk], stand_ins: dict[str, Counts]) -> dict[str, Summary]:
+    def _summarise(
+        self, chunks: list[Chunk], stand_ins: dict[str, Counts]
+    ) -> tuple[dict[str, Summary], Counts]:
+        """Every area's summary, and the country's draws."""
+
         def arguments(chunk: Chunk) -> tuple[Chunk, list[Calibration], dict[str, Calibration]]:
             own = {i: self.calibrations[i] for i in chunk.fits if i in self.calibrations}
             return chunk, self._above(chunk), own
@@ -185,10 +189,11 @@ class CountryFit:
         for area_id in self._parents_upwards():
             counts = sums.pop(area_id)
             summaries[area_id] = summarise(counts, baseline_position(self.settings))
-            if area_id == self.tree.top or len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM:
+            is_large = len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM
+            if is_large and area_id != self.tree.top and not self.failures:
                 self.archive.save_counts(self.key, area_id, counts)
             add_to(sums, self.tree.parent[area_id], counts)
-        return summaries
+        return summaries, sums[""]
 
     def _parents_upwards(self) -> list[str]:
         return [area_id for area_id in reversed(self.tree.order) if self.tree.children[area_id]]

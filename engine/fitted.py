@@ -36,7 +36,9 @@ class FittedStudy:
     @cached_property
     def version(self) -> str:
         wording = self.study.settings.model_dump_json()
-        return digest([wording, *sorted(c.key for c in self.countries.values()), *self.errors])
+        keys = sorted(country.key for country in self.countries.values())
+        failed = sorted(area_id for area_id, status in self.leaves.items() if status.failure)
+        return digest([wording, *keys, *self.errors, *failed, *self.tree.name.values()])
 
     @property
     def complete(self) -> bool:
@@ -82,6 +84,8 @@ class FittedStudy:
         if self.tree.check(area_id) == TOTAL_ID == self.tree.top:
             return self._total
         country = self._country(area_id)
+        if area_id in self.countries:
+            return country.total
         if not self.tree.children[area_id]:
             district = self.district(area_id)
             return self.calibrated(district, self._uncalibrated(district, country))

@@ -77,7 +77,7 @@ INDICATORS = {row.id: row for row in (
               "The average change a year in mortality since {baseline}. Negative is a fall."),
     Indicator("ipr", "Incidence-prevalence ratio (IPR)",
               "new infections per person living with HIV", "ratio", "sequential", "lower_is_better",
-              "New infections over people living with HIV. Below 0.03 the epidemic shrinks."),
+              "New infections over people living with HIV. UNAIDS' benchmark is below 0.03."),
     Indicator("deaths_per_plhiv", "Deaths per person living with HIV",
               "deaths per person living with HIV", "ratio", "sequential", "lower_is_better",
               "HIV deaths in the year over people living with HIV."),

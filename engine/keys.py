@@ -12,7 +12,7 @@ from engine.district import District, country_settings
 
 
 def engine_version() -> str:
-    return "dev2"
+    return "dev3"
 
 
 def digest(parts: Iterable[str | bytes | np.ndarray]) -> str:

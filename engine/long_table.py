@@ -26,11 +26,12 @@ def long_table(
     settings = results.study.settings
     ids = list(dict.fromkeys(results.fitted.tree.order if area_ids is None else area_ids))
     chosen = [indicator(i) for i in dict.fromkeys(INDICATORS if indicators is None else indicators)]
-    wanted = results.years if years is None else np.unique(np.array(years, dtype=np.int64))
-    for year in np.setdiff1d(wanted, results.years):
+    years = results.years.tolist() if years is None else sorted(set(years))
+    for year in set(years) - set(results.years.tolist()):
         remedy = f"Choose a year from {settings.first_year} to {settings.project_to}."
         raise InputError(Problem("", f"The study has no estimates for {year}.", remedy))
 
+    wanted = np.array(years, dtype=np.int64)
     values = np.empty((len(ids), len(wanted), len(chosen), 3), dtype=np.float32)
     for at, each in enumerate(chosen):
         values[:, :, at] = results.values(each.id, ids, target)[:, wanted - settings.first_year]
@@ -71,6 +72,8 @@ def long_table(
         described: dict[str, list[str]] = {}
         for edit in results.edits:
             sentence = notes.describe(edit, results.fitted.tree.name[edit.area_id])
+            if caution := results.edited[edit.area_id].interruption:
+                sentence = f"{sentence}. {caution}"
             for area_id in (edit.area_id, *results.ancestors(edit.area_id)):
                 described.setdefault(area_id, []).append(sentence)
         columns["edited"] = text(areas["edited"], of_area)

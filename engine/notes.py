@@ -1,9 +1,10 @@
 """The sentences with which results say what a reader should know about them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
+from data.problems import year_spans
 from engine.calibration import PLAUSIBLE_FACTORS, QUANTITIES, Calibration
 from engine.edits import ArtEdit
 from engine.epp import model as m
@@ -22,12 +23,6 @@ NOT_CONVERGED = (
 )
 
 
-def year_ranges(years: Sequence[int] | np.ndarray) -> str:
-    """For example "2004-2006, 2010"."""
-    runs = np.split(np.asarray(years), np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-
-
 def shortfall(outputs: np.ndarray, first_year: int, art_scale: np.ndarray) -> str:
     """A warning if the model could not place the people on ART that it was given, else ""."""
     wanted, placed = outputs[[m.ART_WANTED, m.ON_ART]].mean(axis=2) * art_scale
@@ -38,7 +33,7 @@ def shortfall(outputs: np.ndarray, first_year: int, art_scale: np.ndarray) -> st
     worst = short[missing[short].argmax()]
     when = f"In {first_year + worst} the" if len(short) > 1 else "The"
     return (
-        f"In {year_ranges(short + first_year)} the ART figures exceed the people living with HIV "
+        f"In {year_spans(short + first_year)} the ART figures exceed the people living with HIV "
         f"who could be treated. {when} model could place "
         f"{placed[worst]:,.0f} of {wanted[worst]:,.0f}."
     )
@@ -54,9 +49,14 @@ def calibration(factors: Calibration, area_name: str, years: np.ndarray) -> list
             extreme = row[np.abs(np.log(row)).argmax()]
             sentences.append(
                 f"To match the totals for {area_name}, {QUANTITY_NAMES[quantity]} were scaled by "
-                f"as much as {extreme:.2f} times in {year_ranges(years[outside])}: the model and "
+                f"as much as {extreme:.2f} times in {year_spans(years[outside])}: the model and "
                 "those totals disagree."
             )
+    if (unmet := factors.unreachable.any(axis=0)[: len(years)]).any():
+        sentences.append(
+            f"Totals for {area_name} in {year_spans(years[unmet])} were not matched: the model "
+            "finds under a thousandth of them there. Check their years and units."
+        )
     if factors.assumed_bounds.any():
         sentences.append(
             f"Totals for {area_name} came without bounds. Assumed ones set the least width of "
@@ -88,9 +88,9 @@ def shortfall_below(count: int) -> str:
     return f"In {_districts(count)} the model could not place everyone reported on ART."
 
 
-def interruption(years: Sequence[int] | np.ndarray) -> str:
+def interruption(years: Iterable[int]) -> str:
     return (
-        f"This edit takes people off ART in {year_ranges(years)}. The deaths that follow rest on "
+        f"This edit takes people off ART in {year_spans(years)}. The deaths that follow rest on "
         "an assumption: those treated for over a year leave ART one CD4 stage healthier than "
         "they began it. Without that recovery, deaths would rise more."
     )

@@ -118,13 +118,15 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
     else:
         after = replace(before, art=art)
 
-    old, new = district.simulate(before), district.simulate(after)
+    first_year = district.settings.first_year
+    # With the year before, from which patients may be lost in the first.
+    old, new = district.simulate(before, first_year - 1), district.simulate(after, first_year - 1)
+    leaving = _dropout(district, new) - _dropout(district, old)
+    interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year
+    old, new = old[:, 1:], new[:, 1:]
     old_counts, new_counts = (
         fitted.calibrated(district, leaf_counts(district, outputs)) for outputs in (old, new)
     )
-    first_year = district.settings.first_year
-    leaving = _dropout(district, new) - _dropout(district, old)
-    interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year + 1
     return EditedDistrict(
         edit,
         after,
@@ -135,9 +137,9 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
 
 
 def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:
-    """For each year but the first, the share of patients lost beyond ageing out and death."""
+    """For each year of the study, the share of patients lost beyond ageing out and death."""
     on_art = outputs[m.ON_ART].mean(axis=1, dtype=np.float64)
-    start = district.settings.first_year - START_YEAR + 1
+    start = district.settings.first_year - START_YEAR
     exit_rate = district.inputs.exit_rate[start : start + len(on_art) - 1]
     lowest_mortality = min(district.settings.model.mortality_art_12_plus)
     staying = on_art[:-1] * np.exp(-exit_rate - lowest_mortality)

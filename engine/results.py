@@ -204,6 +204,9 @@ class Results:
         return [
             notes.failed_below(failed) if failed else "",
             notes.not_converged_below(unsettled, len(leaves)) if unsettled else "",
+            *dict.fromkeys(
+                self.edited[leaf].interruption for leaf in leaves if leaf in self.edited
+            ),
             notes.shortfall_below(short) if short else "",
         ]
 

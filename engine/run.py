@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Collection
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from data.study import Study
@@ -101,7 +102,8 @@ class Run:
             with ThreadPoolExecutor(min(self._workers.count + 1, 8)) as drivers:
                 list(drivers.map(self._fit_country, self._missing))
         finally:
-            self._workers.close()
+            with suppress(Exception):  # results stand even if a broken pool will not close
+                self._workers.close()
             self.progress = replace(self.progress, finished=True, seconds_left=None)
 
     def _fit_country(self, country_id: str) -> None:

@@ -46,7 +46,9 @@ def indicator_draws(counts: Counts, indicator_id: str, baseline: int) -> np.ndar
         return indicator_draws(counts, other, baseline)
 
     def per_plhiv(row: int) -> np.ndarray:
-        return draws[row] / np.maximum(draws[m.PLHIV], TINY)
+        values = draws[row] / np.maximum(draws[m.PLHIV], TINY)
+        values[draws[m.PLHIV].max(axis=1) == 0] = np.nan  # before the seed
+        return values
 
     def ratio(other: str) -> np.ndarray:
         values = np.maximum(of(other), TINY)

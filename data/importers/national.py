@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from data.importers.geography import national_population
-from data.importers.report import FIRST_TARGET_YEAR, ImportReport, year_spans
+from data.importers.report import FIRST_TARGET_YEAR, ImportReport
 from data.importers.workbook import Workbook
+from data.problems import year_spans
 from data.settings import FIRST_FITTED_YEAR
 from data.study import TARGET_QUANTITIES
 

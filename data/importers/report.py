@@ -98,14 +98,3 @@ def counted(number: int, noun: str) -> str:
 def listed(names: Iterable[object]) -> str:
     """The first few distinct names, and how many more there are."""
     return listing(list(dict.fromkeys(names)), NAMES_SHOWN)
-
-
-def year_spans(years: Iterable[int]) -> str:
-    """Years as runs: "2000-2003, 2007"."""
-    runs: list[list[int]] = []
-    for year in sorted(set(years)):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from data.importers.aliases import SHIPPED, Alias, aliased_areas, read_aliases
 from data.importers.matching import LEVEL_NAMES, Gazetteer, Matches, Place, match_names
-from data.importers.report import ImportReport, Unmatched, counted, listed, year_spans
+from data.importers.report import ImportReport, Unmatched, counted, listed
 from data.importers.subnational_file import UNSTATED
-from data.problems import InputError, Problem
+from data.problems import InputError, Problem, year_spans
 
 ASSUMED_SAMPLE = 1000  # as in the engine, for a prevalence with no stated uncertainty
 LEAST_SHARE = 0.5  # of a level's names must be found, or it is another division of the country

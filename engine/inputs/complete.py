@@ -8,7 +8,7 @@ from engine.inputs.hierarchy import SOURCE_NAMES, Hierarchy
 from engine.inputs.leaf import LeafInputs
 from engine.inputs.population import complete_population
 from engine.inputs.prevalence import complete_prevalence
-from engine.inputs.yearly import column
+from engine.inputs.yearly import column, divide, fallback, has_any, interpolate
 
 
 def complete_country(country: Study) -> list[LeafInputs]:
@@ -18,7 +18,8 @@ def complete_country(country: Study) -> list[LeafInputs]:
     population = complete_population(areas, country.population)
     prevalence = complete_prevalence(country, areas, population.people)
 
-    plhiv = _at_year_end(population.people * [series.expected() for series in prevalence])
+    plhiv = population.people * [series.expected() for series in prevalence]
+    plhiv = _at_year_end(_as_calibrated(country, areas, plhiv))
     is_final = country.art["final"].to_numpy(dtype=bool)
     art = complete_art(areas, country.art[~is_final], plhiv, settings.last_year)
     final_on_art = areas.yearly(country.art[is_final], "on_art")
@@ -52,6 +53,17 @@ def complete_country(country: Study) -> list[LeafInputs]:
         )
         for leaf, (area_id, series) in enumerate(zip(country.leaves, prevalence, strict=True))
     ]
+
+
+def _as_calibrated(country: Study, areas: Hierarchy, plhiv: np.ndarray) -> np.ndarray:
+    """Scaled to the study's targets, so that a count turned into coverage comes out whole."""
+    settings, table = country.settings, country.calibration
+    table = table[table["year"].between(settings.first_year, settings.last_year)]
+    targets = areas.yearly(table, "plhiv")
+    for level in np.unique(areas.level[has_any(targets)])[::-1]:
+        log_factor = interpolate(np.log(divide(targets, areas.members @ plhiv)))
+        plhiv = plhiv * np.exp(fallback(areas.of_ancestor(log_factor, level), 0))
+    return plhiv
 
 
 def _at_year_end(mid_year: np.ndarray) -> np.ndarray:

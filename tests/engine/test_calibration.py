@@ -112,3 +112,21 @@ class TestArtStaysWhatWasGiven:
         for results in (edited, full, fit(make_study(areas, tables, settings))):
             assert at(results, "on_art", "BBB_1_1", 2015)[0] == pytest.approx(people, rel=0.01)
             assert results.draws("BBB_1_1", "on_art")[15].mean() == pytest.approx(people, rel=0.01)
+
+
+def test_a_country_s_count_on_art_survives_a_plhiv_target():
+    areas, tables, settings = made_up_parts(provinces=1)
+    tables["art"] = pd.DataFrame({"area_id": "AAA", "year": [2010, 2018], "on_art": [2000, 5000]})
+    plhiv = fit(make_study(areas, tables, settings)).table(["AAA"], ["plhiv"], range(2000, 2019))
+    tables["calibration"] = plhiv[["area_id", "year"]].assign(plhiv=0.8 * plhiv["mean"])
+    results = fit(make_study(areas, tables, settings))
+    assert at(results, "on_art", "AAA", 2010)[0] == pytest.approx(2000, rel=0.02)
+
+
+def test_a_target_before_the_epidemic_is_left_out_with_a_warning():
+    areas, tables, settings = made_up_parts(provinces=1, first_year=1970)
+    rows = pd.DataFrame({"area_id": "AAA", "year": [1972, 2010], "new_infections": [5, 900]})
+    results = fit(make_study(areas, tables | {"calibration": rows}, settings))
+    assert results.calibration("AAA")["factor"].nunique() == 1
+    assert any("in 1972 were not matched" in warning for warning in results.warnings("AAA"))
+    assert results.table(["AAA"], ["p_ipr_target"])["year"].min() == 1976

@@ -147,6 +147,8 @@ def test_a_cut_raises_later_deaths_and_says_that_people_leave(results, area, mod
         assert (after.counts(ancestor).draws >= 0).all()
     assert np.isfinite(after.table([area])["mean"]).all()
     assert says(after, area, "takes people off ART in 2014")
+    assert says(after, "TOTAL", "takes people off ART in 2014")
+    assert "off ART" in after.table([area], ["deaths"], [2018])["edit"][0]
 
 
 def test_a_refit_keeps_prevalence_and_a_what_if_moves_it(results):

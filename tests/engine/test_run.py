@@ -84,9 +84,9 @@ def test_a_country_s_own_settings_reach_it_alone():
 
 def test_draws_come_back_the_same_after_the_cache_is_lost():
     results = fit(made_up_study(countries=2, provinces=1))
-    before = results.draws("AAA", "plhiv")
+    before = results.draws("AAA_1", "plhiv")
     results.fitted.archive.store.clear()
-    np.testing.assert_allclose(results.draws("AAA", "plhiv"), before, rtol=1e-6)
+    np.testing.assert_allclose(results.draws("AAA_1", "plhiv"), before, rtol=1e-6)
 
 
 def test_a_failing_district_neither_stops_the_run_nor_leaves_the_total(monkeypatch):
