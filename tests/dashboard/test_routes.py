@@ -25,6 +25,11 @@ def get():
     return lambda path, **options: server.test_client().get(path, **options)
 
 
+def drawn(numbers, shown):
+    """Each region as the JSON that the browser would get."""
+    return {region.id: to_json_plotly(region.draw(numbers, shown)) for region in REGIONS}
+
+
 def read_csv(response):
     return pd.read_csv(io.BytesIO(response.data), dtype={"area_id": str})
 
@@ -52,8 +57,10 @@ def test_every_indicator_fills_map_table_and_panels(get, indicator):
     assert max(layer["classes"]) >= 0
     rows = get(f"/data/table?indicator={indicator}").json["rows"]
     assert [row["mean"] for row in rows] == sorted((row["mean"] for row in rows), reverse=True)
-    for region in REGIONS:
-        assert "props" in to_json_plotly(region.draw(results(), view(indicator=indicator)))
+    panels = drawn(results(), view(indicator=indicator))
+    assert "area-chart" in panels["area"] and "Highest districts" in panels["area"]
+    assert "range-chart" in panels["targets"]
+    assert "half of all" in panels["concentration"]
 
 
 @pytest.mark.parametrize("area", ["TOTAL", "A", "A1", "-12", "B1", "B2"])
@@ -63,8 +70,9 @@ def test_every_kind_of_area_has_panels_in_any_year(area):
         shown = view(
             indicator="p_deaths_target", within=area, area=area, level=level, year=year, chart=chart
         )
-        for region in REGIONS:
-            assert "props" in to_json_plotly(region.draw(edited(), shown))
+        panels = drawn(edited(), shown)
+        assert "area-chart" in panels["area"]
+        assert ("range-chart" in panels["targets"]) == (year > 2010)
 
 
 def test_downloads_hold_the_view_or_everything(get):
