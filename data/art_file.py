@@ -1,5 +1,6 @@
 """One district's ART by year, as given to a refit."""
 
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +11,13 @@ from data.study_tables import check_table
 from data.tables import read_table
 
 
-def read_art_file(source: Path | bytes, name: str) -> pd.DataFrame:
+def read_art_file(
+    source: Path | bytes, name: str, other_areas: Container[str] = ()
+) -> pd.DataFrame:
     """Columns `year`, `on_art` and `coverage`, with one of the last two in each row.
 
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
+    A file whose `area_id` is one of `other_areas` is refused. Unknown ids are the user's own.
     """
     table = read_table(source, name, columns=("year", "on_art", "coverage", "final", "indicator"))
     keys = ["area_id", "area_name"]
@@ -21,6 +25,10 @@ def read_art_file(source: Path | bytes, name: str) -> pd.DataFrame:
         if len(areas := [area for area in table.ids(column).unique() if area]) > 1:
             cause = f"The file has rows for several areas: {listing(areas)}."
             raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
+    for area_id in table.ids("area_id").unique():
+        if area_id in other_areas:
+            cause = f"Its area_id says that these are the figures of {area_id}."
+            raise InputError(Problem(name, cause, "Use it for that area, or delete that column."))
     unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
     rows = check_table(unkeyed, "art", areas=None, one_area=True)
     if rows.empty and not table.report.errors:

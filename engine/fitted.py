@@ -1,9 +1,9 @@
 """The countries of a study that have been fitted, and the way back to their draws."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -79,8 +79,12 @@ class FittedStudy:
             self.archive.save_fit(district, fit)
         return fit
 
-    def counts(self, area_id: str) -> Counts:
-        """Calibrated draws."""
+    @cached_property
+    def counts(self) -> Callable[[str], Counts]:
+        """An area's calibrated draws. Someone editing a district asks for the same few often."""
+        return lru_cache(maxsize=48)(self._counts)
+
+    def _counts(self, area_id: str) -> Counts:
         if self.tree.check(area_id) == TOTAL_ID == self.tree.top:
             return self._total
         country = self._country(area_id)

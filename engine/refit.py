@@ -18,6 +18,7 @@ from engine.epp import model as m
 from engine.epp.grid import START_YEAR
 from engine.epp.likelihood import Likelihood
 from engine.epp.model import ArtTarget, Demography, Model
+from engine.epp.posterior import Posterior
 from engine.fitted import FittedStudy
 from engine.results import EditedDistrict, Results
 from engine.summaries import summarise
@@ -113,8 +114,7 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
     plhiv = district.year_end_plhiv(before, scale)
     art = before.art.edited(dict(edit.on_art), dict(edit.coverage), plhiv)
     if edit.mode == "refit" and not np.array_equal(art.past, before.art.past):
-        # The baseline's proposals take less time to make again than they would take space.
-        after, _ = district.refit(district.sample()[1], art)
+        after, _ = district.refit(_baseline_posterior(fitted, edit.area_id), art)
     else:
         after = replace(before, art=art)
 
@@ -134,6 +134,12 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
         shortfall=notes.shortfall(new, first_year, scale),
         interruption=notes.interruption(interrupted) if len(interrupted) else "",
     )
+
+
+@lru_cache(maxsize=16)
+def _baseline_posterior(fitted: FittedStudy, area_id: str) -> Posterior:
+    """Its proposals are not on disk: they are made again in the time of one fit."""
+    return fitted.district(area_id).sample()[1]
 
 
 def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:

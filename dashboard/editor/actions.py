@@ -11,7 +11,6 @@ from dashboard.editor.entries import Column, Entry, read_entries
 from dashboard.words import editor as words
 from data.art_file import read_art_file
 from data.problems import InputError, Problem, shorten
-from data.tables import read_table
 from engine import presets
 
 Outcome = tuple[Draft, list[str]]  # with notices for the visitor
@@ -73,8 +72,7 @@ Action = Annotated[Enter | Restore | Preset, Field(discriminator="kind")]
 def upload(draft: Draft, content: bytes, name: str) -> Outcome:
     """The file's years replace the draft's, as `hivatlas refit` would read them."""
     name = shorten(name)
-    art = read_art_file(content, name)
-    _refuse_other_area(draft, content, name)
+    art = read_art_file(content, name, draft.baseline.areas.index.drop(draft.edit.area_id))
     entries = []
     for year, people, coverage in art[["year", "on_art", "coverage"]].itertuples(index=False):
         column: Column = "coverage" if pd.isna(people) else "on_art"
@@ -82,12 +80,3 @@ def upload(draft: Draft, content: bytes, name: str) -> Outcome:
         entries.append(Entry(str(year), column, figure_text(column, value), value))
     read = words.FILE_READ.format(years=words.years(len(entries)), name=name)
     return draft.entered(entries), [read, *map(str, art.attrs["warnings"])]
-
-
-def _refuse_other_area(draft: Draft, content: bytes, name: str) -> None:
-    """Ids that the study does not know are the user's own, and say nothing."""
-    names = draft.baseline.areas["area_name"]
-    for area_id in read_table(content, name, columns=("area_id", "year")).ids("area_id").unique():
-        if area_id in names and area_id != draft.edit.area_id:
-            cause = words.OTHER_AREA.format(name=names[area_id])
-            raise InputError(Problem(name, cause, words.OTHER_AREA_REMEDY))

@@ -94,8 +94,6 @@ TOO_MANY_COLUMNS = "Paste one column of figures, or two columns: years and figur
 TOO_MANY_ROWS = "This paste has more than {most} rows. Paste one district's years only."
 AS_FRACTIONS = "These were read as fractions, so 0.5 is 50%."
 SHARE_NEEDED = "Give the share of patients lost as a number from 1 to 100."
-OTHER_AREA = "Its area_id says that these are the figures of {name}."
-OTHER_AREA_REMEDY = "Upload it there, or delete that column."
 FILE_READ = "Read {years} from {name}."
 
 # The result

@@ -55,3 +55,8 @@ def test_a_year_left_empty_is_mentioned():
 def test_faults(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_the_file_of_another_area_is_refused():
+    with pytest.raises(InputError, match="figures of E"):
+        read_art_file(b"area_id,year,on_art\nE,2018,5\n", "art.csv", other_areas={"E"})

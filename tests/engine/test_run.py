@@ -86,6 +86,7 @@ def test_draws_come_back_the_same_after_the_cache_is_lost():
     results = fit(made_up_study(countries=2, provinces=1))
     before = results.draws("AAA_1", "plhiv")
     results.fitted.archive.store.clear()
+    results.fitted.counts.cache_clear()
     np.testing.assert_allclose(results.draws("AAA_1", "plhiv"), before, rtol=1e-6)
 
 
