@@ -20,6 +20,7 @@ Plotly = dict[str, Any]
 
 INK, MUTED, GRID, SHADE = "#1b2733", "#566270", "#e8eaed", "#f3f4f6"
 ROW_HEIGHT = 20
+DIGIT_WIDTH = 7
 MAX_LABEL = 24
 _LINES = {  # width and dash of each role
     "area": (2.4, "solid"),
@@ -49,6 +50,13 @@ def time_chart(chart: TimeChart, graph_id: str, height: int = 210) -> Component:
         | {"showline": True, "ticks": "outside", "spikethickness": -1, "spikedash": "solid"},
         "yaxis": _value_axis(chart.indicator, rangemode="tozero", nticks=6),
     }
+    # Left to find its own margins, plotly draws the chart twice.
+    drawn = np.concatenate(
+        [[series.mean, series.lower, series.upper] for series in chart.series], 1
+    )
+    widest = f"{np.nanmax(np.abs(drawn)) * formats.display_factor(chart.indicator):,.0f}"
+    layout["margin"] = {"l": 20 + DIGIT_WIDTH * max(4, len(widest)), "r": 16, "t": 8, "b": 24}
+    layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
     if last > chart.last_year:
         span = {"x0": chart.last_year, "x1": last + 0.4, "yref": "paper", "y0": 0, "y1": 1}
         shade = {"type": "rect", "layer": "below", "fillcolor": SHADE, "line": {"width": 0}}
