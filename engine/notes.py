@@ -52,7 +52,7 @@ def calibration(factors: Calibration, area_name: str, years: np.ndarray) -> list
                 f"as much as {extreme:.2f} times in {year_spans(years[outside])}: the model and "
                 "those totals disagree."
             )
-    if (unmet := factors.unreachable.any(axis=0)[: len(years)]).any():
+    if (unmet := np.any(factors.unreachable[:, : len(years)], axis=0)).any():
         sentences.append(
             f"Totals for {area_name} in {year_spans(years[unmet])} were not matched: the model "
             "finds under a thousandth of them there. Check their years and units."

@@ -21,8 +21,8 @@ from engine.workers import Workers, default_count
 # Fewer districts than this are fitted before worker processes would have started.
 WORTH_PROCESSES = 40
 WORKER_LOST = (
-    "A worker process ended unexpectedly, perhaps for lack of memory. What was finished is kept: "
-    "start again to resume, with fewer --workers if it happens again."
+    "A worker or its scheduler ended unexpectedly. What was finished is kept: start again to "
+    "resume, with fewer --workers if memory ran short."
 )
 
 
