@@ -1,7 +1,9 @@
 """Cache keys: hashes of the inputs, the settings and the engine that made a result."""
 
 from collections.abc import Iterable
+from functools import cache
 from hashlib import sha256
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,11 @@ from data.study import COLUMNS, Study
 from engine.district import District, country_settings
 
 
+@cache
 def engine_version() -> str:
-    return "dev3"
+    """A hash of the engine's source, which nobody can forget to raise."""
+    paths = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
+    return sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()
 
 
 def digest(parts: Iterable[str | bytes | np.ndarray]) -> str:

@@ -85,7 +85,7 @@ def not_converged_below(count: int, of: int) -> str:
 
 
 def shortfall_below(count: int) -> str:
-    return f"In {_districts(count)} the model could not place everyone reported on ART."
+    return f"In {_districts(count)}, some ART figures exceed the people who could be treated."
 
 
 def interruption(years: Iterable[int]) -> str:

@@ -34,7 +34,7 @@ def reach_coverage(
         raise InputError(Problem("", cause, "Give a fraction, such as 0.9."))
     start = _last_coverage(results, edit)
     if start >= coverage:
-        cause = f"Coverage is already {start:.1%} in {last_year}, so it need not rise."
+        cause = f"The model already has {start:.1%} on ART at the end of {last_year}."
         raise InputError(Problem("", cause, "Hold coverage, or plan a higher one."))
     years = range(last_year + 1, by_year + 1)
     path = np.interp(years, [last_year, by_year], [start, coverage])

@@ -183,15 +183,23 @@ def update_rate(s: np.ndarray, parameters: np.ndarray, step: int, first: int, la
         walk = parameters[WALK + walked // STEPS_A_WALK, first:]
         for i in range(lanes):
             s[DRIFT + i] = walk[i] * DT / np.sqrt(5)
-    blend = f32(min(max(walked / STEPS_A_WALK, 0.0), 1.0))
+    if walked >= STEPS_A_WALK:  # the walk alone
+        for i in range(LANES):
+            s[RATE + i] += s[RATE + i] * exp_less_one(s[DRIFT + i])
+        return
+    blend = f32(max(walked / STEPS_A_WALK, 0.0))
     for i in range(LANES):
         odds = max(s[ODDS + i] * s[ODDS_DECAY + i], f32(1e-12))
         logistic = s[SPAN + i] / (ONE + odds)
         x = (ONE - blend) * (logistic - s[LOGISTIC + i]) + blend * s[DRIFT + i]
-        exp_x_less_one = x * (ONE + x * (f32(1 / 2) + x * (f32(1 / 6) + x * f32(1 / 24))))
-        s[RATE + i] += s[RATE + i] * exp_x_less_one
+        s[RATE + i] += s[RATE + i] * exp_less_one(x)
         s[ODDS + i] = odds
         s[LOGISTIC + i] = logistic
+
+
+@kernel
+def exp_less_one(x: np.float32) -> np.float32:
+    return x * (ONE + x * (f32(1 / 2) + x * (f32(1 / 6) + x * f32(1 / 24))))
 
 
 @kernel

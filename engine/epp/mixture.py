@@ -7,6 +7,9 @@ import numpy as np
 
 from engine.epp.likelihood import Linearisation
 
+# Than the local curvature says: the posterior's tails are heavier than a Gaussian's.
+WIDER = 1.1
+
 
 @dataclass(frozen=True, eq=False)
 class Component:
@@ -21,7 +24,8 @@ class Component:
     def at(cls, centre: np.ndarray, local: Linearisation) -> "Component":
         precision = local.precision
         gain = -np.linalg.solve(precision, local.by_parameter.T)
-        return cls(centre, np.linalg.cholesky(precision).T, gain, gain @ local.by_factor)
+        root = np.linalg.cholesky(precision).T / WIDER
+        return cls(centre, root, gain, gain @ local.by_factor)
 
     @cached_property
     def _colour(self) -> np.ndarray:
