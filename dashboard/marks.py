@@ -23,8 +23,9 @@ def marks_for(results: Results, area_ids: Iterable[str], year: int) -> list[Mark
         marks.append(Mark("simulated", words.SIMULATED))
     if year > settings.last_year:
         marks.append(Mark("projected", words.PROJECTED.format(last_year=settings.last_year)))
-    if _edited_districts(results, area_ids):
-        marks.append(Mark("edited", words.EDITED))
+    if edits := [district.edit for district in _edited_districts(results, area_ids)]:
+        is_what_if = any(edit.mode == "what_if" for edit in edits)
+        marks.append(Mark("edited", words.WHAT_IF if is_what_if else words.EDITED))
     return marks
 
 

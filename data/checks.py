@@ -1,6 +1,6 @@
 """Checks across a study's files: that together they hold what the engine needs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,14 @@ from data.grids import among
 from data.problems import Report, listing, year_spans
 from data.settings import FIRST_FITTED_YEAR, Settings
 from data.settings_file import SETTINGS_FILE
+from data.study import TARGET_QUANTITIES
 from data.tables import Table
 
 _FEW_PEOPLE = 1000
 _POPULATION_MISMATCH = 1.5  # a parent and the sum of its parts may differ by this factor
+
+_LEAP, _LEAST_LEAP = 4, 500  # from one year to the next: a factor, and people
+_ART_ESTABLISHED = 2010  # before, programmes really grew that fast
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,11 @@ def check_together(
         _warn_of_gaps(Checked(art.name, art.rows[ordinary], True), leaves, report)
     if art := tables.get("art"):
         _check_late_art(art, prevalence, settings, report)
+        scaled_up = ~art.rows["final"] & (art.rows["year"] >= _ART_ESTABLISHED)
+        _warn_of_leaps(Checked(art.name, art.rows[scaled_up], art.sound), ["on_art"], report)
     if calibration := tables.get("calibration"):
         _warn_of_unused_targets(calibration, settings, report)
+        _warn_of_leaps(calibration, TARGET_QUANTITIES, report)
 
 
 def _check_population(
@@ -124,6 +131,21 @@ def _warn_of_gaps(table: Checked, leaves: pd.DataFrame, report: Report) -> None:
     if len(lacking := leaves[usual & ~has_rows]):
         cause = f"There are no rows for {listing(labels(lacking))}; figures come from other areas."
         report.warn(table.name, cause, "Add rows if you have them.")
+
+
+def _warn_of_leaps(table: Checked, columns: Iterable[str], report: Report) -> None:
+    """A slipped digit in one district moves the others too, as they share a total."""
+    rows = table.rows.sort_values(["area_id", "year"])
+    follows = rows["area_id"].eq(rows["area_id"].shift()) & rows["year"].diff().eq(1)
+    for column in columns:
+        now, before = rows[column], rows[column].shift()
+        low, high = np.minimum(now, before), np.maximum(now, before)
+        Table(table.name, rows, report).warn(
+            follows & (high > _LEAP * low) & (high - low >= _LEAST_LEAP),
+            f"{column} of {{area_id}} leaps from {{before}} to {{{column}}} in {{year}}.",
+            "It is used as it stands. Check both years for a slipped digit.",
+            before=before,
+        )
 
 
 def _warn_of_unused_targets(calibration: Checked, settings: Settings, report: Report) -> None:

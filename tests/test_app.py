@@ -122,3 +122,11 @@ def test_a_mistake_exits_with_2_before_any_fitting(
 
 def test_an_export_never_replaces_a_study_s_own_file(hivatlas, study):
     assert "study's own files" in hivatlas("export", study, "--out", study / "art.csv", status=2)
+
+
+def test_check_warns_of_a_slipped_digit(hivatlas, tmp_path):
+    folder = made_up_folder(tmp_path / "study")
+    art = pd.read_csv(folder / "art.csv")
+    art.loc[14, "on_art"] *= 10
+    art.to_csv(folder / "art.csv", index=False)
+    assert "art.csv, row 16: on_art of AAA_1_1 leaps from" in hivatlas("check", folder)

@@ -5,6 +5,7 @@
   const h = React.createElement;
   const { use, drafts, ArtGrid } = hivatlas;
   const SHARE_LOST = "20";
+  const COVERAGE_GOAL = "90";
 
   function Field({ label, control, ...properties }) {
     const id = React.useId();
@@ -14,9 +15,9 @@
 
   function Presets({ presets, future, words, send }) {
     const [choice, setChoice] = React.useState({
-      name: presets[0][0], reach: future.at(-1), lose: future[0], share: SHARE_LOST,
+      name: presets[0][0], reach: future.at(-1), lose: future[0], share: SHARE_LOST, goal: COVERAGE_GOAL,
     });
-    const { name, share } = choice;
+    const { name } = choice, share = name === "reach" ? choice.goal : choice.share;
     const field = (key, label, control, properties) => h(Field, {
       label,
       control,
@@ -33,6 +34,7 @@
     }
     return h("form", { className: "presets", onSubmit },
       field("name", words.preset, "select", options(presets)),
+      name === "reach" && field("goal", words.share, "input", { type: "text", inputMode: "decimal" }),
       name === "reach" && field("reach", words.byYear, "select", years),
       name === "lose" && field("share", words.share, "input", { type: "text", inputMode: "decimal" }),
       name === "lose" && field("lose", words.fromYear, "select", years),

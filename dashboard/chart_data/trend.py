@@ -55,6 +55,8 @@ def trend_chart(results: Results, view: View) -> TimeChart:
             what = words.QUANTITIES[COUNT_BEHIND[shown.id]]
             notes.append(words.TARGET_PATH_NOTE.format(what=what))
     title, unit = words.label(shown, settings), words.unit(shown)
+    if settings.project_to > settings.last_year and not results.edits:
+        notes.append(words.PROJECTION_NOTE)
     return TimeChart(shown, title, unit, (*ids,), (*series,), settings.last_year, (*notes,))
 
 

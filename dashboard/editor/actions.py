@@ -47,7 +47,8 @@ class Preset(BaseModel):
         results, edit, share = draft.baseline, draft.edit, 0.0
         match self.name:
             case "reach":
-                edit = presets.reach_coverage(results, edit, self.year)
+                share = self._fraction() if self.share else presets.COVERAGE_GOAL
+                edit = presets.reach_coverage(results, edit, self.year, share)
             case "lose":
                 share = self._fraction()
                 edit = presets.lose_patients(results, edit, share, self.year)

@@ -24,6 +24,7 @@ from dashboard.exports.page import (
 from dashboard.exports.plots import draw_time_chart
 from dashboard.formats import format_estimate, format_parts, format_value
 from dashboard.layer import MapLayer, map_layer
+from dashboard.marks import edit_cautions
 from dashboard.view import View
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
@@ -64,7 +65,7 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     layer = map_layer(results, view)
 
     title = file_words.BRIEF_TITLE.format(name=area["area_name"], year=year)
-    notes = [words.BANDS, file_words.PATH_NOTE, words.BORDERS]
+    notes = [words.BANDS, words.RANKING, file_words.PATH_NOTE, words.BORDERS]
     if year <= last_year < results.years[-1]:  # only the trends and the goal look ahead
         notes.insert(0, words.PROJECTED.format(last_year=last_year))
     subtitle = _subtitle(results, area_id)
@@ -104,7 +105,8 @@ def _subtitle(results: Results, area_id: str) -> str:
 
 
 def _basis(results: Results, area_id: str) -> str:
-    area, warnings = results.areas.loc[area_id], results.warnings(area_id)
+    area, in_caption = results.areas.loc[area_id], edit_cautions(results, [area_id])
+    warnings = [warning for warning in results.warnings(area_id) if warning not in in_caption]
     sentences = [
         file_words.PREVALENCE_SOURCES.get(area["prevalence_source"], ""),
         file_words.ART_SOURCES.get(area["art_source"], ""),

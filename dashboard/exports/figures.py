@@ -94,7 +94,7 @@ def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -
     subject = file_words.STATISTIC_TITLES[layer.statistic].format(layer.title)
     title = _title(results, subject, view.within, view.year)
     explanation = words.explanation(layer.indicator, results.study.settings, view.target)
-    notes = [explanation, *layer.notes, words.BORDERS]
+    notes = [explanation, *layer.notes, words.RANKING, words.BORDERS]
     return make_caption(results, layer.ids, view.year, title, subtitle, notes)
 
 

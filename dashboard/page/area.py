@@ -176,8 +176,10 @@ def _highest(results: Results, view: View) -> list[Component]:
         for in_year in zip(highest, means, intervals, strict=True)
     ]
     level = int(inside["area_level"].max())
-    title = html.H3(words.HIGHEST.format(areas=figures.level_name(level, True)))
+    is_chance = INDICATORS[view.indicator].format == "probability"
+    pattern = words.MOST_PROBABLE if is_chance else words.HIGHEST
+    title = html.H3(pattern.format(areas=figures.level_name(level, True)))
     see_all = view_button(words.SEE_ALL, tab="table", within=view.area, level=level)
     ranking = Widget("Ranking", rows=rows, within=view.area, empty=f"{figures.NO_ESTIMATE}.")
     top = html.Div([title, see_all], className="section-heading")
-    return [html.Div([top, ranking, note([words.HIGHEST_NOTE])])]
+    return [html.Div([top, ranking, None if is_chance else note([words.HIGHEST_NOTE])])]

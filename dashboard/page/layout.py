@@ -27,7 +27,8 @@ def layout(results: Results) -> Component:
         strips.insert(0, _simulated_strip())
     return html.Div(
         [
-            html.Header([_header(results), *strips]),
+            html.Header(_header(results)),
+            html.Section(strips, className="strips", **aria(label=words.STATUS)),
             Widget("Workspace", [_map(settings), _side(settings)]),
             Widget("Notices"),
             *stores(),

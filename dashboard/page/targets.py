@@ -20,6 +20,7 @@ from dashboard.words import page as words
 from data.settings import Settings
 from engine.indicators import INDICATORS, REDUCTION_STEPS
 from engine.results import Results
+from engine.summaries import TARGETS
 
 
 def controls(settings: Settings) -> Component:
@@ -59,13 +60,37 @@ def panel(results: Results, view: View) -> Children:
     return [
         html.Div(
             [html.H2(results.areas.at[view.within, "area_name"])]
-            + [html.P(sentence) for sentence in sentences]
+            + [html.P(sentence) for sentence in (*sentences, *_own_chance(results, view))]
             + [note(unfinished)],
             className="verdict",
         ),
         *_on_track(results, view, below),
         *_ranges(results, view),
     ]
+
+
+def _own_chance(results: Results, view: View) -> list[str]:
+    """For the area on view; also for the year in which the target is due, if that is another."""
+    shown, settings = INDICATORS[view.indicator], results.study.settings
+    areas = areas_at(results, view.within, view.level)
+    values = results.values(shown.id, [view.within, *areas.index], view.target)[..., 0]
+    own = dict(zip(results.years.tolist(), values[0], strict=True))
+    if np.isnan(own[view.year]):
+        return []
+    name, chance = results.areas.at[view.within, "area_name"], format_value(shown, own[view.year])
+    sentences = [words.OWN_CHANCE.format(name=name, chance=chance, year=view.year)]
+    is_goal = shown.id in TARGETS and settings.baseline_year == min(GOALS)
+    for year, fall in GOALS.items():
+        if is_goal and fall == view.target and year != view.year and year in own:
+            when_due = words.WHEN_DUE.format(
+                year=year,
+                verb=words.DUE_VERBS[year > settings.last_year],
+                chance=format_value(shown, own[year]),
+                count=f"{(values[1:, year - settings.first_year] >= PROBABLE).sum():,}",
+                areas=figures.count_of(len(areas), int(areas["area_level"].max())),
+            )
+            sentences.append(when_due)
+    return [" ".join(sentences)]
 
 
 def _on_track(results: Results, view: View, level: int) -> list[Component]:

@@ -43,13 +43,13 @@ REPORTED_EXPLAINED = (
 )
 UNREPORTED_EXPLAINED = "This district reports no ART, so its figures were filled in."
 PRESETS = {
-    "reach": "Reach 90% coverage",
+    "reach": "Raise coverage",
     "lose": "Lose patients",
     "hold": "Hold coverage",
     "national": "National coverage",
 }
 PRESETS_FILLED = {
-    "reach": "Coverage rises steadily to 90% by the end of {year}.",
+    "reach": "Coverage rises steadily to {share:g}% by the end of {year}.",
     "lose": "{share:g}% of patients are lost in {year}, and coverage stays at that lower level.",
     "hold": "Coverage holds from now on, as it does in any year without a plan.",
     "national": "Past years now have the country's coverage. A refit shows how much the "
@@ -93,7 +93,7 @@ WAS = "Was {figure}"
 TOO_MANY_COLUMNS = "Paste one column of figures, or two columns: years and figures."
 TOO_MANY_ROWS = "This paste has more than {most} rows. Paste one district's years only."
 AS_FRACTIONS = "These were read as fractions, so 0.5 is 50%."
-SHARE_NEEDED = "Give the share of patients lost as a number from 1 to 100."
+SHARE_NEEDED = "Give the percentage as a number from 1 to 100."
 FILE_READ = "Read {years} from {name}."
 
 # The result

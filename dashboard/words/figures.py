@@ -30,9 +30,11 @@ _UNITS = {
 }
 
 # Marks and notes
-SIMULATED = "Simulated data: district figures are simulated, not for decisions."
+SIMULATED = "Totals and district figures are simulated, not for decisions."
 PROJECTED = "Projection: years after {last_year} are projected."
 EDITED = "Edited: a user changed the treatment (ART) figures."
+WHAT_IF = "Edited as a what-if: a scenario, not what happened."
+RANKING = "Where intervals overlap, the order of areas is uncertain."
 BORDERS = "Borders and names imply no position on the legal status of any territory."
 UNDEFINED_YET = "Change is measured from {baseline}, so there is no value for {year}."
 UNFINISHED = "{areas} left out: the fit has not finished there."
@@ -50,6 +52,7 @@ TARGET_PATH_NOTE = (
     "The target path follows the UNAIDS goals: 75% fewer {what} than in 2010 by 2020, "
     "and 90% fewer by 2030."
 )
+PROJECTION_NOTE = "Projections hold treatment coverage, and transmission at its recent rate."
 IPR_LINE = "Target: below 0.03"
 REDUCTION_LINE = "Target: {target:.0%} fall"
 FIT_TITLE = "Estimated and observed HIV prevalence"

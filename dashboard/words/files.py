@@ -71,8 +71,8 @@ PROGRESS = "Progress since {baseline}"
 PROGRESS_HEADS = ("Fall by {year} (negative: a rise)", "Probability of a 75% fall by {year}")
 GOAL_HEADS = {False: "Of a 90% fall by {year}", True: "Of 90% by {year} (projected)"}
 IPR_CHANCE = (
-    "The probability that the incidence-prevalence ratio is below 0.03 in {year}, the level at "
-    "which an epidemic shrinks: {chance}."
+    "The probability that the incidence-prevalence ratio is below 0.03 in {year}, the UNAIDS "
+    "benchmark for epidemic control: {chance}."
 )
 PATH_NOTE = (
     "Target paths lead to 75% fewer infections and deaths than in 2010 by 2020, and 90% by 2030."
@@ -92,4 +92,4 @@ ART_SOURCES = {
     "national": "Treatment figures rest on national coverage.",
     "mixed": "The source of treatment figures differs between districts.",
 }
-MORE_WARNINGS = "The dashboard lists {count} more."
+MORE_WARNINGS = "Further warnings, in the dashboard: {count}."

@@ -19,8 +19,9 @@ SEARCH = "Find a country, province or district"
 ABOUT = "About"
 SHARE = "Share"
 DOWNLOAD = "Download"
+STATUS = "State of the figures"
 SIMULATED = "Simulated data."
-SIMULATED_EXPLAINED = "The district figures here are simulated and are not for decisions."
+SIMULATED_EXPLAINED = "District figures and all totals are simulated, and are not for decisions."
 LOAD_REAL_DATA = "How to load real data"
 INDICATOR = "Indicator"
 INDICATOR_GROUPS = {
@@ -84,12 +85,13 @@ KEY_FIGURES = {
     "plhiv": "Living with HIV",
     "art_coverage": "On treatment",
 }
-BANDS = "The true value very likely (95%) lies inside the shaded band."
+BANDS = "The shaded band is the range that the model finds very likely (95%)."
 CHART = "Chart"
 CHARTS = {"trend": "Trend", "fit": "Fit to data", "art": "Treatment"}
 COMPARE = "Compare with another area"
 STOP_COMPARING = "Remove {name} from the comparison"
 HIGHEST = "Highest {areas}"
+MOST_PROBABLE = "Most probable {areas}"
 HIGHEST_NOTE = "Where intervals overlap, the order is uncertain."
 SEE_ALL = "See all in the table"
 PENDING = "Still being estimated"
@@ -141,9 +143,14 @@ TARGET = "Fall since {baseline}"
 TARGET_NAMES = {75: "75% (2020 target)", 90: "90% (2030 goal)"}
 TARGETS_EXPLAINED = (
     "UNAIDS aims for 75% fewer new infections and deaths than in 2010 by 2020, and 90% fewer by "
-    "2030. IPR is new infections per person living with HIV: below 0.03, an epidemic shrinks."
+    "2030. IPR is new infections per person living with HIV: its benchmark is below 0.03."
 )
 SEE_2030 = "See the 90% goal in 2030"
+OWN_CHANCE = "The probability for {name} as a whole is {chance} by {year}."
+WHEN_DUE = (
+    "By {year}, the year of this target, it {verb} {chance}, and 50% or more in {count} of {areas}."
+)
+DUE_VERBS = {False: "was", True: "is projected to be"}
 CHOOSE_GOAL = "Choose a goal above to see which areas are on track."
 PROBABILITY = "Probability"
 PROBABLE_AREAS = "{areas} that probably did"
@@ -202,8 +209,8 @@ STUDY_EXTENT = (
 STUDY_PROJECTED = ", projected to {year}"
 STUDY_NOTES = "What was assumed or left out"
 ABOUT_SIMULATED = (
-    "The district figures in this study are simulated. They show what the atlas can do and say "
-    "nothing about any real district: do not use them for decisions."
+    "The district figures in this study are simulated, and so are all their totals. They show what "
+    "the atlas can do and say nothing about any real place: do not use them for decisions."
 )
 REAL_DATA = "Load real data"
 REAL_DATA_STEPS = (

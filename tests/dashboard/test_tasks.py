@@ -216,3 +216,12 @@ def test_a_colleague_opens_the_exact_view_from_a_link(site, visit):
     expect(sender.page.locator("#area h2")).to_have_text(site.name(site.country))
     sender.page.reload()
     expect(sender.page.locator(".map-heading h2")).to_have_text("HIV prevalence, 2007")
+
+
+def test_targets_give_the_areas_own_chance_and_that_of_the_year_they_were_due(site, visit):
+    page = visit(f"{site.url}?within={site.country}&tab=targets&indicator=p_deaths_target").page
+    for year in (site.last_year, 2020):
+        chance = site.estimates("p_deaths_target", [site.country], year).iloc[0]
+        text = re.escape(format_parts(INDICATORS["p_deaths_target"], *chance)[0])
+        pattern = f"By 2020, .* {text}, and" if year == 2020 else f"whole is {text} by {year}"
+        expect(page.locator(".verdict")).to_contain_text(re.compile(pattern))
