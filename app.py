@@ -201,7 +201,9 @@ def refit(
     _check_request(study, out, TABLE_ENDINGS, [], [])
     if out.resolve() == art.resolve():
         raise InputError(Problem(str(out), "This is the ART file.", "Choose another name."))
-    rows = read_art_file(art, art.name, set(study.areas.index) - {area})
+    rows = read_art_file(
+        art, art.name, study.areas["area_name"].drop(area, errors="ignore").to_dict()
+    )
     terminal.warn(rows.attrs["warnings"])
     on_art, coverage = (
         rows.set_index("year")[c].dropna().to_dict() for c in ("on_art", "coverage")

@@ -26,6 +26,7 @@ LAST_YEAR, BASELINE, FIRST_REPORTED = 2018, 15, 2000
 NOISE_SD, NOISE_CORRELATION = 0.08, 0.9
 COVARIANCE = NOISE_SD**2 * NOISE_CORRELATION ** np.abs(YEARS[:, None] - YEARS)
 POPULATION = 1e5 * 1.03 ** np.arange(LAST_YEAR - 1970 + 2)
+CANDIDATES = 256  # at a time, since most draws from the prior are no epidemic
 BINS = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
 
 
@@ -56,12 +57,13 @@ def observed_epidemics(rng: np.random.Generator) -> Iterator[tuple[Model, Counts
     noise_root = np.linalg.cholesky(COVARIANCE)
     while True:
         model = random_model(rng)
-        normal = rng.standard_normal((prior.parameter_count(LAST_YEAR), 1))
-        truth = simulate(model, normal, sd * rng.standard_normal((3, 1)) - sd**2 / 2)
-        prevalence = indicator_draws(truth, "prevalence", BASELINE)[:, 0].astype(float)
-        observed = ndtri(prevalence) + noise_root @ rng.standard_normal(len(YEARS))
-        if ndtri(0.005) <= observed[BASELINE] <= ndtri(0.4):
-            yield model, truth, observed
+        normal = rng.standard_normal((prior.parameter_count(LAST_YEAR), CANDIDATES))
+        truths = simulate(model, normal, sd * rng.standard_normal((3, CANDIDATES)) - sd**2 / 2)
+        prevalence = indicator_draws(truths, "prevalence", BASELINE).astype(float)
+        observed = ndtri(prevalence) + noise_root @ rng.standard_normal(prevalence.shape)
+        is_epidemic = (ndtri(0.005) <= observed[BASELINE]) & (observed[BASELINE] <= ndtri(0.4))
+        for first in np.flatnonzero(is_epidemic)[:1]:
+            yield model, Counts(truths.draws[..., [first]], truths.population), observed[:, first]
 
 
 def run(cases: int, seed: int = 0) -> pd.DataFrame:

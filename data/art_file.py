@@ -1,6 +1,6 @@
 """One district's ART by year, as given to a refit."""
 
-from collections.abc import Container
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,12 +12,12 @@ from data.tables import read_table
 
 
 def read_art_file(
-    source: Path | bytes, name: str, other_areas: Container[str] = ()
+    source: Path | bytes, name: str, other_areas: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
     """Columns `year`, `on_art` and `coverage`, with one of the last two in each row.
 
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
-    A file whose `area_id` is one of `other_areas` is refused. Unknown ids are the user's own.
+    A file whose `area_id` is among `other_areas` (names by id) is refused.
     """
     table = read_table(source, name, columns=("year", "on_art", "coverage", "final", "indicator"))
     keys = ["area_id", "area_name"]
@@ -26,8 +26,8 @@ def read_art_file(
             cause = f"The file has rows for several areas: {listing(areas)}."
             raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
     for area_id in table.ids("area_id").unique():
-        if area_id in other_areas:
-            cause = f"Its area_id says that these are the figures of {area_id}."
+        if other_areas and area_id in other_areas:
+            cause = f"Its area_id says that these are the figures of {other_areas[area_id]}."
             raise InputError(Problem(name, cause, "Use it for that area, or delete that column."))
     unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
     rows = check_table(unkeyed, "art", areas=None, one_area=True)

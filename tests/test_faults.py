@@ -224,7 +224,9 @@ def test_the_cache_keeps_to_its_limit_and_can_be_shown_and_cleared(small, tmp_pa
 
     run("export", small.folder, "--out", out, **limited)
     check_export(out, small)
-    assert 0 < held() <= 1_000_000
+    assert held() <= 1_000_000
+    run("fit", small.folder, cache=cache)
+    assert held() > 1_000_000  # so the limit was what held it
 
     shown = run("cache", **limited)
     assert str(cache) in shown

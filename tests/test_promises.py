@@ -44,7 +44,9 @@ def assert_reproduces(released, now):
     allowed = (0.05 * width + 1e-3 * then["mean"].abs()).fillna(0.07)
     assert ((now["mean"] - then["mean"]).abs() <= allowed).all()
     gap = (now["upper"] - now["lower"] - width).abs()
-    assert (gap <= 0.25 * width + 1e-3 * then["mean"].abs())[width.notna()].all()
+    # A count on ART has an interval only by the few draws that cannot place it, so that varies.
+    slack = then["mean"].abs() * then["indicator"].eq("on_art").map({True: 0.03, False: 1e-3})
+    assert (gap <= 0.25 * width + slack)[width.notna()].all()
 
 
 @each_release

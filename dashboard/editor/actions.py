@@ -73,7 +73,9 @@ Action = Annotated[Enter | Restore | Preset, Field(discriminator="kind")]
 def upload(draft: Draft, content: bytes, name: str) -> Outcome:
     """The file's years replace the draft's, as `hivatlas refit` would read them."""
     name = shorten(name)
-    art = read_art_file(content, name, draft.baseline.areas.index.drop(draft.edit.area_id))
+    art = read_art_file(
+        content, name, draft.baseline.areas["area_name"].drop(draft.edit.area_id).to_dict()
+    )
     entries = []
     for year, people, coverage in art[["year", "on_art", "coverage"]].itertuples(index=False):
         column: Column = "coverage" if pd.isna(people) else "on_art"

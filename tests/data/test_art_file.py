@@ -58,5 +58,5 @@ def test_faults(text, message):
 
 
 def test_the_file_of_another_area_is_refused():
-    with pytest.raises(InputError, match="figures of E"):
-        read_art_file(b"area_id,year,on_art\nE,2018,5\n", "art.csv", other_areas={"E"})
+    with pytest.raises(InputError, match="figures of East"):
+        read_art_file(b"area_id,year,on_art\nE,2018,5\n", "art.csv", other_areas={"E": "East"})
