@@ -79,7 +79,7 @@ def test_malawis_surveys_are_predicted_better_than_by_their_national_figure(left
     assert 0.9 < np.average(left_out["covered"], weights=left_out["districts"]) < 0.98
 
 
-KNOWN_MISS = pytest.mark.xfail(strict=True, reason="23 of 28 are covered; see docs/inputs.md")
+KNOWN_MISS = pytest.mark.xfail(strict=True, reason="23 of 28 are covered; see docs/validation.md")
 
 
 @pytest.mark.parametrize("year", [2004, 2010, pytest.param(2015, marks=KNOWN_MISS), 2016])
