@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, get_args
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import parse_qs
 
 from dashboard.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.view import MAX_COMPARED, AreaChart, Statistic, Tab, View
@@ -47,11 +47,6 @@ def to_parameters(view: View) -> Parameters:
         "chart": view.chart,
         "edit": encode_edits(view.edits),
     }
-
-
-def to_query(view: View) -> str:
-    """The part of a link after `?`."""
-    return urlencode(to_parameters(view), doseq=True, safe=":,")
 
 
 def read_view(query: str, results: Results) -> tuple[View, list[str]]:

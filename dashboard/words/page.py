@@ -68,10 +68,6 @@ KIND_IN = "{kind} in"
 WHOLE_STUDY = "Total of {countries}"
 ZOOM_IN = "Look inside"
 EDIT_ART = "Edit ART"
-EDIT_HINT = (
-    "Treatment (ART) figures are edited one district at a time, to correct them or to try a "
-    "scenario. Click a district on the map, or find it by name."
-)
 IN_YEAR = "{label}, {year}"
 BY_YEAR = "{label}, by {year}"
 PROJECTED = "{title} (projection)"

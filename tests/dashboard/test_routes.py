@@ -58,7 +58,8 @@ def test_every_indicator_fills_map_table_and_panels(get, indicator):
     rows = get(f"/data/table?indicator={indicator}").json["rows"]
     assert [row["mean"] for row in rows] == sorted((row["mean"] for row in rows), reverse=True)
     panels = drawn(results(), view(indicator=indicator))
-    assert "area-chart" in panels["area"] and "Highest districts" in panels["area"]
+    heading = "Most probable districts" if indicator.startswith("p_") else "Highest districts"
+    assert "area-chart" in panels["area"] and heading in panels["area"]
     assert "range-chart" in panels["targets"]
     assert "half of all" in panels["concentration"]
 

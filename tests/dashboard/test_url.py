@@ -1,14 +1,20 @@
+from urllib.parse import urlencode
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.url import default_view, read_view, to_parameters, to_query
+from dashboard.url import default_view, read_view, to_parameters
 from tests.dashboard.awkward_study import EDIT, results, view
 
 LINK = (
     "indicator=p_deaths_target&level=1&year=2030&within=A&area=A1&compare=A2&compare=-12"
     "&target=90&tab=targets&chart=fit&edit=-12~what_if~2017:1234,1500"
 )
+
+
+def to_query(view):
+    return urlencode(to_parameters(view), doseq=True, safe=":,")
 
 
 def test_a_released_link_keeps_its_meaning():
