@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dashboard import formats
-from dashboard.chart_data.targets import COUNT_BEHIND
+from dashboard.chart_data.targets import COUNT_BEHIND, is_change
 from dashboard.geometry import geometry_key, label_places
 from dashboard.layer import areas_at, map_layer
-from dashboard.page.titles import is_change, title_pattern
+from dashboard.page.titles import title_pattern
 from dashboard.scales import NO_ESTIMATE_COLOUR
 from dashboard.scenario import Source
 from dashboard.url import default_view, levels_below, to_parameters

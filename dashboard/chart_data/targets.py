@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.layer import areas_at
 from dashboard.view import View
 from dashboard.words import figures as words
-from engine.indicators import REDUCTION_TARGET, indicator
+from engine.indicators import REDUCTION_TARGET, Indicator, indicator
 from engine.results import Results
 
 # The fall in new infections and in deaths that is due by each year.
@@ -46,10 +46,14 @@ def targets_sentence(results: Results, view: View) -> str:
     return words.targets_sentence(view.indicator, settings, view.target, view.year, level, counts)
 
 
+def is_change(shown: Indicator) -> bool:
+    """Whether it is measured from the baseline year, and so has no value until after it."""
+    return shown.scale != "sequential" and shown.id != "p_ipr_target"
+
+
 def why_empty(results: Results, view: View) -> str:
     """The sentence for a view in which no area has a value."""
     shown, baseline = indicator(view.indicator), results.study.settings.baseline_year
-    is_change = shown.scale != "sequential" and shown.id != "p_ipr_target"
-    if is_change and view.year <= baseline:
+    if is_change(shown) and view.year <= baseline:
         return words.UNDEFINED_YET.format(baseline=baseline, year=view.year)
     return f"{words.NO_ESTIMATE}."

@@ -1,14 +1,10 @@
 """Titles that name an indicator and a year."""
 
+from dashboard.chart_data.targets import is_change
 from dashboard.words import figures
 from dashboard.words import page as words
 from data.settings import Settings
 from engine.indicators import Indicator
-
-
-def is_change(shown: Indicator) -> bool:
-    """Whether it is measured from the baseline year, and so has no value until after it."""
-    return shown.scale != "sequential" and shown.id != "p_ipr_target"
 
 
 def title_pattern(shown: Indicator, settings: Settings, target: float) -> str:
