@@ -14,7 +14,7 @@ import typer
 from typer import Argument, Option
 
 from dashboard import terminal
-from data.problems import InputError, Problem
+from data.problems import InputError, Problem, counted
 from engine.errors import FitError
 
 if TYPE_CHECKING:
@@ -85,11 +85,11 @@ def serve(
 def check(folder: Annotated[Path, Argument(metavar="STUDY", help="A study folder.")]) -> None:
     """List every problem of a study, with its file, row and remedy."""
     study = _read(folder)
-    settings, count = study.settings, terminal.count
+    settings = study.settings
     terminal.say(
-        f"{settings.title}: no errors, {count(len(study.warnings), 'warning')}. "
-        f"{count(len(study.leaves), 'district')} in "
-        f"{count(len(study.countries), 'country', 'countries')}, "
+        f"{settings.title}: no errors, {counted(len(study.warnings), 'warning')}. "
+        f"{counted(len(study.leaves), 'district')} in "
+        f"{counted(len(study.countries), 'country', 'countries')}, "
         f"{settings.first_year}-{settings.last_year}."
     )
 
@@ -226,7 +226,7 @@ def cache(clear: Annotated[bool, Option("--clear", help="Empty it.")] = False) -
         store.clear()
     entries, size = store.usage()
     terminal.say(
-        f"{store.folder}: {terminal.count(entries, 'entry', 'entries')}, "
+        f"{store.folder}: {counted(entries, 'entry', 'entries')}, "
         f"{size / 1e6:,.0f} MB of at most {store.limit / 1e6:,.0f} MB."
     )
 

@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from data.problems import counted
+
 if TYPE_CHECKING:
     from engine.results import Results
     from engine.run import Progress
@@ -27,17 +29,13 @@ def warn(warnings: Iterable[object]) -> None:
         complain(f"Warning: {warning}")
 
 
-def count(number: int, one: str, several: str = "") -> str:
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
 def describe(progress: "Progress") -> str:
     """
     >>> from engine.run import Progress
     >>> describe(Progress(1200, 4550, 30, 47, seconds_left=95))
     '1,200 of 4,550 districts, 30 of 47 countries, about 1:35 left'
     """
-    parts = [f"{progress.done:,} of {count(progress.total, 'district')}"]
+    parts = [f"{progress.done:,} of {counted(progress.total, 'district')}"]
     if progress.countries_total > 1:
         parts.append(f"{progress.countries_done} of {progress.countries_total} countries")
     if progress.seconds_left:
@@ -89,7 +87,7 @@ def progress_bar() -> Iterator[ProgressBar]:
 
 def report_fit(results: "Results", fitted: int) -> None:
     leaves = results.areas.query("is_leaf")
-    say(f"Fitted {count(fitted, 'district')}; {len(leaves) - fitted:,} came from the cache.")
+    say(f"Fitted {counted(fitted, 'district')}; {len(leaves) - fitted:,} came from the cache.")
     say(f"{leaves['converged'].sum():,} of {len(leaves):,} converged.")
     report_unsettled(results)
 

@@ -69,6 +69,14 @@ def listing(items: Sequence[object], limit: int = EXAMPLES) -> str:
     return shown if len(items) <= limit else f"{shown} and {len(items) - limit:,} more"
 
 
+def counted(number: int, one: str, several: str = "") -> str:
+    """
+    >>> counted(1, "district"), counted(4545, "district"), counted(2, "country", "countries")
+    ('1 district', '4,545 districts', '2 countries')
+    """
+    return f"{number:,} {one if number == 1 else several or one + 's'}"
+
+
 def year_spans(years: Iterable[int]) -> str:
     """Years as runs.
 

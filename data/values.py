@@ -12,6 +12,7 @@ from data.study import TARGET_QUANTITIES
 from data.tables import Table
 
 MAX_PEOPLE = 1e10
+ASSUMED_SAMPLE = 1000  # people, behind a prevalence with no stated uncertainty
 MAX_COVERAGE = 2  # clinics serve non-residents, so coverage can pass 1; beyond this it is percent
 _HIGH_PREVALENCE = 0.6
 _MAX_BACKGROUND_MORTALITY = 0.5

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from data.problems import year_spans
+from data.problems import counted, year_spans
 from engine.calibration import PLAUSIBLE_FACTORS, QUANTITIES, Calibration
 from engine.edits import ArtEdit
 from engine.epp import model as m
@@ -75,17 +75,20 @@ def failed_country(name: str, cause: str) -> str:
 
 def failed_below(count: int) -> str:
     return (
-        f"{_districts(count)} here could not be fitted. The total assumes the average rates of "
-        "the rest of the country there."
+        f"{counted(count, 'district')} here could not be fitted. The total assumes the average "
+        "rates of the rest of the country there."
     )
 
 
 def not_converged_below(count: int, of: int) -> str:
-    return f"The fit did not converge in {count:,} of {_districts(of)}; the total includes them."
+    districts = counted(of, "district")
+    return f"The fit did not converge in {count:,} of {districts}; the total includes them."
 
 
 def shortfall_below(count: int) -> str:
-    return f"In {_districts(count)}, some ART figures exceed the people who could be treated."
+    return (
+        f"In {counted(count, 'district')}, some ART figures exceed the people who could be treated."
+    )
 
 
 def interruption(years: Iterable[int]) -> str:
@@ -101,7 +104,3 @@ def describe(edit: ArtEdit, area_name: str) -> str:
     figures += [(year, f"{100 * share:.4g}% coverage") for year, share in edit.coverage]
     listed = ", ".join(f"{year}: {figure}" for year, figure in sorted(figures))
     return f"{'Refit' if edit.mode == 'refit' else 'What-if'} of {area_name} with ART of {listed}"
-
-
-def _districts(count: int) -> str:
-    return "1 district" if count == 1 else f"{count:,} districts"

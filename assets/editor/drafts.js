@@ -7,7 +7,7 @@ hivatlas.drafts = (() => {
   let turn = Promise.resolve();
   update({ drafts: {} });
 
-  const isOf = (area) => (code) => code.split("~").slice(0, -2).join("~") === area;
+  const isOf = (area) => (code) => hivatlas.view.editedArea(code) === area;
   /** The code of the district's edit in the URL, if it has one. */
   const inForce = (area, codes = state.view.edit) => codes.find(isOf(area));
 

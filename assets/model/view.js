@@ -87,6 +87,8 @@ hivatlas.view = (() => {
     goTo,
     readAddress,
     link: () => `${location.origin}${hivatlas.base}?${query()}`,
+    /** The district of an `edit` parameter, whose id may itself hold a tilde. */
+    editedArea: (code) => code.split("~").slice(0, -2).join("~"),
     yearIndex: (view) => view.year - state.study.firstYear,
   };
 })();

@@ -29,7 +29,7 @@
   function Edits() {
     const { edit } = use("view");
     if (!edit.length) return null;
-    const ids = edit.map((code) => code.split("~").slice(0, -2).join("~"));
+    const ids = edit.map(hivatlas.view.editedArea);
     return h("div", { className: "strip strip-edited" },
       h("span", null, h("strong", null, say("editsInForce")), " ", say("editsExplained")),
       ids.map((area) => h(hivatlas_widgets.AreaLink, { key: area, area, changes: { tab: "edit" } })),

@@ -6,8 +6,7 @@ from functools import cached_property
 import geopandas as gpd
 import pandas as pd
 
-from data.importers.report import counted
-from data.problems import InputError, Problem
+from data.problems import InputError, Problem, counted
 
 
 @dataclass(frozen=True, eq=False)

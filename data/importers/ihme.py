@@ -15,9 +15,9 @@ from data.importers.countries import iso3_of
 from data.importers.geography import GEOGRAPHY_CREDIT, population_by_overlap
 from data.importers.ihme_file import coded_ids, prevalence_rows, read_estimates
 from data.importers.national import ART_NOTE, art_table, target_table
-from data.importers.report import Imported, ImportReport, counted, finish, listed
+from data.importers.report import Imported, ImportReport, finish, listed
 from data.importers.workbook import read_workbook
-from data.problems import InputError, Problem, Report, year_spans
+from data.problems import InputError, Problem, Report, counted, year_spans
 from data.study_tables import check_table, empty_table, sought_columns
 from data.tables import read_table
 

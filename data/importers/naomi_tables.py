@@ -7,9 +7,9 @@ import pandas as pd
 
 from data.importers.hierarchy import Hierarchy
 from data.importers.naomi_files import stratified_rows
-from data.importers.report import ImportReport, counted, listed
+from data.importers.report import ImportReport, listed
 from data.importers.strata import AGES_15_49, OLDEST, by_indicator, for_everyone, total
-from data.problems import year_spans
+from data.problems import counted, year_spans
 from data.tables import Table
 
 KEYS = ["area_id", "year"]

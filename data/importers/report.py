@@ -8,7 +8,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from data.problems import listing, shorten
+from data.problems import counted, listing, shorten
 from data.settings import Settings
 from data.study import Study
 from data.writing import make_study, write_study
@@ -89,10 +89,6 @@ def finish(
     if out is not None:
         write_study(study, out)
     return Imported(study, report)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
 def listed(names: Iterable[object]) -> str:

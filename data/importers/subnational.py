@@ -7,11 +7,11 @@ import pandas as pd
 
 from data.importers.aliases import SHIPPED, Alias, aliased_areas, read_aliases
 from data.importers.matching import LEVEL_NAMES, Gazetteer, Matches, Place, match_names
-from data.importers.report import ImportReport, Unmatched, counted, listed
+from data.importers.report import ImportReport, Unmatched, listed
 from data.importers.subnational_file import UNSTATED
-from data.problems import InputError, Problem, year_spans
+from data.problems import InputError, Problem, counted, year_spans
+from data.values import ASSUMED_SAMPLE
 
-ASSUMED_SAMPLE = 1000  # as in the engine, for a prevalence with no stated uncertainty
 LEAST_SHARE = 0.5  # of a level's names must be found, or it is another division of the country
 UNIT_SLIP = 15  # a table this many times above or below the national figure is in another unit
 

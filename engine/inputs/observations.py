@@ -6,11 +6,11 @@ from scipy.special import ndtr, ndtri
 
 from data.settings import FIRST_FITTED_YEAR
 from data.study import Study
+from data.values import ASSUMED_SAMPLE
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.yearly import YEARS
 
 LONG_SERIES = 10  # years
-ASSUMED_SAMPLE = 1000  # people, behind a row with only a mean
 BOUNDS_IN_SDS = 3.92
 SMALLEST_SD = 0.005  # no smooth curve can follow a rounded series more closely
 COVERED = 0.9  # a total is redundant once its parts hold this share of its population
