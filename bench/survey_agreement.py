@@ -3,16 +3,12 @@
 Usage: python -m bench.survey_agreement STUDY
 """
 
-import argparse
-import sys
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from data.problems import InputError
-from data.reading import read_study
+from bench.surveys import district_samples, print_check
 from data.study import Study
 
 
@@ -22,10 +18,8 @@ def compare_surveys(study: Study) -> pd.DataFrame:
     `design_effect` is the one that sampling error alone would need to explain their differences.
     `beyond_shift` is the same once the difference common to all districts is taken out.
     """
-    table = study.prevalence
-    sampled = table[table["sample_size"].notna() & table["area_id"].isin(study.leaves)]
     results = []
-    for country_id, rows in sampled.groupby(sampled["area_id"].map(study.areas["country_id"])):
+    for country_id, rows in district_samples(study).groupby("country"):
         for (_, first), (_, second) in combinations(rows.groupby(["year", "source"]), 2):
             both = first.merge(second, on="area_id", suffixes=("_1", "_2"))
             if len(both) > 1 and both["year_2"].iloc[0] - both["year_1"].iloc[0] <= 1:
@@ -48,15 +42,8 @@ def _disagreement(both: pd.DataFrame) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", type=Path, help="a study folder")
-    try:
-        results = compare_surveys(read_study(parser.parse_args().study))
-    except InputError as error:
-        sys.exit(str(error))
-    if results.empty:
-        sys.exit("This study needs two surveys, at most a year apart, with district sample sizes.")
-    print(results.to_string(index=False, float_format="{:.1f}".format))
+    needs = "This study needs two surveys, at most a year apart, with district sample sizes."
+    print_check(compare_surveys, __doc__, needs, "{:.1f}")
 
 
 if __name__ == "__main__":

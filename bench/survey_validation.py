@@ -3,17 +3,13 @@
 Usage: python -m bench.survey_validation STUDY
 """
 
-import argparse
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import betainc, ndtr, ndtri
 
-from data.problems import InputError
-from data.reading import read_study
+from bench.surveys import district_samples, print_check
 from data.settings import FIRST_FITTED_YEAR
 from data.study import Study
 from engine.inputs.hierarchy import Hierarchy
@@ -33,15 +29,10 @@ def leave_one_survey_out(study: Study) -> pd.DataFrame:
     two out. The errors are mean absolute ones: of the prediction, and of giving every district
     the survey's own national figure, which the model has not seen.
     """
-    table = study.prevalence
-    sampled = table[
-        table["sample_size"].notna()
-        & table["area_id"].isin(study.leaves)
-        & table["year"].between(FIRST_FITTED_YEAR, study.settings.last_year)
-    ]
-    countries = sampled["area_id"].map(study.areas["country_id"])
+    table, sampled = study.prevalence, district_samples(study)
+    sampled = sampled[sampled["year"].between(FIRST_FITTED_YEAR, study.settings.last_year)]
     results = []
-    for (country_id, source, year), survey in sampled.groupby([countries, "source", "year"]):
+    for (country_id, source, year), survey in sampled.groupby(["country", "source", "year"]):
         # Its rows for larger areas go too.
         same = table["sample_size"].notna() & table["source"].eq(source) & table["year"].eq(year)
         rest = replace(study, prevalence=table[~same]).only([country_id])
@@ -82,15 +73,8 @@ def _covered(share: np.ndarray, size: np.ndarray, mean: np.ndarray, variance: np
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", type=Path, help="a study folder")
-    try:
-        results = leave_one_survey_out(read_study(parser.parse_args().study))
-    except InputError as error:
-        sys.exit(str(error))
-    if results.empty:
-        sys.exit("This study needs district rows with a sample_size, and other rows beside them.")
-    print(results.to_string(index=False, float_format="{:.1%}".format))
+    needs = "This study needs district rows with a sample_size, and other rows beside them."
+    print_check(leave_one_survey_out, __doc__, needs, "{:.1%}")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,9 @@ from typing import IO
 
 import flask
 
+from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name
 from dashboard.layer import areas_at
-from dashboard.routes import explain_refusals, refusal, requested_view
+from dashboard.routes import explain_refusals, refusal, whole_view
 from dashboard.scenario import BusyError, Source, results_for
 from dashboard.view import View
 from dashboard.words import page as words
@@ -30,12 +31,7 @@ def download_routes(source: Source) -> flask.Blueprint:
 
     @routes.get("/download/<what>.<ending>")
     def download(what: str, ending: str) -> flask.Response:
-        # The exports bring matplotlib with them, which would hold up the server's start.
-        from dashboard.exports.files import MEDIA_TYPES
-
-        view, notices = requested_view(source)
-        if notices:  # a file cannot show a notice, and must not pass for the one asked for
-            return refusal(" ".join(notices), HTTPStatus.BAD_REQUEST)
+        view = whole_view(source)
         if ending not in _endings(what):
             return refusal(words.NO_SUCH_DOWNLOAD, HTTPStatus.NOT_FOUND)
         if what == "study":
@@ -63,7 +59,8 @@ def _slot(slots: threading.Semaphore, apology: str) -> Iterator[None]:
 
 
 def _endings(what: str) -> tuple[str, ...]:
-    from dashboard.exports.figures import CHARTS, FIGURE_ENDINGS
+    # These bring matplotlib with them, which would hold up the server's start.
+    from dashboard.exports.figures import CHARTS
     from dashboard.exports.tables import TABLE_ENDINGS
 
     if what in ("table", "series", "study"):
@@ -98,8 +95,6 @@ def _whole_study(results: Results, view: View, ending: str) -> IO[bytes]:
 
 
 def _file_name(results: Results, view: View, what: str, ending: str) -> str:
-    from dashboard.exports.files import file_name
-
     settings, names = results.study.settings, results.areas["area_name"]
     parts = {
         "study": [settings.title],

@@ -13,12 +13,11 @@ from urllib.parse import quote
 from dashboard.words import page as words
 from data.problems import InputError, Problem
 from engine.edits import ArtEdit, Mode
-from engine.refit import MOST_PEOPLE
+from engine.refit import MAX_COVERAGE, MOST_PEOPLE
 
 MAX_EDITS = 20
 # Proxies refuse addresses past about 8,000 characters; the other parameters need room too.
 MAX_CHARACTERS = 6000
-MAX_COVERAGE = 10.0  # above 1 is allowed: the model then reports whom it could not place
 
 
 def encode_edits(edits: Iterable[ArtEdit]) -> list[str]:

@@ -12,7 +12,7 @@ from dashboard.regions import REGIONS
 from dashboard.scenario import BusyError, Source, results_for
 from dashboard.url import levels_below, read_view, to_parameters
 from dashboard.view import View
-from data.problems import InputError
+from data.problems import InputError, Problem
 
 ONE_YEAR = 365 * 24 * 3600
 RETRY_AFTER_SECONDS = 5
@@ -20,6 +20,14 @@ RETRY_AFTER_SECONDS = 5
 
 def requested_view(source: Source) -> tuple[View, list[str]]:
     return read_view(flask.request.query_string.decode(errors="replace"), source.results)
+
+
+def whole_view(source: Source) -> View:
+    """A file cannot show a notice, and must not pass for the one that was asked for."""
+    view, notices = requested_view(source)
+    if notices:
+        raise InputError(Problem("", " ".join(notices), ""))
+    return view
 
 
 def refusal(message: str, status: HTTPStatus) -> flask.Response:

@@ -11,7 +11,7 @@ from data.boundaries import areas_from_layer, feature_table, names_hierarchy
 from data.grids import among
 from data.names import fold
 from data.numbers import is_missing
-from data.problems import EXAMPLES, Report, listing
+from data.problems import EXAMPLES, Report, counted, listing
 from data.study import TOTAL_ID
 from data.tables import Table
 
@@ -200,7 +200,7 @@ def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
             'The area_id "{id}" is not in the boundaries ({count} in all).{hint}',
             "Correct it, add the area to the boundaries, or delete its rows.",
             id=given,
-            count=given.map(given.value_counts().map(lambda n: f"{n:,} row{'s' * (n > 1)}")),
+            count=given.map(given.value_counts().map(lambda n: counted(n, "row"))),
             hint=given.map(_hints(given[unknown], areas)),
         )
     return ids

@@ -69,10 +69,15 @@ def csv_text(table: pd.DataFrame) -> str:
         elif column.dtype.kind in "iu":
             cells = column
         else:
-            cells = column.astype(str).str.replace(f"^({FORMULA_START})", r"'\1", regex=True)
+            cells = without_formulas(column.astype(str))
         if table.empty or (cells != "").any():
             columns[name] = cells
     return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
+
+
+def without_formulas(cells: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+    """With an apostrophe before any text that a spreadsheet would run."""
+    return cells.replace(f"^({FORMULA_START})", r"'\1", regex=True)
 
 
 def _write_geojson(areas: gpd.GeoDataFrame, path: Path) -> None:

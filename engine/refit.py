@@ -26,6 +26,7 @@ from engine.tasks import baseline_position, leaf_counts
 from engine.tree import Tree
 
 MOST_PEOPLE = 1e9
+MAX_COVERAGE = 10.0  # above 1 is allowed: the model then reports whom it could not place
 # Of those on ART a year before. Fewer leavers than this are rounding, not an interruption.
 NOTABLE_DROPOUT = 0.005
 
@@ -86,7 +87,7 @@ def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Ite
                 cause = f"{people:g} on ART in {year} is not a number of people."
                 yield Problem(name, cause, "Give 0 or more, and less than a billion.")
         for year, share in edit.coverage:
-            if not (math.isfinite(share) and 0 <= share <= 10):
+            if not (math.isfinite(share) and 0 <= share <= MAX_COVERAGE):
                 cause = f"A coverage of {share:g} in {year} is not a fraction."
                 yield Problem(name, cause, "Write 0.8 for 80%.")
 

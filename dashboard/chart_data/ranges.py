@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.chart_data.series import AREA_COLOURS
 from dashboard.chart_data.targets import why_empty
 from dashboard.layer import areas_within, fit_notes
 from dashboard.view import View
@@ -53,6 +54,12 @@ class RangeChart:
     target: float | None
     target_label: str
     notes: tuple[str, ...]  # with no rows, the reason
+
+    @property
+    def end_colours(self) -> tuple[str, str]:
+        """Of the lowest and the highest district."""
+        best, worst = AREA_COLOURS[:2]
+        return (worst, best) if self.indicator.direction == "higher_is_better" else (best, worst)
 
 
 def range_chart(results: Results, view: View) -> RangeChart:

@@ -10,8 +10,9 @@ from dashboard import formats
 from dashboard.chart_data import Series, trend_chart
 from dashboard.editor.draft import edited_years, is_plan, original_art
 from dashboard.editor.effect import Comparison, Effect, Total, affected_areas, effect_on
+from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import charts
-from dashboard.page.parts import FIGURE_ENDINGS, Children, download_links, note
+from dashboard.page.parts import Children, download_links, note
 from dashboard.page.widgets import Widget
 from dashboard.view import View
 from dashboard.words import editor as words
@@ -121,16 +122,8 @@ def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
     series = [_from_year(each, since) for each in chart.series if each.role in ("area", "before")]
     chart = replace(chart, series=tuple(series))
     name = words.QUANTITIES[view.indicator]
-    links = [
-        Widget(
-            "Download",
-            page_words.FORMATS[ending],
-            file=f"trend.{ending}",
-            label=page_words.DOWNLOAD_AS.format(what=name, format=page_words.FORMATS[ending]),
-            changes={"area": view.area, "indicator": view.indicator, "compare": []},
-        )
-        for ending in FIGURE_ENDINGS
-    ]
+    changes = {"area": view.area, "indicator": view.indicator, "compare": []}
+    links = download_links("trend", name, FIGURE_ENDINGS, changes=changes)
     title = html.P([html.B(name), f", {figures.unit(chart.indicator)}"], className="chart-title")
     top = html.Div([title, html.Div(links, className="chart-downloads")], className="chart-top")
     return html.Div([top, charts.time_chart(chart, f"edit-{view.indicator}", 170), note(notes)])

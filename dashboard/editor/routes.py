@@ -6,7 +6,6 @@ from http import HTTPStatus
 from typing import Any
 
 import flask
-import pandas as pd
 from pydantic import BaseModel, Field
 
 from dashboard.edit_codes import decode_edit, encode_edits
@@ -15,14 +14,14 @@ from dashboard.editor.art_table import art_with_edits
 from dashboard.editor.draft import Draft, edited_years, is_plan
 from dashboard.editor.effect import affected_areas, effect_table
 from dashboard.editor.entries import MOST_ROWS, Entry
-from dashboard.routes import explain_refusals, refusal, requested_view
+from dashboard.exports.files import MEDIA_TYPES, file_name
+from dashboard.routes import explain_refusals, refusal, requested_view, whole_view
 from dashboard.scenario import Source, results_for
 from dashboard.view import View
 from dashboard.words import editor as words
 from data.files import MAX_UPLOAD_BYTES
 from data.problems import InputError, Problem, listing
-from data.tables import FORMULA_START
-from data.writing import csv_text
+from data.writing import csv_text, without_formulas
 from engine.edits import ArtEdit, Mode
 from engine.results import Results
 
@@ -66,13 +65,13 @@ def editor_routes(source: Source) -> flask.Blueprint:
 
     @routes.get("/download/art.csv")
     def art_file() -> flask.Response:
-        text = csv_text(art_with_edits(source.results, _whole_view(source).edits))
+        text = csv_text(art_with_edits(source.results, whole_view(source).edits))
         return _attachment(text.encode("utf-8-sig"), "art.csv")
 
     @routes.get("/download/effect.csv")
     def effect_file() -> flask.Response:
         results, view = _edited_area(source)
-        table = _without_formulas(effect_table(results, view.area))
+        table = without_formulas(effect_table(results, view.area))
         text = table.to_csv(index=False, lineterminator="\n")
         return _attachment(text.encode("utf-8-sig"), _name(results, view, "effect", "csv"))
 
@@ -141,35 +140,19 @@ def _code(edit: ArtEdit | None) -> str | None:
     return encode_edits([edit])[0] if edit else None
 
 
-def _whole_view(source: Source) -> View:
-    """A file cannot show a notice, and must not pass for the one that was asked for."""
-    view, notices = requested_view(source)
-    if notices:
-        raise InputError(Problem("", " ".join(notices), ""))
-    return view
-
-
 def _edited_area(source: Source) -> tuple[Results, View]:
-    view = _whole_view(source)
+    view = whole_view(source)
     results = results_for(source, view)
     if not results.areas.at[view.area, "edited"]:
         raise InputError(Problem("", words.NOT_EDITED, ""))
     return results, view
 
 
-def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:
-    return table.replace(f"^({FORMULA_START})", r"'\1", regex=True)
-
-
 def _name(results: Results, view: View, what: str, ending: str) -> str:
-    from dashboard.exports.files import file_name
-
     marks = ["simulated"] * results.study.settings.simulated + ["edited"]
     return file_name(results.areas.at[view.area, "area_name"], what, *marks, ending=ending)
 
 
 def _attachment(content: bytes, name: str) -> flask.Response:
-    from dashboard.exports.files import MEDIA_TYPES
-
     media_type = MEDIA_TYPES[name.rpartition(".")[2]]
     return flask.send_file(io.BytesIO(content), media_type, as_attachment=True, download_name=name)

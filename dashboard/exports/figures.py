@@ -7,7 +7,7 @@ from pathlib import Path
 from dashboard import chart_data
 from dashboard.chart_data.targets import why_empty
 from dashboard.exports.choropleth import draw_map, map_keys
-from dashboard.exports.files import checked_ending, write_file
+from dashboard.exports.files import FIGURE_ENDINGS, checked_ending, write_file
 from dashboard.exports.frame import SLIDE, Caption, framed_page, make_caption
 from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
 from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
@@ -21,7 +21,6 @@ from dashboard.words import files as file_words
 from data.problems import InputError, Problem
 from engine.results import Results
 
-FIGURE_ENDINGS = ("png", "svg", "pdf")
 _SIZE = 12  # of the text in a plot, in points
 _LEAST_PLOT = 280
 _MOST_TABLE = 290

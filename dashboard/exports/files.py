@@ -18,6 +18,7 @@ MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
 }
+FIGURE_ENDINGS = ("png", "svg", "pdf")
 _LONGEST_PART = 40
 
 

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dashboard.chart_data import Estimate, RangeChart
-from dashboard.chart_data.series import AREA_COLOURS
 from dashboard.exports.legends import Key, draw_keys
 from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
 from dashboard.exports.plots import plain_axes
@@ -33,9 +32,7 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     is_tall = pitch >= _TWO_LINES
     size = min(pitch / 2.6, 12.5) if is_tall else min(0.68 * pitch, 10)
     share = 0.16 if is_tall else 0.23
-    low_colour, high_colour = AREA_COLOURS[:2]
-    if chart.indicator.direction == "higher_is_better":
-        low_colour, high_colour = high_colour, low_colour
+    low_colour, high_colour = chart.end_colours
     dot: Style = {"color": INK, "marker": "o", "ms": 0.68 * size, "mec": "white", "mew": 0.5}
     lowest: Style = {"color": low_colour, "marker": "<", "ms": 0.62 * size, "linestyle": "none"}
     highest = lowest | {"color": high_colour, "marker": ">"}

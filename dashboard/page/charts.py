@@ -107,9 +107,7 @@ def _traces(chart: TimeChart, series: Series) -> list[Plotly]:
 def range_plot(chart: RangeChart) -> Component:
     """A row for each area: its estimate and interval, between its lowest and highest district."""
     shown, rows = chart.indicator, chart.rows
-    low_colour, high_colour = AREA_COLOURS[:2]
-    if shown.direction == "higher_is_better":
-        low_colour, high_colour = high_colour, low_colour
+    low_colour, high_colour = chart.end_colours
     divided = [
         (y, row.lowest, row.highest) for y, row in enumerate(rows) if row.lowest and row.highest
     ]

@@ -4,8 +4,9 @@ import dash_leaflet as dl
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import targets
-from dashboard.page.parts import FIGURE_ENDINGS, aria, download_links
+from dashboard.page.parts import aria, download_links
 from dashboard.page.widgets import Widget, view_button
 from dashboard.payloads import PROBABILITIES
 from dashboard.regions import REGIONS, stores

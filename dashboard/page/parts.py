@@ -6,11 +6,11 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page.widgets import Widget
 from dashboard.words import page as words
 
 Children = Any  # whatever Dash takes: a component, text, or a list of them
-FIGURE_ENDINGS = ("png", "svg", "pdf")
 
 
 def aria(**attributes: str) -> dict[str, Any]:
@@ -27,13 +27,14 @@ def note(sentences: Iterable[str]) -> Component:
     return html.P(" ".join(sentences), className="note")
 
 
-def download_links(what: str, name: str, endings: Sequence[str]) -> list[Widget]:
+def download_links(what: str, name: str, endings: Sequence[str], **properties: Any) -> list[Widget]:
     return [
         Widget(
             "Download",
             words.FORMATS[ending],
             file=f"{what}.{ending}",
             label=words.DOWNLOAD_AS.format(what=name, format=words.FORMATS[ending]),
+            **properties,
         )
         for ending in endings
     ]

@@ -1,0 +1,34 @@
+"""What the checks on a study's household surveys share."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from data.problems import InputError
+from data.reading import read_study
+from data.study import Study
+
+
+def district_samples(study: Study) -> pd.DataFrame:
+    """The leaves' prevalence rows that have a sample size, each with its `country`."""
+    table = study.prevalence
+    rows = table[table["sample_size"].notna() & table["area_id"].isin(study.leaves)]
+    return rows.assign(country=rows["area_id"].map(study.areas["country_id"]))
+
+
+def print_check(
+    check: Callable[[Study], pd.DataFrame], description: str, if_empty: str, number_format: str
+) -> None:
+    """Print the check's table for the study that the command line names."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("study", type=Path, help="a study folder")
+    try:
+        results = check(read_study(parser.parse_args().study))
+    except InputError as error:
+        sys.exit(str(error))
+    if results.empty:
+        sys.exit(if_empty)
+    print(results.to_string(index=False, float_format=number_format.format))
