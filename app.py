@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from dashboard import terminal
+from dashboard.commands import terminal
 from data.problems import InputError, Problem, counted
 from engine.errors import FitError
 
 if TYPE_CHECKING:
     from data.importers.report import Imported
-    from data.study import Study
-    from engine.results import Results
+    from data.study.schema import Study
+    from engine.results.snapshot import Results
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 importers = typer.Typer(help="Make a study from the files that HIV programmes hold.")
@@ -66,10 +66,10 @@ def serve(
     workers: WorkerCount = None,
 ) -> None:
     """Serve the dashboard, and fit what is missing meanwhile."""
-    from dashboard.serving import server
+    from dashboard.server import listening
 
     with terminal.progress_bar() as bar:
-        server.serve(
+        listening.serve(
             _or_bundled(folder),
             host=host,
             port=port,
@@ -101,7 +101,7 @@ def fit(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Of a dask cluster.")] = None,
 ) -> None:
     """Fit what the cache lacks."""
-    from engine import run
+    from engine.running import run
 
     study = _read(folder)
     with terminal.progress_bar() as bar:
@@ -123,7 +123,7 @@ def export(
 ) -> None:
     """Write estimates as a table. What is not narrowed down is written whole."""
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
-    from engine.run import unfitted
+    from engine.running.run import unfitted
 
     study = _read(folder)
     _check_request(study, out, TABLE_ENDINGS, indicator or [], year or [], target)
@@ -153,7 +153,7 @@ def draw_map(
 ) -> None:
     """Draw a map, or another of the dashboard's figures."""
     from dashboard.exports.figures import FIGURE_ENDINGS, write_figure
-    from dashboard.view import View
+    from dashboard.views.view import View
 
     study = _read(folder)
     year = study.settings.last_year if year is None else year
@@ -193,9 +193,9 @@ def refit(
 ) -> None:
     """Fit one district again with other ART, and write it with the areas above it."""
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
-    from data.art_file import read_art_file
+    from data.study.art_file import read_art_file
     from engine.edits import ArtEdit
-    from engine.refit import apply_edits, check_edits
+    from engine.scenarios.refit import apply_edits, check_edits
 
     study = _read(folder)
     _check_request(study, out, TABLE_ENDINGS, [], [])
@@ -219,7 +219,7 @@ def refit(
 @cli.command()
 def cache(clear: Annotated[bool, Option("--clear", help="Empty it.")] = False) -> None:
     """Show where the cache is and how large, or clear it."""
-    from engine.store import Store
+    from engine.cache.disk import Store
 
     store = Store()
     if clear:
@@ -268,7 +268,7 @@ def naomi(
     last_year: Annotated[int | None, Option(help="The last year to estimate.")] = None,
 ) -> None:
     """From a folder of Naomi inputs."""
-    from data.importers.naomi import import_naomi
+    from data.importers.naomi.importer import import_naomi
 
     imported = import_naomi(
         folder,
@@ -293,7 +293,7 @@ def unaids(
     aliases: Aliases = None,
 ) -> None:
     """From national UNAIDS estimates, on the bundled boundaries and population."""
-    from data.importers.unaids import import_unaids
+    from data.importers.unaids.importer import import_unaids
 
     imported = import_unaids(
         workbook,
@@ -320,7 +320,7 @@ def ihme(
     aliases: Aliases = None,
 ) -> None:
     """From IHME's district prevalence."""
-    from data.importers.ihme import import_ihme
+    from data.importers.ihme.importer import import_ihme
 
     imported = import_ihme(
         prevalence,
@@ -344,7 +344,7 @@ def _or_bundled(folder: Path | None) -> Path:
 
 
 def _read(folder: Path | None) -> "Study":
-    from data.reading import read_study
+    from data.study.reading import read_study
 
     study = read_study(_or_bundled(folder))
     terminal.warn(study.warnings)
@@ -361,8 +361,8 @@ def _check_request(
 ) -> None:
     """Refuse a mistaken request before minutes of fitting, not after."""
     from dashboard.exports.files import checked_ending
-    from data.study import COLUMNS
-    from engine.run import unfitted
+    from data.study.schema import COLUMNS
+    from engine.running.run import unfitted
 
     checked_ending(out.suffix, endings)
     unfitted(study).table([], indicators or None, years or None, target)
@@ -374,8 +374,8 @@ def _check_request(
 
 def _results(study: "Study", area: str | None = None) -> "Results":
     """Fit what is missing of the area's country, or of the whole study."""
-    from engine import run
-    from engine.tree import Tree
+    from engine.inputs.tree import Tree
+    from engine.running import run
 
     tree = Tree(study)
     country = tree.country[tree.check(area)] if area else ""

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from data.bundled import BUNDLED_STUDY
 from data.problems import InputError
-from data.reading import read_study
-from data.study import Study
-from engine import run
+from data.study.reading import read_study
+from data.study.schema import Study
 from engine.edits import ArtEdit
 from engine.errors import FitError
-from engine.indicators import INDICATORS
-from engine.refit import apply_edits
-from engine.results import Results
+from engine.indicators.definitions import INDICATORS
+from engine.results.snapshot import Results
+from engine.running import run
+from engine.scenarios.refit import apply_edits
 
 __all__ = ["INDICATORS", "FitError", "InputError", "Results", "Study", "fit", "load", "refit"]
 

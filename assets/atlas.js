@@ -7,7 +7,7 @@ window.hivatlas = (() => {
   const listeners = new Set();
 
   const state = {
-    study: null, // names, years and words: see dashboard/payloads.py
+    study: null, // names, years and words: see dashboard/page/payloads.py
     view: null, // the URL's parameters, all filled in
     layer: null, // the map's numbers, for every year
     progress: null,

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.reading import read_study
-from data.study import Study
-from engine.results import Results
-from engine.run import fit
+from data.study.reading import read_study
+from data.study.schema import Study
+from engine.results.snapshot import Results
+from engine.running.run import fit
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 CASES = ("low", "medium", "high")

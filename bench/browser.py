@@ -139,10 +139,10 @@ def _panels(page: Page) -> list[float]:
 
 
 def main() -> None:
-    from dashboard.site import create_app
+    from dashboard.server.dash_app import create_app
     from data.bundled import BUNDLED_STUDY
-    from data.reading import read_study
-    from engine.run import Run
+    from data.study.reading import read_study
+    from engine.running.run import Run
 
     study = read_study(Path(sys.argv[1]) if sys.argv[1:] else BUNDLED_STUDY)
     run = Run(study)

@@ -15,9 +15,9 @@ import psutil
 
 from bench.command import Process, installed
 from data.bundled import BUNDLED_STUDY, copy_bundled_study
-from data.reading import read_study
-from engine.run import Run
-from engine.store import Store
+from data.study.reading import read_study
+from engine.cache.disk import Store
+from engine.running.run import Run
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from data.settings import ModelSettings
-from engine.assumptions import natural_history
-from engine.epp import fast, posterior, prior
-from engine.epp import model as m
-from engine.epp.likelihood import Likelihood
-from engine.epp.model import ArtTarget, Demography, Model
-from engine.indicators import REDUCTION_TARGET
-from engine.summaries import COUNT_ROWS, TARGETS, Counts, indicator_draws
+from data.study.settings import ModelSettings
+from engine.fitting.assumptions import natural_history
+from engine.indicators.definitions import REDUCTION_TARGET
+from engine.indicators.summaries import COUNT_ROWS, TARGETS, Counts, indicator_draws
+from engine.models.epp import fast
+from engine.models.epp import model as m
+from engine.models.epp.model import ArtTarget, Demography, Model
+from engine.sampling import posterior, prior
+from engine.sampling.likelihood import Likelihood
 
 YEARS = np.arange(1995, 2019)
 LAST_YEAR, BASELINE, FIRST_REPORTED = 2018, 15, 2000

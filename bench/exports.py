@@ -13,11 +13,11 @@ import psutil
 from dashboard.exports.brief import write_brief
 from dashboard.exports.figures import FIGURE_ENDINGS, write_figure
 from dashboard.exports.tables import TABLE_ENDINGS, write_table
-from dashboard.view import View
+from dashboard.views.view import View
 from data.bundled import BUNDLED_STUDY
-from data.reading import read_study
-from engine.results import Results
-from engine.run import fit
+from data.study.reading import read_study
+from engine.results.snapshot import Results
+from engine.running.run import fit
 
 BASELINE_AREAS = 50  # pandas would take many minutes over all of them
 

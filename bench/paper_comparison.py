@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from dashboard.chart_data import concentration
-from dashboard.view import View
+from dashboard.presentation.chart_data import concentration
+from dashboard.views.view import View
 from data.problems import InputError
-from data.reading import read_study
-from engine.results import Results
-from engine.run import fit
+from data.study.reading import read_study
+from engine.results.snapshot import Results
+from engine.running.run import fit
 
 YEAR, BASELINE_YEAR = 2018, 2010
 LEVELS = ("countries", "provinces", "districts")

@@ -14,9 +14,9 @@ import pandas as pd
 
 from bench.continent import measure_fit
 from data.bundled import BUNDLED_STUDY
-from data.reading import read_study
-from data.study import TARGET_QUANTITIES, Study
-from data.writing import make_study, write_study
+from data.study.reading import read_study
+from data.study.schema import TARGET_QUANTITIES, Study
+from data.study.writing import make_study, write_study
 from engine.inputs.population import population_by_leaf
 
 COUNTRY = "NGA"

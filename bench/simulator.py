@@ -14,10 +14,11 @@ from threadpoolctl import threadpool_limits
 
 from bench.coverage import LAST_YEAR, YEARS, random_model
 from data.bundled import BUNDLED_STUDY
-from data.reading import read_study
-from engine.district import District, country_settings
-from engine.epp import fast, plain, prior
+from data.study.reading import read_study
+from engine.fitting.district import District, country_settings
 from engine.inputs.complete import complete_country
+from engine.models.epp import fast, plain
+from engine.sampling import prior
 
 DRAWS = 1024
 ONE, ROWS = np.float32(1), np.zeros(1, dtype=np.float32)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bench.surveys import district_samples, print_check
-from data.study import Study
+from data.study.schema import Study
 
 
 def compare_surveys(study: Study) -> pd.DataFrame:

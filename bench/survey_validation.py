@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.special import betainc, ndtr, ndtri
 
 from bench.surveys import district_samples, print_check
-from data.settings import FIRST_FITTED_YEAR
-from data.study import Study
+from data.study.schema import Study
+from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.observations import mean_prevalence, read_observations
 from engine.inputs.population import complete_population

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from data.problems import InputError
-from data.reading import read_study
-from data.study import Study
+from data.study.reading import read_study
+from data.study.schema import Study
 
 
 def district_samples(study: Study) -> pd.DataFrame:

@@ -5,7 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from data.bundled import BUNDLED_STUDY
+from data.study.reading import read_study
+from engine.running.run import fit
+
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "public"
+COUNTRIES = ("CIV", "MOZ", "RWA", "SWZ")
 
 
 def pytest_collection_modifyitems(items):
@@ -41,3 +46,14 @@ def public():
 def reference():
     """Three made-up districts, with the results of the R packages epp and eppasm."""
     return Path(__file__).parent / "reference"
+
+
+@pytest.fixture(scope="session")
+def countries():
+    """Results for a few countries of the bundled study."""
+    return fit(read_study(BUNDLED_STUDY).only(COUNTRIES))
+
+
+@pytest.fixture(scope="session")
+def malawi(public):
+    return fit(read_study(public / "malawi-study"))

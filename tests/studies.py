@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from shapely import box
 
-from data.writing import make_study, write_study
+from data.study.writing import make_study, write_study
 
 YEARS = np.arange(1995, 2019)
 ART_YEARS = YEARS[YEARS >= 2004]

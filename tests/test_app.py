@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 import app
-from data.reading import read_study
+from data.study.reading import read_study
 from engine.edits import ArtEdit
-from engine.refit import apply_edits
-from engine.run import fit
+from engine.running.run import fit
+from engine.scenarios.refit import apply_edits
 from tests.studies import made_up_folder
 
 

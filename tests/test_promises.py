@@ -12,10 +12,10 @@ import typer
 
 import hivatlas
 from app import cli
-from dashboard.site import create_app
-from dashboard.url import read_view, to_parameters
-from engine.run import Run
-from tests.processes import run
+from dashboard.server.dash_app import create_app
+from dashboard.views.url import read_view, to_parameters
+from engine.running.run import Run
+from tests.process.processes import run
 
 ROOT = Path(__file__).parents[1]
 each_release = pytest.mark.parametrize(

@@ -9,9 +9,9 @@ import pandas as pd
 import platformdirs
 
 from data.bundled import read_countries
-from data.files import refuse_existing
+from data.formats.files import refuse_existing
 from data.problems import InputError
-from data.writing import make_study, write_study
+from data.study.writing import make_study, write_study
 from tools.bundled import areas, epidemics, observations, population, sources
 from tools.bundled.anchors import SHARE_15_49, anchors, study_misses
 

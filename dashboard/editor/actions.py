@@ -9,9 +9,9 @@ from pydantic import BaseModel, Field
 from dashboard.editor.draft import Draft, edited_years, figure_text
 from dashboard.editor.entries import Column, Entry, read_entries
 from dashboard.words import editor as words
-from data.art_file import read_art_file
 from data.problems import InputError, Problem, shorten
-from engine import presets
+from data.study.art_file import read_art_file
+from engine.scenarios import presets
 
 Outcome = tuple[Draft, list[str]]  # with notices for the visitor
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from data.values import MAX_COVERAGE
+from data.study.values import MAX_COVERAGE
 from engine.edits import ArtEdit
-from engine.results import Results
+from engine.results.snapshot import Results
 
 
 def art_with_edits(results: Results, edits: Iterable[ArtEdit]) -> pd.DataFrame:

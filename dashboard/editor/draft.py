@@ -9,11 +9,11 @@ import pandas as pd
 from dashboard.editor.entries import MOST_ROWS, Entry
 from dashboard.words import editor as words
 from data.problems import shorten
-from data.values import MAX_COVERAGE
+from data.study.values import MAX_COVERAGE
 from engine.edits import ArtEdit
-from engine.presets import only_years
-from engine.refit import MOST_PEOPLE
-from engine.results import Results
+from engine.results.snapshot import Results
+from engine.scenarios.presets import only_years
+from engine.scenarios.refit import MOST_PEOPLE
 
 
 @lru_cache(maxsize=16)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dashboard.chart_data.targets import GOALS
 from dashboard.editor.draft import edited_years, is_plan
-from dashboard.marks import edit_descriptions
+from dashboard.presentation.chart_data.targets import GOALS
+from dashboard.presentation.marks import edit_descriptions
 from engine.edits import ArtEdit
-from engine.indicators import REDUCTION_TARGET
-from engine.results import Results
-from engine.summaries import indicator_draws, interval
-from engine.tasks import baseline_position
+from engine.fitting.tasks import baseline_position
+from engine.indicators.definitions import REDUCTION_TARGET
+from engine.indicators.summaries import indicator_draws, interval
+from engine.results.snapshot import Results
 
 PROBABILITY_OF = {"new_infections": "p_infections_target", "deaths": "p_deaths_target"}
 

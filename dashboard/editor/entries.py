@@ -7,12 +7,12 @@ from typing import Literal
 import pandas as pd
 
 from dashboard.words import editor as words
-from data.grids import TEXT, trim
-from data.names import column_name
-from data.numbers import AMBIGUOUS, to_numbers
+from data.formats.grids import TEXT, trim
+from data.formats.names import column_name
+from data.formats.numbers import AMBIGUOUS, to_numbers
+from data.formats.tables import Table
 from data.problems import InputError, Problem, shorten
-from data.tables import Table
-from data.values import MAX_COVERAGE
+from data.study.values import MAX_COVERAGE
 
 Column = Literal["reported", "on_art", "coverage"]
 

@@ -4,11 +4,11 @@ from dashboard.editor.draft import original_art
 from dashboard.page import area
 from dashboard.page.parts import Children, message
 from dashboard.page.widgets import Widget
-from dashboard.view import View
+from dashboard.views.view import View
 from dashboard.words import editor as words
 from dashboard.words import page as page_words
-from data.files import MAX_UPLOAD_BYTES
-from engine.results import Results
+from data.formats.files import MAX_UPLOAD_BYTES
+from engine.results.snapshot import Results
 
 
 def panel(results: Results, view: View) -> Children:

@@ -6,23 +6,23 @@ from dataclasses import replace
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from dashboard import formats
-from dashboard.chart_data import Series, trend_chart
 from dashboard.editor.draft import edited_years, is_plan, original_art
 from dashboard.editor.effect import Comparison, Effect, Total, affected_areas, effect_on
 from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import charts
 from dashboard.page.parts import Children, download_links, note
 from dashboard.page.widgets import Widget
-from dashboard.view import View
+from dashboard.presentation import formats
+from dashboard.presentation.chart_data import Series, trend_chart
+from dashboard.views.view import View
 from dashboard.words import editor as words
 from dashboard.words import figures
 from dashboard.words import page as page_words
 from data.problems import listing
 from engine.edits import ArtEdit
-from engine.indicators import INDICATORS
-from engine.notes import NOT_CONVERGED
-from engine.results import Results
+from engine.indicators.definitions import INDICATORS
+from engine.results.notes import NOT_CONVERGED
+from engine.results.snapshot import Results
 
 OUTCOME, OUTCOME_REQUEST = "edit-outcome", "edit-outcome-request"
 _PEOPLE, _PROBABILITY = INDICATORS["deaths"], INDICATORS["p_deaths_target"]

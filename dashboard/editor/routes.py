@@ -8,22 +8,22 @@ from typing import Any
 import flask
 from pydantic import BaseModel, Field
 
-from dashboard.edit_codes import decode_edit, encode_edits
 from dashboard.editor import actions, sheet
 from dashboard.editor.art_table import art_with_edits
 from dashboard.editor.draft import Draft, edited_years, is_plan
 from dashboard.editor.effect import affected_areas, effect_table
 from dashboard.editor.entries import MOST_ROWS, Entry
 from dashboard.exports.files import MEDIA_TYPES, file_name
-from dashboard.routes import explain_refusals, refusal, requested_view, whole_view
-from dashboard.scenario import Source, results_for
-from dashboard.view import View
+from dashboard.server.routes import explain_refusals, refusal, requested_view, whole_view
+from dashboard.views.edit_codes import decode_edit, encode_edits
+from dashboard.views.refit_queue import Source, results_for
+from dashboard.views.view import View
 from dashboard.words import editor as words
-from data.files import MAX_UPLOAD_BYTES
+from data.formats.files import MAX_UPLOAD_BYTES
 from data.problems import InputError, Problem, listing
-from data.writing import csv_text, without_formulas
+from data.study.writing import csv_text, without_formulas
 from engine.edits import ArtEdit, Mode
-from engine.results import Results
+from engine.results.snapshot import Results
 
 _ROOM_FOR_DRAFT = 100_000  # bytes, beside an upload
 

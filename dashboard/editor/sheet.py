@@ -7,9 +7,9 @@ import pandas as pd
 
 from dashboard.editor.draft import Draft, edited_years, figure_text
 from dashboard.editor.entries import Entry
-from dashboard.formats import MINUS
+from dashboard.presentation.formats import MINUS
 from dashboard.words import editor as words
-from engine.presets import planned_years
+from engine.scenarios.presets import planned_years
 
 LARGE_JUMP = 0.25
 

@@ -1,4 +1,4 @@
-"""Joins the editor to the application. Its two regions are listed in dashboard/regions.py."""
+"""Joins the editor to the application. Its two regions are listed in server/regions.py."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ from dash import Dash, Input, Output
 from dashboard.editor import result
 from dashboard.editor.routes import editor_routes
 from dashboard.page.parts import Children, message
-from dashboard.scenario import BusyError, Source, results_for
-from dashboard.url import read_view
+from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.url import read_view
 from dashboard.words import editor as words
 from data.problems import InputError
 

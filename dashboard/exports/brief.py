@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from dashboard.chart_data import concentration, trend_chart
-from dashboard.chart_data.targets import GOALS
 from dashboard.exports.choropleth import draw_map, map_keys
 from dashboard.exports.files import checked_ending, write_file
 from dashboard.exports.frame import A4, framed_page, make_caption
@@ -22,15 +20,17 @@ from dashboard.exports.page import (
     wrap,
 )
 from dashboard.exports.plots import draw_time_chart
-from dashboard.formats import format_estimate, format_parts, format_value
-from dashboard.layer import MapLayer, map_layer
-from dashboard.marks import edit_cautions
-from dashboard.view import View
+from dashboard.presentation.chart_data import concentration, trend_chart
+from dashboard.presentation.chart_data.targets import GOALS
+from dashboard.presentation.formats import format_estimate, format_parts, format_value
+from dashboard.presentation.layer import MapLayer, map_layer
+from dashboard.presentation.marks import edit_cautions
+from dashboard.views.view import View
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
 from data.problems import InputError, Problem
-from engine.indicators import INDICATORS, REDUCTION_TARGET
-from engine.results import Results
+from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.results.snapshot import Results
 
 _SIZE, _HEAD_SIZE = 8.5, 11  # points
 # Heights in points. The map and the trends share what the rest leaves.

@@ -16,10 +16,10 @@ from matplotlib.patheffects import withStroke
 from dashboard.exports.frame import MARK_COLOURS
 from dashboard.exports.legends import Key
 from dashboard.exports.page import INK, Box, Page, Style, text_width, wrap
-from dashboard.layer import MapLayer, areas_at
-from dashboard.scales import NO_ESTIMATE_COLOUR
+from dashboard.presentation.layer import MapLayer, areas_at
+from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
 from dashboard.words import figures as words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 MOST_NAMES = 60  # a map of more areas names none
 _BORDER = "#39414d"

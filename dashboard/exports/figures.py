@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from dashboard import chart_data
-from dashboard.chart_data.targets import why_empty
 from dashboard.exports.choropleth import draw_map, map_keys
 from dashboard.exports.files import FIGURE_ENDINGS, checked_ending, write_file
 from dashboard.exports.frame import SLIDE, Caption, framed_page, make_caption
@@ -13,13 +11,15 @@ from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
 from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
 from dashboard.exports.plots import draw_concentration, draw_time_chart
 from dashboard.exports.range_plot import draw_ranges, least_height
-from dashboard.layer import MapLayer, map_layer
-from dashboard.scales import NO_ESTIMATE_COLOUR
-from dashboard.view import View
+from dashboard.presentation import chart_data
+from dashboard.presentation.chart_data.targets import why_empty
+from dashboard.presentation.layer import MapLayer, map_layer
+from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
+from dashboard.views.view import View
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
 from data.problems import InputError, Problem
-from engine.results import Results
+from engine.results.snapshot import Results
 
 _SIZE = 12  # of the text in a plot, in points
 _LEAST_PLOT = 280

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
-from data.files import atomic_write
+from data.formats.files import atomic_write
 from data.problems import InputError, Problem
 
 MEDIA_TYPES = {

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from dashboard.exports.page import LEADING, MUTED, Box, Page, text_width, wrap
-from dashboard.marks import Mark, edit_cautions, edit_descriptions, marks_for
+from dashboard.presentation.marks import Mark, edit_cautions, edit_descriptions, marks_for
 from dashboard.words import figures as words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 # Text and background.
 MARK_COLOURS = {

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
-from dashboard.formats import format_parts
-from dashboard.layer import MapLayer
-from dashboard.scales import Scale
+from dashboard.presentation.formats import format_parts
+from dashboard.presentation.layer import MapLayer
+from dashboard.presentation.scales import Scale
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 
 @dataclass(frozen=True)

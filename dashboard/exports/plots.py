@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from dashboard.chart_data import Concentration, Series, TimeChart
-from dashboard.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR
 from dashboard.exports.legends import Key, draw_keys
 from dashboard.exports.page import FAINT, INK, MUTED, WASH, Box, Page, Style, text_width
-from dashboard.formats import format_tick
+from dashboard.presentation.chart_data import Concentration, Series, TimeChart
+from dashboard.presentation.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR
+from dashboard.presentation.formats import format_tick
 from dashboard.words import figures as words
 
 _ROUND_STEPS = [1, 2, 5, 10]

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from dashboard.chart_data import Estimate, RangeChart
 from dashboard.exports.legends import Key, draw_keys
 from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
 from dashboard.exports.plots import plain_axes
-from dashboard.formats import format_parts, format_tick
+from dashboard.presentation.chart_data import Estimate, RangeChart
+from dashboard.presentation.formats import format_parts, format_tick
 from dashboard.words import figures as words
 
 # Heights in points: of a row, and of the legend with the ticks above and below the rows.

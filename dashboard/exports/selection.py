@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 import pyarrow as pa
 
-from dashboard.marks import edit_cautions, edit_descriptions, marks_for
+from dashboard.presentation.marks import edit_cautions, edit_descriptions, marks_for
 from dashboard.words import figures as words
 from dashboard.words import files as file_words
 from data.problems import InputError, Problem
-from engine.indicators import INDICATORS, indicator
-from engine.results import Results
+from engine.indicators.definitions import INDICATORS, indicator
+from engine.results.snapshot import Results
 
 # A continent has three million rows; memory holds only this many at a time.
 PIECE_ROWS = 100_000

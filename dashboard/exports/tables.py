@@ -16,9 +16,9 @@ from dashboard.exports.excel import write_excel
 from dashboard.exports.files import checked_ending
 from dashboard.exports.geographic import write_geojson, write_geopackage
 from dashboard.exports.selection import Selection, select
-from data.files import atomic_write
-from engine.indicators import REDUCTION_TARGET
-from engine.results import Results
+from data.formats.files import atomic_write
+from engine.indicators.definitions import REDUCTION_TARGET
+from engine.results.snapshot import Results
 
 _FORMULA = re.compile(r"\s*[=+\-@]")
 # Ids are keys for joins, so one that cannot call anything ("-12", "+A_1") is left alone.

@@ -4,10 +4,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.page.parts import Children
-from dashboard.view import View
+from dashboard.views.view import View
 from dashboard.words import figures
 from dashboard.words import page as words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 
 def panel(results: Results, view: View) -> Children:

@@ -4,18 +4,18 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.chart_data import art_chart, fit_chart, trend_chart
-from dashboard.layer import areas_at
 from dashboard.page import charts, provenance
 from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.payloads import estimate_texts
 from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
-from dashboard.payloads import estimate_texts
-from dashboard.view import View
+from dashboard.presentation.chart_data import art_chart, fit_chart, trend_chart
+from dashboard.presentation.layer import areas_at
+from dashboard.views.view import View
 from dashboard.words import figures
 from dashboard.words import page as words
-from engine.indicators import INDICATORS
-from engine.results import Results
+from engine.indicators.definitions import INDICATORS
+from engine.results.snapshot import Results
 
 RANKED = 5
 

@@ -8,13 +8,13 @@ import numpy as np
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from dashboard import formats
-from dashboard.chart_data import Concentration, Estimate, RangeChart, Series, TimeChart
-from dashboard.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR, TARGET_COLOUR
 from dashboard.page.parts import Children, aria
+from dashboard.presentation import formats
+from dashboard.presentation.chart_data import Concentration, Estimate, RangeChart, Series, TimeChart
+from dashboard.presentation.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR, TARGET_COLOUR
 from dashboard.words import figures
 from dashboard.words import page as words
-from engine.indicators import Indicator
+from engine.indicators.definitions import Indicator
 
 Plotly = dict[str, Any]
 

@@ -7,16 +7,16 @@ from dash.development.base_component import Component
 from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import targets
 from dashboard.page.parts import aria, download_links
+from dashboard.page.payloads import PROBABILITIES
 from dashboard.page.widgets import Widget, view_button
-from dashboard.payloads import PROBABILITIES
-from dashboard.regions import REGIONS, stores
-from dashboard.url import levels_below
-from dashboard.view import Tab
+from dashboard.server.regions import REGIONS, stores
+from dashboard.views.url import levels_below
+from dashboard.views.view import Tab
 from dashboard.words import figures
 from dashboard.words import page as words
-from data.settings import Settings
-from engine.indicators import INDICATORS, REDUCTION_TARGET
-from engine.results import Results
+from data.study.settings import Settings
+from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.results.snapshot import Results
 
 TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
 

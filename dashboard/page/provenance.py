@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from dashboard.words import figures
 from dashboard.words import page as words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 WARNINGS_SHOWN = 3
 

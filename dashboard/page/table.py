@@ -5,13 +5,13 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
-from dashboard.chart_data import concentration
 from dashboard.page import charts
 from dashboard.page.parts import Children, chart_downloads, message, note
 from dashboard.page.widgets import Widget
-from dashboard.view import View
+from dashboard.presentation.chart_data import concentration
+from dashboard.views.view import View
 from dashboard.words import page as words
-from engine.results import Results
+from engine.results.snapshot import Results
 
 GRID_ID = "table-grid"
 

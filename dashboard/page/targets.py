@@ -6,21 +6,21 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.chart_data import range_chart, targets_sentence
-from dashboard.chart_data.targets import GOALS, PROBABLE
-from dashboard.formats import format_value
-from dashboard.layer import areas_at, fit_notes
 from dashboard.page import charts
 from dashboard.page.parts import Children, aria, chart_downloads, message, note
 from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
-from dashboard.view import View
+from dashboard.presentation.chart_data import range_chart, targets_sentence
+from dashboard.presentation.chart_data.targets import GOALS, PROBABLE
+from dashboard.presentation.formats import format_value
+from dashboard.presentation.layer import areas_at, fit_notes
+from dashboard.views.view import View
 from dashboard.words import figures
 from dashboard.words import page as words
-from data.settings import Settings
-from engine.indicators import INDICATORS, REDUCTION_STEPS
-from engine.results import Results
-from engine.summaries import TARGETS
+from data.study.settings import Settings
+from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
+from engine.indicators.summaries import TARGETS
+from engine.results.snapshot import Results
 
 
 def controls(settings: Settings) -> Component:

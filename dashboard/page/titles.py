@@ -1,10 +1,10 @@
 """Titles that name an indicator and a year."""
 
-from dashboard.chart_data.targets import is_change
+from dashboard.presentation.chart_data.targets import is_change
 from dashboard.words import figures
 from dashboard.words import page as words
-from data.settings import Settings
-from engine.indicators import Indicator
+from data.study.settings import Settings
+from engine.indicators.definitions import Indicator
 
 
 def title_pattern(shown: Indicator, settings: Settings, target: float) -> str:

@@ -1,7 +1,7 @@
 """The words of legends, charts and exported files, which the page shows too."""
 
-from data.settings import Settings
-from engine.indicators import REDUCTION_TARGET, Indicator
+from data.study.settings import Settings
+from engine.indicators.definitions import REDUCTION_TARGET, Indicator
 
 PRODUCT = "HIV Atlas"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from data.files import atomic_folder
+from data.formats.files import atomic_folder
 
 _HERE = Path(__file__).parent
 BUNDLED_STUDY = _HERE / "study"

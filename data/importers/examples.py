@@ -11,13 +11,13 @@ from tempfile import TemporaryDirectory
 import pooch
 from requests import exceptions
 
-from data.files import refuse_existing
-from data.importers.geography import GEOGRAPHY_CREDIT
-from data.importers.naomi import import_naomi
+from data.formats.files import refuse_existing
+from data.importers.naomi.importer import import_naomi
+from data.importers.places.geography import GEOGRAPHY_CREDIT
 from data.importers.report import Imported
-from data.importers.unaids import import_unaids
+from data.importers.unaids.importer import import_unaids
 from data.problems import InputError, Problem
-from data.writing import write_study
+from data.study.writing import write_study
 
 HOST = "https://raw.githubusercontent.com"
 TIMEOUT_SECONDS = 30

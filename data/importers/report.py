@@ -9,9 +9,9 @@ import geopandas as gpd
 import pandas as pd
 
 from data.problems import counted, listing, shorten
-from data.settings import Settings
-from data.study import Study
-from data.writing import make_study, write_study
+from data.study.schema import Study
+from data.study.settings import Settings
+from data.study.writing import make_study, write_study
 
 NAMES_SHOWN = 8
 FIRST_TARGET_YEAR = Settings.model_fields["first_year"].default

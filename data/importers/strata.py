@@ -6,10 +6,10 @@ from functools import cache
 
 import pandas as pd
 
+from data.formats.names import column_name
+from data.formats.tables import Table
 from data.importers.report import ImportReport, listed
-from data.names import column_name
-from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
-from data.tables import Table
+from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 OLDEST = 999  # Naomi's code for "and over"
 AGES_15_49 = (15, 49)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.study import Study
+from data.study.schema import Study
 from engine.inputs.art import complete_art
 from engine.inputs.hierarchy import SOURCE_NAMES, Hierarchy
 from engine.inputs.leaf import LeafInputs

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from data.study import Study
+from data.study.schema import Study
 from engine.inputs.neighbours import adjacency
 from engine.inputs.yearly import YEARS
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from data.settings import FIRST_FITTED_YEAR
-from data.study import Study
-from data.values import ASSUMED_SAMPLE
+from data.study.schema import Study
+from data.study.settings import FIRST_FITTED_YEAR
+from data.study.values import ASSUMED_SAMPLE
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.yearly import YEARS
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.study import Study
+from data.study.schema import Study
 from engine.inputs.hierarchy import COUNTRY, DISTRICT, PROVINCE, Hierarchy
 from engine.inputs.yearly import YEARS, column, fallback, has_any, interpolate, span
 

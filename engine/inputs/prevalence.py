@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data.settings import FIRST_FITTED_YEAR
-from data.study import Study
+from data.study.schema import Study
+from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import COUNTRY, SOURCE_NAMES, Hierarchy
 from engine.inputs.observations import (
     ASSUMED_SAMPLE,

@@ -15,7 +15,7 @@ from scipy import linalg
 from scipy.special import erfcx, ndtri
 from threadpoolctl import threadpool_limits
 
-from data.settings import FIRST_FITTED_YEAR
+from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs import trends
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
 from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal

@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.problems import year_spans
-from data.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
+from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 # One year more than a study may hold, since a year's end lies between two mid-years.
 YEARS = np.arange(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR + 2)

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from shapely import box
 
-from dashboard.view import View
-from data.study import TOTAL_ID
-from data.writing import make_study
+from dashboard.views.view import View
+from data.study.schema import TOTAL_ID
+from data.study.writing import make_study
 from engine.edits import ArtEdit
-from engine.refit import apply_edits
-from engine.run import fit
+from engine.running.run import fit
+from engine.scenarios.refit import apply_edits
 
 MARKUP, FORMULA, MATHS = "<img src=x onerror=alert(1)>", "=1+1", "$x^$"
 ACCENTS = "Côte d'Ivoire"

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 from data import bundled
 from data.bundled import BUNDLED_STUDY, copy_bundled_study, read_countries
 from data.problems import InputError
-from data.reading import read_study
+from data.study.reading import read_study
 from tools.bundled.anchors import study_misses
 from tools.bundled.sources import gbd_2015
 

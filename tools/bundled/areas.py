@@ -6,7 +6,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from data.names import fold
+from data.formats.names import fold
 from tools.bundled.shapes import clean_shapes
 from tools.bundled.sources import HERE
 

@@ -11,13 +11,14 @@ import pandas as pd
 from scipy.optimize import approx_fprime, least_squares, newton
 from scipy.special import expit, logit, ndtr, ndtri
 
-from data.settings import ModelSettings
-from engine.assumptions import natural_history
-from engine.epp import fast, model, prior
-from engine.epp.grid import START_YEAR
-from engine.epp.model import ArtTarget, Demography, Model, first_eligible_stages
+from data.study.settings import ModelSettings
+from engine.fitting.assumptions import natural_history
 from engine.inputs.art import LAST_YEAR_WITHOUT_ART
 from engine.inputs.population import DEFAULT_RATES
+from engine.models.epp import fast, model
+from engine.models.epp.grid import START_YEAR
+from engine.models.epp.model import ArtTarget, Demography, Model, first_eligible_stages
+from engine.sampling import prior
 from tools.bundled.anchors import ANCHOR_YEAR, ANCHOR_YEARS, SHARE_15_49, misses
 
 FIRST_YEAR, LAST_YEAR = 1995, 2018

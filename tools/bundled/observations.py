@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from data.settings import ModelSettings
+from data.study.settings import ModelSettings
 
 # The error in probit prevalence: smaller where more people live, as surveys sample more there.
 ERROR_SD = 0.06

@@ -7,7 +7,7 @@ import shapely
 from scipy.interpolate import PchipInterpolator
 from scipy.signal import savgol_filter
 
-from data.names import fold
+from data.formats.names import fold
 from tools.bundled.areas import tidy_name
 from tools.bundled.shapes import KM
 

@@ -1,4 +1,4 @@
-/* Boundaries, fetched once a level. dashboard/geometry.py describes the encoding. */
+/* Boundaries, fetched once a level. dashboard/page/geometry.py describes the encoding. */
 "use strict";
 
 hivatlas.shapes = (() => {

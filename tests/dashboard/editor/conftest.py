@@ -1,6 +1,6 @@
 import pytest
 
-from engine.run import fit
+from engine.running.run import fit
 from tests.dashboard.editor.editing import editable_study
 
 

@@ -8,8 +8,8 @@ from unittest.mock import patch
 import pandas as pd
 from playwright.sync_api import expect
 
-from dashboard import scenario
-from data.writing import make_study
+from dashboard.views import refit_queue as scenario
+from data.study.writing import make_study
 from tests.studies import made_up_parts
 
 DISTRICT, NEIGHBOUR, PROVINCE, COUNTRY = "AAA_1_1", "AAA_1_2", "AAA_1", "AAA"

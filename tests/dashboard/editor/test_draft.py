@@ -5,7 +5,7 @@ from dashboard.editor import sheet
 from dashboard.editor.draft import Draft, edited_years
 from dashboard.editor.entries import read_entries
 from engine.edits import ArtEdit
-from engine.refit import apply_edits
+from engine.scenarios.refit import apply_edits
 from tests.dashboard.editor.editing import DISTRICT, PLANNED, UNREPORTED
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from dashboard.editor.effect import effect_on
 from engine.edits import ArtEdit
-from engine.refit import apply_edits
+from engine.scenarios.refit import apply_edits
 from tests.dashboard.editor.editing import COUNTRY, DISTRICT, NEIGHBOUR, PROVINCE
 
 MORE_ART = ((2016, 0.8), (2017, 0.85), (2018, 0.9))

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dashboard.scenario import MOST_WAITING, REFITS, BusyError
+from dashboard.views.refit_queue import MOST_WAITING, REFITS, BusyError
 from data.problems import InputError
 from engine.edits import ArtEdit
 from tests.dashboard.editor.editing import DISTRICT, refits_held, wait_until

@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.edit_codes import encode_edits
-from dashboard.site import create_app
-from data.reading import read_study
-from data.writing import write_study
+from dashboard.server.dash_app import create_app
+from dashboard.views.edit_codes import encode_edits
+from data.study.reading import read_study
+from data.study.writing import write_study
 from engine.edits import ArtEdit
-from engine.refit import apply_edits
-from engine.run import fit
-from tests.dashboard.browsing import Finished
+from engine.running.run import fit
+from engine.scenarios.refit import apply_edits
+from tests.browser.browsing import Finished
 from tests.dashboard.editor.editing import COUNTRY, DISTRICT, PLANNED, PROVINCE, UNREPORTED
 
 
@@ -58,7 +58,7 @@ def test_a_bad_request_is_refused_in_plain_words(client, request_, status, messa
 
 
 def test_an_edit_that_no_link_could_hold_is_refused(client, monkeypatch):
-    monkeypatch.setattr("dashboard.edit_codes.MAX_EDITS", 1)
+    monkeypatch.setattr("dashboard.views.edit_codes.MAX_EDITS", 1)
     draft = json.dumps({"code": f"{DISTRICT}~refit~2017:5000", "run": True})
     query = {"area": DISTRICT, "edit": f"{PLANNED}~refit~2017:5000"}
     response = client.post("/data/draft", query_string=query, data={"draft": draft})

@@ -13,11 +13,11 @@ from pypdf import PdfReader
 from dashboard.exports.brief import brief_bytes, draw_brief, write_brief
 from dashboard.exports.figures import CHARTS, draw_figure, figure_bytes, write_figure
 from dashboard.exports.page import PNG_DPI, drawing
-from dashboard.formats import format_parts
-from dashboard.layer import map_layer
+from dashboard.presentation.formats import format_parts
+from dashboard.presentation.layer import map_layer
 from data.problems import InputError
-from engine.indicators import INDICATORS
-from engine.run import unfitted
+from engine.indicators.definitions import INDICATORS
+from engine.running.run import unfitted
 from tests.dashboard.awkward_study import ACCENTS, FORMULA, MARKUP, MATHS, edited, results, view
 
 

@@ -12,7 +12,7 @@ import pytest
 from dashboard.exports import excel, selection
 from dashboard.exports.tables import TABLE_ENDINGS, table_bytes, write_table
 from data.problems import InputError
-from engine.results import Results
+from engine.results.snapshot import Results
 from tests.dashboard.awkward_study import ACCENTS, FORMULA, MARKUP, MATHS, edited, results
 
 CHOICE = {"indicators": ["incidence", "p_deaths_target"], "years": [2005, 2018, 2025]}

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from bench.paper_comparison import comparison
-from dashboard.site import create_app
-from data.importers.aliases import SHIPPED, aliased_areas, read_aliases
+from dashboard.server.dash_app import create_app
 from data.importers.examples import EXAMPLES, import_example
-from data.importers.geography import bundled_geography
-from data.importers.matching import Gazetteer, Place
-from data.reading import read_study
-from data.study import TARGET_QUANTITIES
-from engine.run import Run
+from data.importers.places.aliases import SHIPPED, aliased_areas, read_aliases
+from data.importers.places.geography import bundled_geography
+from data.importers.places.matching import Gazetteer, Place
+from data.study.reading import read_study
+from data.study.schema import TARGET_QUANTITIES
+from engine.running.run import Run
 
 MUST_MATCH = ["ZMB", "ZWE", "MOZ", "ZAF", "NGA"]
 GROUPED = ["KEN", "TZA", "UGA", "CAF", "GMB", "COG"]

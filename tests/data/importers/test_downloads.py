@@ -12,7 +12,7 @@ import pytest
 from data.importers import examples
 from data.importers.examples import EXAMPLES, PublicFile, import_example
 from data.problems import InputError
-from data.reading import read_study
+from data.study.reading import read_study
 from tests.data.importers.made_up import naomi_folder, naomi_tables
 
 

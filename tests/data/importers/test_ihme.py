@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 from shapely import box
 
-from data.importers.geography import bundled_geography
-from data.importers.ihme import import_ihme
+from data.importers.ihme.importer import import_ihme
+from data.importers.places.geography import bundled_geography
 from data.problems import InputError
-from data.reading import read_study
+from data.study.reading import read_study
 from tests.data.importers.made_up import geojson, ihme_files, ihme_rows, workbook
 
 

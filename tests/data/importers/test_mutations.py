@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data.importers.ihme import import_ihme
-from data.importers.naomi import import_naomi
-from data.importers.unaids import import_unaids
+from data.importers.ihme.importer import import_ihme
+from data.importers.naomi.importer import import_naomi
+from data.importers.unaids.importer import import_unaids
 from data.problems import InputError
 from tests.data.importers.made_up import ESTIMATES, ihme_files, naomi_folder, workbook
 

@@ -4,9 +4,9 @@ import pytest
 from shapely.affinity import translate
 
 from data.importers.examples import import_example
-from data.importers.naomi import import_naomi
+from data.importers.naomi.importer import import_naomi
 from data.problems import InputError
-from data.reading import read_study
+from data.study.reading import read_study
 from tests.data.importers.made_up import (
     DISTRICTS,
     naomi_areas,

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data.importers.spectrum import holds_spectrum, read_spectrum
+from data.importers.spectrum.file import holds_spectrum, read_spectrum
 from data.problems import InputError
 from tests.data.importers.made_up import spectrum_file, spectrum_members, zipped
 

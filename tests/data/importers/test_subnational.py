@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-from data.importers.aliases import read_aliases
-from data.importers.matching import name_key
+from data.importers.places.aliases import read_aliases
+from data.importers.places.matching import name_key
 from data.importers.report import ImportReport
-from data.importers.subnational import subnational_tables
-from data.importers.subnational_file import read_subnational
+from data.importers.subnational.file import read_subnational
+from data.importers.subnational.placing import subnational_tables
 from data.problems import InputError
 
 AREAS = (

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data.importers.national import art_table, prevalence_table, target_table
 from data.importers.report import ImportReport
-from data.importers.workbook import read_workbook
+from data.importers.unaids.national import art_table, prevalence_table, target_table
+from data.importers.unaids.workbook import read_workbook
 from data.problems import InputError
 from tests.data.importers.made_up import ESTIMATES, workbook
 

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse.csgraph import laplacian
 from scipy.special import ndtr
 
-from data.writing import make_study
+from data.study.writing import make_study
 from engine.inputs.complete import complete_country
 from engine.inputs.yearly import column
 

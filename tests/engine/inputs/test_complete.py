@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.special import ndtri
 
 from bench.survey_validation import leave_one_survey_out
-from data.reading import read_study
+from data.study.reading import read_study
 from engine.inputs.complete import complete_country
 from engine.inputs.yearly import column
 from tests.engine.inputs.countries import grid, mean_prevalence, rows, series, study

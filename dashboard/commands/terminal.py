@@ -1,0 +1,107 @@
+"""What the command line shows: plain messages, and a progress bar with the time remaining."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from data.problems import counted
+
+if TYPE_CHECKING:
+    from engine.results.snapshot import Results
+    from engine.running.run import Progress
+
+
+def say(text: object) -> None:
+    print(_printable(text), flush=True)
+
+
+def complain(text: object) -> None:
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        complain(f"Warning: {warning}")
+
+
+def describe(progress: "Progress") -> str:
+    """
+    >>> from engine.running.run import Progress
+    >>> describe(Progress(1200, 4550, 30, 47, seconds_left=95))
+    '1,200 of 4,550 districts, 30 of 47 countries, about 1:35 left'
+    """
+    parts = [f"{progress.done:,} of {counted(progress.total, 'district')}"]
+    if progress.countries_total > 1:
+        parts.append(f"{progress.countries_done} of {progress.countries_total} countries")
+    if progress.seconds_left:
+        minutes, seconds = divmod(round(progress.seconds_left), 60)
+        parts.append(f"about {minutes}:{seconds:02} left")
+    return ", ".join(parts)
+
+
+class ProgressBar:
+    """Call it with each `Progress`. A log file gets a line for every tenth instead of a bar."""
+
+    def __init__(self) -> None:
+        self.last: Progress | None = None
+        self._console = Console(stderr=True)
+        self._bar: Bar | None = None
+        self._tenths = -1
+
+    def __call__(self, progress: "Progress") -> None:
+        self.last = progress
+        if progress.finished:
+            self.close()
+        elif self._console.is_terminal:
+            if self._bar is None:
+                columns = "Fitting", BarColumn(), TextColumn("{task.description}")
+                self._bar = Bar(*columns, console=self._console, transient=True)
+                self._bar.add_task("")
+                self._bar.start()
+            [task] = self._bar.task_ids
+            text = describe(progress)
+            self._bar.update(task, completed=progress.done, total=progress.total, description=text)
+        elif (tenths := 10 * progress.done // progress.total) != self._tenths:
+            self._tenths = tenths
+            complain(f"Fitting: {describe(progress)}")
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
+        self._bar, self._tenths = None, -1
+
+
+@contextmanager
+def progress_bar() -> Iterator[ProgressBar]:
+    bar = ProgressBar()
+    try:
+        yield bar
+    finally:
+        bar.close()
+
+
+def report_fit(results: "Results", fitted: int) -> None:
+    leaves = results.areas.query("is_leaf")
+    say(f"Fitted {counted(fitted, 'district')}; {len(leaves) - fitted:,} came from the cache.")
+    say(f"{leaves['converged'].sum():,} of {len(leaves):,} converged.")
+    report_unsettled(results)
+
+
+def report_unsettled(results: "Results") -> None:
+    """Name the districts whose fit failed or did not converge."""
+    for area_id, status in results.fitted.leaves.items():
+        if not status.converged:
+            name = results.fitted.tree.name[area_id]
+            warn([f"{name} ({area_id}): {results.warnings(area_id)[0]}"])
+
+
+def _printable(text: object) -> str:
+    """Users' names may hold codes that steer a terminal, or letters that it cannot show."""
+    plain = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+    encoding = sys.stdout.encoding or "utf-8"
+    return plain.encode(encoding, "replace").decode(encoding)

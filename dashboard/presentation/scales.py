@@ -1,0 +1,146 @@
+"""Colour scales: round class edges and colour-blind-safe colours, as plain data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dashboard.presentation.formats import format_tick
+from dashboard.views.view import Statistic
+from dashboard.words import figures as words
+from engine.indicators.definitions import IPR_TARGET, REDUCTION_TARGET, Indicator
+
+NO_ESTIMATE_COLOUR = "#cfd2d6"
+MOST_BREAKS = 9
+
+# Light to dark, after ColorBrewer (Cynthia Brewer, Penn State).
+_BURDEN = ("#fff7c2", "#fee08b", "#fdb052", "#f87d36", "#e2402a", "#b10f2e", "#67002a")
+_PROGRESS = ("#f7fcd0", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#16286e")
+_NEUTRAL = ("#eaf3fb", "#c0d9ee", "#86bcdc", "#4896c8", "#1c69af", "#08306b")
+_UNCERTAINTY = ("#fdeef0", "#e6c8e0", "#c09bd0", "#9569b9", "#6f3a9b", "#3f0a63")
+_BETTER = ("#dcecf4", "#a3cde3", "#5aa2cb", "#2a6db0", "#0b3a70")
+_WORSE = ("#fde0c8", "#f6ad84", "#dd6f50", "#b2182b", "#6d0520")
+_BY_DIRECTION = {"lower_is_better": _BURDEN, "higher_is_better": _PROGRESS, "neutral": _NEUTRAL}
+
+_REDUCTION_BREAKS = (-0.5, -0.25, 0.0, 0.25, 0.5, REDUCTION_TARGET, 0.9)
+_YEARLY_CHANGE_BREAKS = (-0.2, -0.15, -0.1, -0.05, 0.0, 0.05, 0.1)
+_IPR_BREAKS = (0.01, 0.02, IPR_TARGET, 0.04, 0.06, 0.08, 0.1, 0.15)
+_PROBABILITY_BREAKS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_COVERAGE_BREAKS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+# Round numbers within a power of ten, from the finest ladder to the coarsest.
+_LADDERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Class `i` holds values from `breaks[i - 1]` up to, but not including, `breaks[i]`."""
+
+    breaks: tuple[float, ...]  # stored units, rising
+    colours: tuple[str, ...]  # one more than there are breaks
+    ticks: tuple[str, ...]  # the breaks as text
+    labels: tuple[str, ...]  # the classes as text
+    target: float | None = None  # the break that is a target, if any
+
+    def classify(self, values: ArrayLike) -> np.ndarray:
+        """The class of each value; -1 where there is no estimate."""
+        # Results are float32, in which 950 draws of 1,000 fall just short of a float64 0.95.
+        single = np.asarray(values, np.float32)
+        classes = np.zeros(single.shape, np.int8)
+        for edge in self.breaks:
+            classes += single >= np.float32(edge)
+        return np.where(np.isnan(single), np.int8(-1), classes)
+
+    def colours_of(self, values: ArrayLike) -> list[str]:
+        return np.array([*self.colours, NO_ESTIMATE_COLOUR])[self.classify(values)].tolist()
+
+
+def make_scale(indicator: Indicator, values: ArrayLike, statistic: Statistic = "mean") -> Scale:
+    """The scale for these values, [area, year]. An indicator with a natural one ignores them."""
+    breaks: Sequence[float]
+    ramp = _UNCERTAINTY if statistic == "width" else _BY_DIRECTION[indicator.direction]
+    if statistic == "width":
+        breaks = _round_breaks(indicator, values)
+    elif indicator.id == "ipr":
+        return _diverging(indicator, _IPR_BREAKS, centre=IPR_TARGET, target=IPR_TARGET)
+    elif indicator.id.endswith("_arc"):
+        return _diverging(indicator, _YEARLY_CHANGE_BREAKS, centre=0.0, target=None)
+    elif indicator.scale == "diverging":
+        # The UNAIDS goal is set on counts, not on rates.
+        is_count = indicator.id in ("infections_reduction", "deaths_reduction")
+        return _diverging(indicator, _REDUCTION_BREAKS, 0.0, REDUCTION_TARGET if is_count else None)
+    elif indicator.scale == "probability":
+        breaks = _PROBABILITY_BREAKS
+    elif indicator.id == "art_coverage":
+        breaks = _COVERAGE_BREAKS
+    else:
+        breaks = _round_breaks(indicator, values)
+    return _labelled(indicator, breaks, _shades(ramp, len(breaks) + 1))
+
+
+def _diverging(
+    indicator: Indicator, breaks: Sequence[float], centre: float, target: float | None
+) -> Scale:
+    """Blue on the better side of the centre and red on the worse."""
+    low, high = (_BETTER, _WORSE) if indicator.direction == "lower_is_better" else (_WORSE, _BETTER)
+    below = breaks.index(centre) + 1
+    above = len(breaks) + 1 - below
+    colours = _shades(low[: below + 1], below)[::-1] + _shades(high[: above + 1], above)
+    return _labelled(indicator, breaks, colours, target)
+
+
+def _labelled(
+    indicator: Indicator, breaks: Sequence[float], colours: list[str], target: float | None = None
+) -> Scale:
+    ticks = tuple(format_tick(indicator, edge) for edge in breaks)
+    labels = (
+        words.BELOW.format(ticks[0]),
+        *(f"{low}{words.TO}{high}" for low, high in pairwise(ticks)),
+        words.AT_LEAST.format(ticks[-1]),
+    )
+    return Scale(tuple(breaks), tuple(colours), ticks, labels, target)
+
+
+def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:
+    """Round edges over all but the extreme values: even steps, or multiples for a wide spread."""
+    by_year = np.atleast_2d(np.asarray(values).T)
+    every, latest = (np.sort(v[np.isfinite(v) & (v > 0)]) for v in (by_year, by_year[-1]))
+    if not every.size:
+        return [0.01 if indicator.format in ("percent", "ratio") else 1.0]
+    # Decisions rest on the latest year, so the early peaks may share the darkest class.
+    latest = latest if latest.size else every
+    low = float(min(every[every.size // 20], latest[latest.size // 20]))
+    high = float(max(every[-1 - every.size // 10], latest[-1 - latest.size // 100]))
+    smallest = {"count": 1.0, "rate": 0.01}.get(indicator.format, 1e-4)
+    low, high = max(low, smallest), max(high, smallest)
+    if high < 6 * low:
+        return _even_breaks(low, high, smallest)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for ladder in _LADDERS:
+        rungs = (_tidy(rung * 10.0**power) for power in powers for rung in ladder)
+        breaks = [edge for edge in rungs if low < edge <= high and edge != 1.5 * smallest]
+        if len(breaks) <= MOST_BREAKS:
+            break
+    return breaks[-MOST_BREAKS:]
+
+
+def _even_breaks(low: float, high: float, smallest: float) -> list[float]:
+    finest = math.floor(math.log10(max(high / 100, smallest)))
+    steps = (rung * 10.0**power for power in count(finest) for rung in (1, 2, 5))
+    step = next(step for step in steps if (high - low) / step < MOST_BREAKS)
+    multiples = range(math.floor(low / step) + 1, math.floor(high / step) + 1)
+    return [_tidy(step * multiple) for multiple in multiples or [max(round(low / step), 1)]]
+
+
+def _tidy(number: float) -> float:
+    return float(f"{number:.6g}")
+
+
+def _shades(ramp: Sequence[str], number: int) -> list[str]:
+    """That many colours, evenly spaced along the ramp."""
+    anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp])
+    places = np.linspace(0, len(ramp) - 1, number)
+    channels = [np.interp(places, np.arange(len(ramp)), channel) for channel in anchors.T]
+    return ["#" + bytes(rgb).hex() for rgb in np.round(channels).astype(int).T.tolist()]

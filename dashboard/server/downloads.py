@@ -1,0 +1,108 @@
+"""`download/WHAT.ENDING?VIEW`: the view's figures and numbers as files."""
+
+import io
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http import HTTPStatus
+from pathlib import Path
+from typing import IO
+
+import flask
+
+from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name
+from dashboard.presentation.layer import areas_at
+from dashboard.server.routes import explain_refusals, refusal, whole_view
+from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.view import View
+from dashboard.words import page as words
+from engine.results.snapshot import Results
+
+# Well below the server's threads, so that downloads always leave some for browsing.
+MOST_AT_ONCE = 3
+
+
+def download_routes(source: Source) -> flask.Blueprint:
+    routes = flask.Blueprint("downloads", __name__)
+    explain_refusals(routes)
+    study_slot, other_slots = threading.Semaphore(1), threading.Semaphore(MOST_AT_ONCE)
+
+    @routes.get("/download/<what>.<ending>")
+    def download(what: str, ending: str) -> flask.Response:
+        view = whole_view(source)
+        if ending not in _endings(what):
+            return refusal(words.NO_SUCH_DOWNLOAD, HTTPStatus.NOT_FOUND)
+        if what == "study":
+            if not source.progress.finished:
+                raise BusyError(words.STILL_FITTING)
+            with _slot(study_slot, words.STUDY_EXPORT_BUSY):
+                file = _whole_study(results_for(source, view), view, ending)
+        else:
+            with _slot(other_slots, words.DOWNLOADS_BUSY):
+                file = io.BytesIO(_content(results_for(source, view), view, what, ending))
+        name = _file_name(source.results, view, what, ending)
+        return flask.send_file(file, MEDIA_TYPES[ending], as_attachment=True, download_name=name)
+
+    return routes
+
+
+@contextmanager
+def _slot(slots: threading.Semaphore, apology: str) -> Iterator[None]:
+    if not slots.acquire(blocking=False):
+        raise BusyError(apology)
+    try:
+        yield
+    finally:
+        slots.release()
+
+
+def _endings(what: str) -> tuple[str, ...]:
+    # These bring matplotlib with them, which would hold up the server's start.
+    from dashboard.exports.figures import CHARTS
+    from dashboard.exports.tables import TABLE_ENDINGS
+
+    if what in ("table", "series", "study"):
+        return tuple(TABLE_ENDINGS)
+    return tuple(FIGURE_ENDINGS) if what in CHARTS else ("pdf",) if what == "brief" else ()
+
+
+def _content(results: Results, view: View, what: str, ending: str) -> bytes:
+    from dashboard.exports import brief, figures, tables
+
+    if what == "brief":
+        return brief.brief_bytes(results, view.area, view.year)
+    if what in ("table", "series"):
+        ids = areas_at(results, view.within, view.level).index.tolist()
+        years = [view.year] if what == "table" else None
+        return tables.table_bytes(results, ending, ids, [view.indicator], years, view.target)
+    return figures.figure_bytes(results, view, what, ending)
+
+
+def _whole_study(results: Results, view: View, ending: str) -> IO[bytes]:
+    """By way of the disk, as a continent is too large to hold. Closing the file deletes it."""
+    from dashboard.exports.tables import write_table
+
+    spool = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"study.{ending}"
+        write_table(results, path, target=view.target)
+        with path.open("rb") as written:
+            shutil.copyfileobj(written, spool)
+    spool.seek(0)
+    return spool
+
+
+def _file_name(results: Results, view: View, what: str, ending: str) -> str:
+    settings, names = results.study.settings, results.areas["area_name"]
+    parts = {
+        "study": [settings.title],
+        "brief": [names[view.area], what, view.year],
+        "trend": [names[view.area], view.indicator, what],
+        "fit": [names[view.area], what],
+        "art": [names[view.area], what],
+        "series": [names[view.within], view.indicator],
+    }.get(what, [names[view.within], view.indicator, view.year, what])
+    marks = ["simulated"] * settings.simulated + ["edited"] * bool(view.edits)
+    return file_name(*map(str, parts + marks), ending=ending)

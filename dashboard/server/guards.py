@@ -1,0 +1,103 @@
+"""The dashboard as it faces a network: guarded, with a health route."""
+
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlsplit
+
+import flask
+from dash.exceptions import DependencyException
+from werkzeug.exceptions import NotFound
+
+from dashboard.server.address import is_loopback
+from dashboard.server.dash_app import create_app
+from dashboard.server.remembered import RememberedAnswers
+from dashboard.server.routes import refusal
+from dashboard.views.refit_queue import Source
+from dashboard.words import serving as words
+from engine.results.snapshot import Results
+from engine.running.run import Progress
+
+POLICY = (
+    "default-src 'self'",
+    "style-src 'self' 'unsafe-inline'",  # plotly, leaflet and the grid write styles of their own
+    "img-src 'self' data:",
+    "object-src 'none'",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+)
+SECURITY_HEADERS = {
+    "Content-Security-Policy": "; ".join(POLICY),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",  # a link holds its visitor's edits
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+
+
+def web_application(source: Source, prefix: str, *, local_only: bool) -> flask.Flask:
+    source = OnePerRequest(source)
+    site: flask.Flask = create_app(source, prefix).server
+    site.debug = False  # whatever FLASK_DEBUG says
+
+    if local_only:
+        site.before_request(_refuse_foreign_host)
+    RememberedAnswers(site, source, [f"{prefix}data/layer", f"{prefix}data/figures"])
+
+    @site.after_request
+    def add_security_headers(response: flask.Response) -> flask.Response:
+        response.headers.update(SECURITY_HEADERS)
+        return response
+
+    @site.get(f"{prefix}health")
+    def health() -> tuple[dict[str, Any], dict[str, str]]:
+        return _health(source.progress), {"Cache-Control": "no-store"}
+
+    # Dash serves only the files that it has listed, and counts any other as its own failure.
+    site.register_error_handler(DependencyException, lambda error: NotFound())
+    # It also finishes setting up within its first request, and does not make a second wait.
+    site.test_client().get(f"{prefix}health")
+    return site
+
+
+class OnePerRequest:
+    """Holds a source still for a request, which may read it many times while a fit moves on."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    @property
+    def progress(self) -> Progress:
+        return self._held()[0]
+
+    @property
+    def results(self) -> Results:
+        return self._held()[1]
+
+    def _held(self) -> tuple[Progress, Results]:
+        if not flask.has_request_context():
+            return self._source.progress, self._source.results
+        while "held" not in flask.g:
+            results, progress = self._source.results, self._source.progress
+            if results is self._source.results:  # or the progress may be that of other results
+                flask.g.held = progress, results
+        return flask.g.held
+
+
+def _health(progress: Progress) -> dict[str, Any]:
+    return {
+        "status": "problem" if progress.error else "ready" if progress.finished else "fitting",
+        "districts_done": progress.done,
+        "districts": progress.total,
+        "problem": progress.error,
+    }
+
+
+def _refuse_foreign_host() -> flask.Response | None:
+    """A web site could point its own name at 127.0.0.1 and read the study (DNS rebinding)."""
+    try:
+        name = urlsplit("//" + flask.request.headers.get("Host", "localhost")).hostname or ""
+    except ValueError:
+        name = ""
+    return None if is_loopback(name) else refusal(words.FOREIGN_HOST, HTTPStatus.FORBIDDEN)

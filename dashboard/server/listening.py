@@ -1,0 +1,160 @@
+"""Serve a study until Ctrl-C."""
+
+import gc
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import waitress
+from waitress import wasyncore
+
+from dashboard.server.address import checked_prefix, is_loopback, listen, page_url
+from dashboard.words import serving as words
+from data.formats.files import MAX_UPLOAD_BYTES
+
+if TYPE_CHECKING:
+    from dashboard.server.live import LiveStudy
+    from engine.running.run import Progress
+
+TICK_SECONDS = 0.2
+TICKS_BETWEEN_LOOKS = 3  # at the study's folder
+TURN_SECONDS = 0.001  # a thread waits this long for a busy one, after each call into numpy
+GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
+
+LIMITS = {
+    "max_request_body_size": 2 * MAX_UPLOAD_BYTES,  # an upload comes with the editor's state
+    "max_request_header_size": 32_768,  # a link full of edits, and a proxy's cookies
+    "threads": 24,  # downloads and queued refits each hold one, and must leave some for browsing
+    "connection_limit": 400,  # a browser keeps six open
+}
+
+
+def serve(
+    folder: Path,
+    *,
+    host: str,
+    port: int,
+    prefix: str,
+    workers: int | None,
+    open_browser: bool,
+    announce: Callable[[str], None],
+    watch: Callable[["Progress"], None],
+) -> None:
+    """Blocks until Ctrl-C or SIGTERM. `watch` hears of the fit several times a second."""
+    prefix = checked_prefix(prefix)
+    with listen(host, port) as listener, ExitStack() as running:
+        running.enter_context(_sigterm_as_ctrl_c())
+        gc.disable()  # starting makes a million objects, and next to no garbage
+        running.callback(gc.enable)
+        # These take seconds to load, which a port in use should not cost.
+        from dashboard.server.guards import web_application
+        from dashboard.server.live import LiveStudy
+
+        address, port = listener.getsockname()[:2]
+        local_only = is_loopback(address)
+        if not local_only:
+            announce(words.OPEN_TO_NETWORK.format(host=address))
+        study = LiveStudy(folder, workers, announce)
+        running.callback(study.stop)
+        study.start()
+        site = web_application(study, prefix, local_only=local_only)
+        running.enter_context(_tuned_for_many_visitors())
+        running.enter_context(_answering(site, listener))
+
+        url = page_url(address, port, prefix)
+        with suppress(KeyboardInterrupt):
+            announce(words.SERVING.format(url=url))
+            if open_browser and _has_screen():
+                _in_background(webbrowser.open, url)
+            _in_background(_warm_up, study)
+            _follow(study, watch)
+        finished = study.progress.finished
+    announce(words.STOPPED if finished else words.STOPPED_EARLY)
+
+
+def _follow(study: "LiveStudy", watch: Callable[["Progress"], None]) -> None:
+    for tick in count():
+        watch(study.fit_progress)
+        time.sleep(TICK_SECONDS)
+        if tick % TICKS_BETWEEN_LOOKS == 0:
+            study.refresh()
+
+
+def _warm_up(study: "LiveStudy") -> None:
+    """Do ahead what the first visitor would wait for."""
+    from dashboard.page.geometry import level_file
+    from dashboard.views.url import levels_below
+    from engine.scenarios.refit import warm_up
+
+    results = study.results
+    for level in reversed(levels_below(results, results.top_area)):
+        level_file(results.study, level)
+    # Nothing can be refitted before a country is done, and by then the workers have compiled the
+    # simulator. Compiling it here as well would slow both them and the page.
+    while not study.progress.countries_done:
+        time.sleep(TICK_SECONDS)
+    warm_up()
+
+
+@contextmanager
+def _answering(site: Any, listener: socket.socket) -> Iterator[None]:
+    logging.getLogger("waitress").setLevel(logging.WARNING)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
+    channels: dict[int, Any] = {}
+    server = waitress.create_server(
+        site, channels, sockets=[listener], ident="hivatlas", asyncore_use_poll=True, **LIMITS
+    )
+    thread = _in_background(server.run)
+    try:
+        yield
+    finally:
+        # Requests that outlast the grace are cut off, which waitress would log as its failure.
+        logging.getLogger("waitress").setLevel(logging.CRITICAL)
+        server.task_dispatcher.shutdown(timeout=GRACE_SECONDS)
+        # Sockets are closed by the thread that watches them.
+        server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
+        thread.join()
+
+
+@contextmanager
+def _tuned_for_many_visitors() -> Iterator[None]:
+    gc.freeze()  # collections hold up every request, and need not search what the start made
+    gc.enable()
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(TURN_SECONDS)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
+        gc.unfreeze()
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _has_screen() -> bool:
+    """Without one, `webbrowser` would start a text browser on top of the progress bar."""
+    hints = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    return sys.platform != "linux" or any(map(os.environ.get, hints))
+
+
+def _in_background(work: Callable[..., object], *arguments: object) -> threading.Thread:
+    thread = threading.Thread(target=work, args=arguments, daemon=True)
+    thread.start()
+    return thread

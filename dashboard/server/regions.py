@@ -1,0 +1,86 @@
+"""The parts of the side panel that the server draws, and the callbacks that draw them.
+
+The browser asks for a region when its tab is open and one of its parameters has changed
+(assets/model/regions.js), so stepping through the years leaves most of them alone.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from dashboard.editor import form, result
+from dashboard.page import about, area, table, targets
+from dashboard.page.parts import Children, message
+from dashboard.page.widgets import Widget
+from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.url import read_view
+from dashboard.views.view import Tab, View
+from dashboard.words import page as words
+from data.problems import InputError
+from engine.results.snapshot import Results
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Region:
+    id: str
+    tab: Tab
+    draw: Callable[[Results, View], Children]
+    parameters: tuple[str, ...]  # of the URL; with none, the region is drawn only once
+    grid: bool = False  # it holds a dash-ag-grid, whose script is loaded on demand
+
+    def for_browser(self) -> dict[str, Any]:
+        return {"id": self.id, "tab": self.tab, "parameters": self.parameters, "grid": self.grid}
+
+    def container(self) -> Component:
+        return html.Div(html.Div(className="skeleton tall"), id=self.id, className="region")
+
+
+_NUMBERS = ("indicator", "target", "edit")
+
+REGIONS = (
+    Region("area", "area", area.panel, (*_NUMBERS, "area", "within", "level", "compare", "chart")),
+    Region("targets", "targets", targets.panel, (*_NUMBERS, "within", "level", "year")),
+    Region("table", "table", table.grid, (), grid=True),
+    Region("concentration", "table", table.concentration_panel, (*_NUMBERS, "within", "year")),
+    Region("editor", "edit", form.panel, ("area",)),
+    Region("edit-result", "edit", result.panel, ("area", "edit")),
+    Region("about", "about", about.panel, ("tab",)),
+)
+
+
+def stores() -> list[Component]:
+    """`view-query` always holds the view's query; parameters put in `view-change` are applied."""
+    names = ["view-query", "view-change", *(f"{region.id}-request" for region in REGIONS)]
+    return [dcc.Store(id=name) for name in names]
+
+
+def add_callbacks(app: Dash, source: Source) -> None:
+    app.clientside_callback(
+        ClientsideFunction("hivatlas", "changeView"),
+        Input("view-change", "data"),
+        prevent_initial_call=True,
+    )
+    for region in REGIONS:
+        app.callback(
+            Output(region.id, "children"),
+            Input(f"{region.id}-request", "data"),
+            prevent_initial_call=True,
+        )(lambda request, region=region: _draw(region, source, request))
+
+
+def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
+    try:
+        view, _ = read_view(str(request["query"]), source.results)
+        return region.draw(results_for(source, view), view)
+    except (InputError, BusyError) as error:
+        reason = str(error)
+    except Exception:
+        log.exception("Could not draw the %s panel", region.id)
+        reason = words.FAILED
+    return message(reason, Widget("Retry", region=region.id), role="alert")

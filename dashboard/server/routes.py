@@ -1,0 +1,121 @@
+"""The routes that the page's scripts fetch from. Each takes the view's URL parameters."""
+
+import gzip
+import hashlib
+from http import HTTPStatus
+
+import flask
+
+from dashboard.page import payloads
+from dashboard.page.geometry import geometry_key, level_file
+from dashboard.server.regions import REGIONS
+from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.url import levels_below, read_view, to_parameters
+from dashboard.views.view import View
+from data.problems import InputError, Problem
+
+ONE_YEAR = 365 * 24 * 3600
+RETRY_AFTER_SECONDS = 5
+
+
+def requested_view(source: Source) -> tuple[View, list[str]]:
+    return read_view(flask.request.query_string.decode(errors="replace"), source.results)
+
+
+def whole_view(source: Source) -> View:
+    """A file cannot show a notice, and must not pass for the one that was asked for."""
+    view, notices = requested_view(source)
+    if notices:
+        raise InputError(Problem("", " ".join(notices), ""))
+    return view
+
+
+def refusal(message: str, status: HTTPStatus) -> flask.Response:
+    """Plain text, which the page shows to the visitor as it stands."""
+    return flask.Response(message, status, mimetype="text/plain")
+
+
+def explain_refusals(routes: flask.Blueprint) -> None:
+    @routes.errorhandler(InputError)
+    def bad_input(error: InputError) -> flask.Response:
+        return refusal(str(error), HTTPStatus.BAD_REQUEST)
+
+    @routes.errorhandler(BusyError)
+    def busy(error: BusyError) -> flask.Response:
+        response = refusal(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
+        response.headers["Retry-After"] = RETRY_AFTER_SECONDS
+        return response
+
+
+_packed_scripts: dict[str, bytes] = {}
+
+
+def pack_scripts_once(response: flask.Response) -> flask.Response:
+    """Dash's bundles never change, and plotly's alone takes a tenth of a second to compress."""
+    request = flask.request
+    is_bundle = "/_dash-component-suites/" in request.path and response.status_code == HTTPStatus.OK
+    if is_bundle and "gzip" in request.accept_encodings:
+        key = hashlib.sha256(response.get_data()).hexdigest()
+        if key not in _packed_scripts:
+            _packed_scripts[key] = gzip.compress(response.get_data(), 5)
+        response.set_data(_packed_scripts[key])
+        response.headers["Content-Encoding"] = "gzip"
+    return response
+
+
+def data_routes(source: Source) -> flask.Blueprint:
+    routes = flask.Blueprint("data", __name__)
+    explain_refusals(routes)
+
+    @routes.after_request
+    def never_stale(response: flask.Response) -> flask.Response:
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+    @routes.get("/data/study")
+    def study() -> payloads.Payload:
+        return payloads.study_payload(source.results) | {
+            "progress": payloads.progress_payload(source),
+            "regions": [region.for_browser() for region in REGIONS],
+        }
+
+    @routes.get("/data/progress")
+    def progress() -> payloads.Payload:
+        return payloads.progress_payload(source)
+
+    @routes.get("/data/view")
+    def view() -> payloads.Payload:
+        view, notices = requested_view(source)
+        return {"view": to_parameters(view), "notices": notices}
+
+    @routes.get("/data/layer")
+    def layer() -> payloads.Payload:
+        view, _ = requested_view(source)
+        return payloads.layer_payload(results_for(source, view), view)
+
+    @routes.get("/data/figures")
+    def figures() -> payloads.Payload:
+        view, _ = requested_view(source)
+        return payloads.figures_payload(results_for(source, view), view)
+
+    @routes.get("/data/table")
+    def table() -> payloads.Payload:
+        view, _ = requested_view(source)
+        return payloads.table_payload(results_for(source, view), view)
+
+    @routes.get("/geometry/<key>/<int:level>.json")
+    def geometry(key: str, level: int) -> flask.Response:
+        results = source.results
+        if key != geometry_key(results.study) or level not in levels_below(
+            results, results.top_area
+        ):
+            flask.abort(HTTPStatus.NOT_FOUND)
+        packed = level_file(results.study, level)
+        headers = {"Cache-Control": f"max-age={ONE_YEAR}, immutable", "Vary": "Accept-Encoding"}
+        if "gzip" in flask.request.accept_encodings:
+            headers["Content-Encoding"] = "gzip"
+        else:
+            packed = gzip.decompress(packed)
+        return flask.Response(packed, headers=headers, mimetype="application/json")
+
+    return routes

@@ -1,0 +1,1 @@
+"""What a visitor is looking at, as a link and as results."""

@@ -1,0 +1,73 @@
+"""ART edits as the text of the URL's `edit` parameter.
+
+    MWI_3_05~refit~2017:41000,45500,2025:c0.9
+
+is the district, the mode and its figures. A figure is people on ART, or coverage after a `c`.
+One without a year belongs to the year after the figure before it.
+"""
+
+from collections.abc import Container, Iterable
+from typing import cast, get_args
+from urllib.parse import quote
+
+from dashboard.words import page as words
+from data.problems import InputError, Problem
+from engine.edits import ArtEdit, Mode
+from engine.scenarios.refit import MAX_COVERAGE, MOST_PEOPLE
+
+MAX_EDITS = 20
+# Proxies refuse addresses past about 8,000 characters; the other parameters need room too.
+MAX_CHARACTERS = 6000
+
+
+def encode_edits(edits: Iterable[ArtEdit]) -> list[str]:
+    """One code for each edit. Raises InputError if a link could not hold them.
+
+    >>> encode_edits([ArtEdit("A", ((2017, 41000), (2018, 45500)), ((2025, 0.9),))])
+    ['A~refit~2017:41000,45500,2025:c0.9']
+    """
+    codes = [_encode(edit) for edit in edits]
+    if not fit_in_link(codes):
+        raise InputError(Problem("", words.TOO_MANY_EDITS, words.TOO_MANY_EDITS_REMEDY))
+    return codes
+
+
+def fit_in_link(codes: list[str]) -> bool:
+    size = sum(len(quote(code, safe=":,")) for code in codes)
+    return len(codes) <= MAX_EDITS and size <= MAX_CHARACTERS
+
+
+def decode_edit(code: str, years: Container[int]) -> ArtEdit:
+    """The edit that `code` stands for. Raises ValueError if any part of it is unsound."""
+    area_id, mode, figures = code.rsplit("~", 2)
+    if mode not in get_args(Mode):
+        raise ValueError(f"unknown mode {mode!r}")
+    on_art: dict[int, float] = {}
+    coverage: dict[int, float] = {}
+    year = -1
+    for figure in figures.split(",") if figures else ():
+        stated_year, _, number = figure.rpartition(":")
+        year = int(stated_year) if stated_year else year + 1
+        if year not in years or year in on_art or year in coverage:
+            raise ValueError(f"year {year} is repeated or out of range")
+        series, most = (coverage, MAX_COVERAGE) if number.startswith("c") else (on_art, MOST_PEOPLE)
+        value = float(number.removeprefix("c"))
+        if not 0 <= value <= most:
+            raise ValueError(f"{number!r} is out of range")
+        series[year] = value
+    return ArtEdit(
+        area_id, tuple(sorted(on_art.items())), tuple(sorted(coverage.items())), cast(Mode, mode)
+    )
+
+
+def _encode(edit: ArtEdit) -> str:
+    figures = {year: _number(value, 2) for year, value in edit.on_art}
+    figures |= {year: "c" + _number(value, 6) for year, value in edit.coverage}
+    parts = [
+        text if year - 1 in figures else f"{year}:{text}" for year, text in sorted(figures.items())
+    ]
+    return f"{edit.area_id}~{edit.mode}~{','.join(parts)}"
+
+
+def _number(value: float, decimals: int) -> str:
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")

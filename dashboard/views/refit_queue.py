@@ -1,0 +1,86 @@
+"""The one way from a view to its numbers, for the page, the charts and the downloads alike."""
+
+import threading
+from collections import OrderedDict
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from dashboard.views.view import View
+from dashboard.words import editor as words
+from engine.edits import ArtEdit
+from engine.results.snapshot import Results
+from engine.running.run import Progress
+from engine.scenarios.refit import apply_edits
+
+# Each request that waits for a refit holds one of the server's threads, which must be more.
+MOST_WAITING = 6
+MOST_KEPT = 32
+
+Scenario = tuple[Results, tuple[ArtEdit, ...]]
+
+
+class Source(Protocol):
+    """Results that may still be growing. Read them afresh for each request."""
+
+    @property
+    def results(self) -> Results: ...
+
+    @property
+    def progress(self) -> Progress: ...
+
+
+class BusyError(Exception):
+    """The server has no room for this work now. The message is shown to the visitor."""
+
+
+class RefitQueue:
+    """Applies edits in order of arrival and one at a time, which leaves a core for browsing."""
+
+    def __init__(self) -> None:
+        self.waiting = 0
+        self._lock = threading.Lock()
+        self._worker = ThreadPoolExecutor(1, "refit")
+        self._pending: dict[Scenario, Future[Results]] = {}
+        self._finished: OrderedDict[Scenario, Results] = OrderedDict()
+
+    def results(self, baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
+        scenario = baseline, edits
+        with self._lock:
+            if scenario in self._finished:
+                self._finished.move_to_end(scenario)
+                return self._finished[scenario]
+            if self.waiting >= MOST_WAITING:
+                raise BusyError(words.BUSY)
+            if scenario not in self._pending:
+                self._pending[scenario] = self._worker.submit(self._compute, scenario)
+            pending = self._pending[scenario]
+            self.waiting += 1
+        try:
+            return pending.result()
+        finally:
+            with self._lock:
+                self.waiting -= 1
+
+    def _compute(self, scenario: Scenario) -> Results:
+        try:
+            results = apply_edits(*scenario)
+            with self._lock:
+                self._finished[scenario] = results
+                if len(self._finished) > MOST_KEPT:
+                    self._finished.popitem(last=False)
+            return results
+        finally:
+            with self._lock:
+                del self._pending[scenario]
+
+
+REFITS = RefitQueue()
+
+
+def results_for(source: Source, view: View) -> Results:
+    """The source's results with the view's edits. Raises InputError or BusyError."""
+    results = source.results
+    # A district that awaits its fit has no numbers to edit, and neither have its ancestors.
+    ready = results.areas["ready"]
+    edits = tuple(edit for edit in view.edits if ready.get(edit.area_id, False))
+    return REFITS.results(results, edits) if edits else results

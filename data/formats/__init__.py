@@ -1,0 +1,1 @@
+"""Bytes -> tables and shapes, before anything is known of a study."""

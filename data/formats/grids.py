@@ -1,0 +1,188 @@
+"""A CSV file or workbook as grids of text, before anything is known of their meaning."""
+
+import csv
+import io
+import re
+import warnings
+from array import array
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from data.formats.files import decode, open_zip, read_bytes
+from data.formats.numbers import unambiguous
+from data.problems import InputError, Problem
+
+TEXT = pd.StringDtype("pyarrow", na_value=float("nan"))
+MAX_COLUMNS = 1000
+MAX_CELLS = 50_000_000
+_DELIMITERS = "\t;|,"  # a tie goes to the first, since commas also stand within numbers
+_PADDING = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
+_UNCALCULATED = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
+
+
+def read_grids(source: Path | bytes, name: str) -> dict[str, pd.DataFrame]:
+    """Every cell as trimmed text, by sheet; a CSV file has one sheet, named "".
+
+    Rows are numbered from 1 and columns from 0. The `attrs` of a CSV file hold its "delimiter"
+    and, unless all rows are known to be alike, their "widths" with empty cells counted.
+    """
+    content = read_bytes(source, name)
+    if content.startswith(b"PK"):
+        return _workbook_grids(content, name)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "This is an old Excel file (.xls), or one with a password."
+        raise InputError(Problem(name, cause, "Save it as .xlsx or CSV, without a password."))
+    return {"": _csv_grid(decode(content, name), name)}
+
+
+def _csv_grid(text: str, name: str) -> pd.DataFrame:
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if declared := re.match(r'"?sep=([^\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
+        delimiter = declared[1]
+        text = text[declared.end() :]  # Excel hides this line, and does not count it
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
+    grid = _regular_grid(text, delimiter)
+    if grid is None:
+        grid = _ragged_grid(_csv_rows(text, delimiter, name), name)
+    grid.attrs["delimiter"] = delimiter
+    return grid
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """How many of the first rows the delimiter splits into the same number of cells."""
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        rows = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter)
+        widths.update(len(row) for row in islice(rows, 200) if len(row) > 1)
+    return max(widths.values(), default=0)
+
+
+def _regular_grid(text: str, delimiter: str) -> pd.DataFrame | None:
+    """The fast way, for a file whose rows are all as long as the first."""
+    width = text.count(delimiter, 0, text.find("\n")) + 1
+    if width > MAX_COLUMNS or not delimiter.isascii() or not _plainly_quoted(text, delimiter):
+        return None
+    names = [str(column) for column in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            io.BytesIO(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return _grid(column.combine_chunks() for column in table.columns)
+
+
+def _plainly_quoted(text: str, delimiter: str) -> bool:
+    """Whether every quote opens or closes a one-line cell. Arrow passes over those that do not."""
+    if '"' not in text:
+        return True
+    edge = f"[^{re.escape(delimiter)}\n]"
+    return '"' not in re.sub(f'"(?<!{edge}")[^"\n]*"(?!{edge})', "", text)
+
+
+def _csv_rows(text: str, delimiter: str, name: str) -> Iterable[list[str]]:
+    text = re.sub(f'" +(?={re.escape(delimiter)}|\n|$)', '"', text)  # padding after a quote
+    lines = io.StringIO(text)
+    count = 0
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            count += 1
+            yield row
+    except csv.Error as error:
+        cause = 'A quotation mark (") is left open or out of place, or a cell is far too long.'
+        remedy = "Mend the row, or save the table again from a spreadsheet."
+        raise InputError(Problem(name, cause, remedy, count + 1)) from error
+
+
+def _ragged_grid(rows: Iterable[list[str]], name: str) -> pd.DataFrame:
+    columns: list[list[str]] = []
+    widths = array("L")
+    for count, row in enumerate(rows):
+        widths.append(len(row))
+        while row and not row[-1]:
+            row.pop()
+        if len(row) > MAX_COLUMNS or count * max(len(row), len(columns), 1) > MAX_CELLS:
+            cause = f"The table passes the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells."
+            raise InputError(Problem(name, cause, "Delete what is not needed.", count + 1))
+        columns += [[""] * count for _ in range(len(row) - len(columns))]
+        row += [""] * (len(columns) - len(row))
+        for column, cell in zip(columns, row, strict=True):
+            column.append(cell)
+    grid = _grid(columns)
+    grid.attrs["widths"] = widths
+    return grid
+
+
+def _grid(columns: Iterable[Any]) -> pd.DataFrame:
+    grid = pd.DataFrame(dict(enumerate(trim(pd.Series(cells, dtype=TEXT)) for cells in columns)))
+    grid.index += 1
+    return grid
+
+
+def trim(cells: pd.Series) -> pd.Series:
+    return cells.str.strip(_PADDING)
+
+
+def among(cells: pd.Series | pd.Index, known: pd.Series | pd.Index) -> np.ndarray:
+    """`isin` for text. That of pandas takes the known values one by one, which is slow."""
+    values, value_set = (pa.array(pd.array(each, dtype=TEXT)) for each in (cells, known))
+    return pc.is_in(values, value_set).to_numpy(zero_copy_only=False)
+
+
+def _workbook_grids(content: bytes, name: str) -> dict[str, pd.DataFrame]:
+    import openpyxl  # slow to import, and most studies are CSV
+
+    with open_zip(content, name) as archive:
+        sheets = [member for member in archive.namelist() if member.startswith("xl/worksheets/")]
+        if any(_has_uncalculated_formula(archive.read(member)) for member in sheets):
+            cause = "The workbook has formulas whose results were never calculated."
+            raise InputError(Problem(name, cause, "Open it in a spreadsheet and save it again."))
+    grids = {}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            with closing(book):
+                for sheet in book.worksheets:
+                    sheet.reset_dimensions()  # some programs state them wrongly
+                    rows = ([_cell_text(cell) for cell in row] for row in sheet.rows)
+                    grids[sheet.title] = _ragged_grid(rows, name)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        cause = "The file is not an Excel workbook, or is damaged."
+        raise InputError(Problem(name, cause, "Save it again as .xlsx or CSV.")) from error
+    return grids
+
+
+def _has_uncalculated_formula(sheet: bytes) -> bool:
+    for found in _UNCALCULATED.finditer(sheet):
+        cell = sheet[sheet.rfind(b"<c ", 0, found.start()) : found.start()]
+        if b't="str"' not in cell:  # such a formula was calculated, and gave ""
+            return True
+    return False
+
+
+def _cell_text(cell: Any) -> str:
+    if cell.value is None:
+        return ""
+    if type(cell.value) not in (int, float):
+        return str(cell.value).removesuffix(" 00:00:00")
+    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return f"{Decimal(repr(cell.value)).scaleb(2):f}%"
+    return unambiguous(cell.value)

@@ -1,0 +1,1 @@
+"""IHME's Local Burden of Disease estimates."""

@@ -1,0 +1,191 @@
+"""IHME's Local Burden of Disease prevalence estimates, with their boundaries, as a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from data.formats.boundaries import areas_from_layer, read_boundaries
+from data.formats.files import refuse_existing
+from data.formats.tables import read_table
+from data.importers.ihme.file import coded_ids, prevalence_rows, read_estimates
+from data.importers.places.aliases import read_aliases
+from data.importers.places.countries import iso3_of
+from data.importers.places.geography import GEOGRAPHY_CREDIT, population_by_overlap
+from data.importers.report import Imported, ImportReport, finish, listed
+from data.importers.unaids.national import ART_NOTE, art_table, target_table
+from data.importers.unaids.workbook import read_workbook
+from data.problems import InputError, Problem, Report, counted, year_spans
+from data.study.areas import check_areas, labels, match_ids
+from data.study.rows import check_table, empty_table, sought_columns
+
+CODE_COLUMNS = ("adm0_code", "adm1_code", "adm2_code")
+CREDIT = "Prevalence: Institute for Health Metrics and Evaluation, Local Burden of Disease."
+
+
+def import_ihme(
+    prevalence: Path,
+    boundaries: Path,
+    out: Path | None = None,
+    *,
+    population: Path | None = None,
+    art: Path | None = None,
+    calibration: Path | None = None,
+    workbook: Path | None = None,
+    countries: Sequence[str] = (),
+    aliases: Path | None = None,
+    unit: str | None = None,
+) -> Imported:
+    """Make a study of the countries in both files, and write it to `out` if that is given.
+
+    `population`, `art` and `calibration` are study tables. The UNAIDS `workbook` gives the national
+    ART and targets that they lack, and the bundled population stands in if none is given.
+    """
+    if out is not None:
+        refuse_existing(out)
+    if art is None and workbook is None:
+        cause = "IHME's estimates hold no ART figures, and the model needs them."
+        raise InputError(Problem("", cause, "Give --art FILE, --workbook FILE, or both."))
+    faults, report = Report(), ImportReport()
+    estimates = read_estimates(Path(prevalence), unit, faults, report)
+    name = Path(boundaries).name
+    features = areas_from_layer(read_boundaries(Path(boundaries), faults), name)
+    features["country_id"] = _country_ids(features)
+    tree = features.drop_duplicates("area_id").set_index("area_id")
+    codes = _country_codes(tree)
+    chosen = _chosen(countries, codes, name)
+    users_aliases = read_aliases(Path(aliases)) if aliases else []
+    rows = prevalence_rows(estimates, tree, codes, chosen, users_aliases, report)
+    faults.raise_errors()
+    if rows.empty:
+        cause = f"None of its areas is in {name}" + (
+            " and the chosen countries." if countries else "."
+        )
+        raise InputError(Problem(estimates.name, cause, "Give the boundaries that came with it."))
+
+    features = features[features["country_id"].isin(rows["area_id"].map(tree["country_id"]))]
+    areas = check_areas(features.drop(columns="country_id").reset_index(drop=True), name, faults)
+    faults.raise_errors()
+    codes = {country: codes[country] for country in sorted(set(areas["country_id"]))}
+    _report_areas(rows, estimates.name, areas, name, report)
+
+    tables = {"prevalence": rows}
+    for kind, path in {"population": population, "art": art, "calibration": calibration}.items():
+        tables[kind] = empty_table(kind)
+        if path is not None:
+            with faults.collecting():
+                tables[kind] = _users_table(Path(path), kind, tree, areas, faults)
+                report.used.append(f"{Path(path).name}: {counted(len(tables[kind]), 'row')}.")
+    faults.raise_errors()
+    credits = [CREDIT]
+    if population is None:
+        tables["population"] = _bundled_population(areas, codes, name, report)
+        credits.append(GEOGRAPHY_CREDIT)
+    if workbook is not None:
+        credits.append(_add_workbook(tables, Path(workbook), areas, codes, report))
+    elif calibration is None:
+        report.assumed.append("With no targets, the results are not calibrated.")
+    report.assumed += map(str, faults.warnings)
+    settings = {"title": "IHME district prevalence", "source": " ".join(credits)}
+    return finish(areas, tables, settings, report, out)
+
+
+def _country_ids(features: pd.DataFrame) -> pd.Series:
+    above = features["parent_area_id"].mask(features["area_level"] == 0, features["area_id"])
+    return above.map(dict(zip(features["area_id"], above, strict=True)))
+
+
+def _country_codes(tree: pd.DataFrame) -> dict[str, str]:
+    """Each country's ISO3 code, or its name if that is unknown."""
+    names = tree.loc[tree["area_level"] == 0, "area_name"]
+    return {area: iso3_of(name) for area, name in names.items()}
+
+
+def _chosen(given: Sequence[str], codes: Mapping[str, str], name: str) -> set[str]:
+    wanted = {iso3_of(text) for text in given}
+    if unknown := sorted(wanted - set(codes.values())):
+        cause = f"It has no country {listed(unknown)}."
+        raise InputError(Problem(name, cause, f"Choose among: {listed(codes.values())}."))
+    return {area for area, code in codes.items() if code in wanted or not given}
+
+
+def _report_areas(
+    rows: pd.DataFrame, rows_name: str, areas: pd.DataFrame, name: str, report: ImportReport
+) -> None:
+    leaves = areas[~areas.index.isin(areas["parent_area_id"])]
+    report.used += [
+        f"{rows_name}: prevalence for {counted(rows['area_id'].nunique(), 'area')} in "
+        f"{year_spans(rows['year'])}.",
+        f"{name}: {counted(len(leaves), 'district')} of "
+        f"{listed(areas.loc[areas['area_level'] == 0, 'area_name'])}.",
+    ]
+    if len(bare := leaves[~leaves.index.isin(rows["area_id"])]):
+        report.assumed.append(f"Prevalence comes from other areas for {listed(labels(bare))}.")
+
+
+def _users_table(
+    path: Path, kind: str, tree: pd.DataFrame, areas: pd.DataFrame, faults: Report
+) -> pd.DataFrame:
+    """A study table that may give IHME's bare codes as ids, or in IHME's own columns."""
+    table = read_table(path, columns=(*sought_columns(kind), *CODE_COLUMNS), report=faults)
+    if table.has("area_id"):
+        bare = pd.Series(tree.index, tree.index.str.replace("^ADM[012]_", "", regex=True))
+        bare = bare[~bare.index.duplicated(keep=False)]
+        given = table.ids("area_id")
+        ids = match_ids(given, bare.index).map(bare).fillna(given)
+    elif any(map(table.has, CODE_COLUMNS)):
+        ids = coded_ids(table)
+    else:
+        return check_table(table, kind, areas)
+    elsewhere = ids.isin(tree.index) & ~ids.isin(areas.index)
+    return check_table(
+        replace(table, cells=table.cells.assign(area_id=ids)[~elsewhere]), kind, areas
+    )
+
+
+def _bundled_population(
+    areas: gpd.GeoDataFrame, codes: Mapping[str, str], name: str, report: ImportReport
+) -> pd.DataFrame:
+    rows = population_by_overlap(areas, codes)
+    empty = areas[~areas.index.isin(areas["parent_area_id"]) & ~areas.index.isin(rows["area_id"])]
+    if len(empty):
+        cause = f"The bundled population has nobody in {listed(labels(empty))}."
+        raise InputError(Problem(name, cause, "Give your own with --population FILE."))
+    report.assumed.append(
+        "The bundled districts' population is moved to these boundaries in proportion to shared "
+        "ground. It is rough: give your own with --population."
+    )
+    report.used.append(GEOGRAPHY_CREDIT)
+    return rows
+
+
+def _add_workbook(
+    tables: dict[str, pd.DataFrame],
+    path: Path,
+    areas: pd.DataFrame,
+    codes: Mapping[str, str],
+    report: ImportReport,
+) -> str:
+    """Add national ART and targets for countries that have none, and give the credit."""
+    book = read_workbook(path)
+    if absent := [code for code in codes.values() if code not in book.countries]:
+        report.left_out.append(f"{book.name} has no estimates for {listed(absent)}.")
+
+    def lacking(kind: str) -> dict[str, str]:
+        stated = set(tables[kind]["area_id"])
+        return {a: code for a, code in codes.items() if a not in stated and code not in absent}
+
+    if wanted := lacking("art"):
+        tables["art"] = pd.concat([tables["art"], art_table(book, wanted)])
+        report.used.append(
+            f"{book.name}: national ART coverage for {listed(wanted.values())}, to which any "
+            "figures for smaller areas are scaled."
+        )
+        report.assumed.append(ART_NOTE)
+    if wanted := lacking("calibration"):
+        targets = target_table(book, wanted, areas, tables["population"], report)
+        tables["calibration"] = pd.concat([tables["calibration"], targets])
+        report.used.append(f"{book.name}: national targets for {listed(wanted.values())}.")
+    return f"{book.edition}."

@@ -1,0 +1,1 @@
+"""Naomi's inputs and outputs."""

@@ -1,0 +1,1 @@
+"""The areas that outside files name, and the bundled ones that they are matched to."""

@@ -1,0 +1,1 @@
+"""Tables of prevalence by province or district."""

@@ -1,0 +1,153 @@
+"""Read a Naomi output table, or a plain table of names and prevalence."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from data.bundled import read_countries
+from data.formats.tables import Table, read_table
+from data.importers.places.countries import iso3_of
+from data.importers.report import ImportReport, listed
+from data.importers.strata import by_indicator, for_everyone, years_and_quarters
+from data.study.values import art_values, prevalence_values
+
+# The columns that may name a row's area, the first one found counting, and the level each implies.
+NAME_COLUMNS = {"district": 2, "area_name": None, "name": None, "area": None} | dict.fromkeys(
+    ["province", "region", "state", "county"], 1
+)
+PLACE = ["country", "level", "label", "name", "within", "source_id"]
+UNSTATED = -1  # the level of a row whose table gives none
+_SOUGHT = (
+    *NAME_COLUMNS,
+    *("area_id", "area_level", "area_level_label", "country", "iso3", "year", "calendar_quarter"),
+    *("sex", "age_group", "indicator", "prevalence", "mean", "lower", "upper", "sample_size"),
+    *("art_coverage", "population", "source"),
+)
+
+
+def read_subnational(
+    path: Path, countries: list[str], year: int | None, last_year: int, report: ImportReport
+) -> pd.DataFrame:
+    """One row for each place, year and source, for both sexes aged 15-49.
+
+    The columns are `PLACE`, `year`, those of a prevalence table, `coverage` and `population`.
+    `year` dates a table that has no dates, and picks among a Naomi table's.
+    """
+    table = read_table(path, columns=_SOUGHT)
+    everyone = for_everyone(table)
+    if len(everyone.cells) < len(table.cells):
+        report.left_out.append(f"{table.name}: rows for one sex, or for ages other than 15-49.")
+    dated = table.has("year") or table.has("calendar_quarter")
+    if not dated:
+        assumed = f"{table.name} has no years; its figures are taken to be for {year or last_year}."
+        report.assumed.append(assumed)
+    everyone = everyone if dated else _with(everyone, year=str(year or last_year))
+    if table.has("indicator"):
+        rows = _naomi_rows(everyone, countries, year or last_year, report)
+    else:
+        rows = _plain_rows(everyone, countries)
+    if not table.report.errors and rows["mean"].isna().all():
+        cause = "It has no prevalence for both sexes aged 15-49."
+        table.report.fail(table.name, cause, "Add it: other ages and one sex cannot be used.")
+    table.report.raise_errors()
+    report.assumed += map(str, table.report.warnings)
+    if (blank := rows["mean"].isna()).any():
+        report.left_out.append(f"{table.name}: no prevalence for {listed(rows['name'][blank])}.")
+    rows["source"] = rows["source"].replace("", table.name)
+    return rows[~blank].astype({"year": int, "level": int})
+
+
+def _plain_rows(table: Table, countries: list[str]) -> pd.DataFrame:
+    if table.has("prevalence"):
+        # One unit holds for a figure and its bounds.
+        percent = {"mean", "lower", "upper"} if "prevalence" in table.percent_columns else set()
+        table = _with(table, mean=table.cells["prevalence"])
+        table = replace(table, percent_columns=table.percent_columns | percent)
+    elif not table.has("mean"):
+        raise table.lacks("prevalence", "It needs a name and a prevalence for each area")
+    rows = pd.concat([_places(table, countries), prevalence_values(table)], axis=1)
+    rows["coverage"] = _coverage(table, "art_coverage")
+    rows["population"] = table.numbers("population")
+    return rows[~_repeats(table, rows, [*PLACE, "year", "quarter", "source"])]
+
+
+def _naomi_rows(
+    table: Table, countries: list[str], year: int, report: ImportReport
+) -> pd.DataFrame:
+    table.require("mean")
+    parts = by_indicator(table, ["prevalence", "art_coverage", "population"], report)
+    values = {
+        "prevalence": prevalence_values(parts["prevalence"]),
+        "art_coverage": _coverage(parts["art_coverage"], "mean").rename("coverage"),
+        "population": parts["population"].numbers("mean").rename("population"),
+    }
+    keys = [*PLACE, "year", "quarter"]
+    frames = []
+    for indicator, part in parts.items():
+        frame = pd.concat([_places(part, countries), values[indicator]], axis=1)
+        frames.append(frame[~_repeats(part, frame, keys)])
+    rows = frames[0].merge(frames[1], "left", keys).merge(frames[2], "left", keys)
+    # Naomi's time points come from one fit, so more than one would count its evidence again.
+    distance = (rows["year"] + rows["quarter"] / 4 - (year + 0.5)).abs() + rows["year"] / 1e5
+    nearest = distance == distance.groupby(rows["country"]).transform("min")
+    if not nearest.all():
+        report.left_out.append(f"{table.name}: all time points but the one nearest to {year}.")
+    return rows[nearest]
+
+
+def _places(table: Table, countries: list[str]) -> pd.DataFrame:
+    named = [column for column in NAME_COLUMNS if table.has(column)]
+    if not named:
+        raise table.lacks("area_name, province or district", "It needs one, to name each area")
+    within = [column for column in named[1:] if NAME_COLUMNS[column] == 1]
+    implied = NAME_COLUMNS[named[0]] or UNSTATED
+    places = pd.DataFrame(
+        {
+            "country": _countries(table, countries),
+            "level": table.numbers("area_level").clip(0, 99).fillna(implied),
+            "label": table.text("area_level_label").mask(table.blank("area_level_label"), ""),
+            "name": table.text(named[0]).mask(table.blank(named[0]), ""),
+            "within": table.text(within[0]) if within else "",
+            "source_id": table.ids("area_id"),
+        }
+    )
+    return places.join(years_and_quarters(table, "calendar_quarter"))
+
+
+def _countries(table: Table, countries: list[str]) -> pd.Series:
+    if column := next(filter(table.has, ["iso3", "country"]), None):
+        given = table.text(column)
+        table.fail(given == "", f"{column} is empty.", "Fill it in on every row.")
+        return given.map({text: iso3_of(text) for text in given.unique()})
+    codes = table.text("area_id").str[:3]  # as Naomi's ids start
+    if codes.isin(read_countries().index).any() or table.cells.empty:
+        return codes
+    if len(countries) > 1:
+        need = "Names are matched within a country, so it needs one (or give one --country)"
+        raise table.lacks("country", need)
+    return pd.Series(countries[0], table.cells.index)
+
+
+def _coverage(table: Table, column: str) -> pd.Series:
+    if not table.has(column):
+        return pd.Series(float("nan"), table.cells.index)
+    cells = table.cells[[column]].set_axis(["coverage"], axis=1)
+    percent = frozenset(["coverage"] if column in table.percent_columns else [])
+    return art_values(replace(table, cells=cells, percent_columns=percent))["coverage"]
+
+
+def _repeats(table: Table, rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Copies count once; rows that differ only in their figures stop the import."""
+    repeats = rows.duplicated(keys)
+    table.fail(
+        repeats & ~rows.duplicated(),
+        '"{place}" is also in an earlier row for that year, with other figures.',
+        "If these are two areas of one name, add a column province; if not, keep one row.",
+        place=rows["name"],
+    )
+    return repeats
+
+
+def _with(table: Table, **columns: object) -> Table:
+    return replace(table, cells=table.cells.assign(**columns))

@@ -1,0 +1,205 @@
+"""Give the rows of a table of provinces or districts to the study's areas."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data.importers.places.aliases import SHIPPED, Alias, aliased_areas, read_aliases
+from data.importers.places.matching import LEVEL_NAMES, Gazetteer, Matches, Place, match_names
+from data.importers.report import ImportReport, Unmatched, listed
+from data.importers.subnational.file import UNSTATED
+from data.problems import InputError, Problem, counted, year_spans
+from data.study.values import ASSUMED_SAMPLE
+
+LEAST_SHARE = 0.5  # of a level's names must be found, or it is another division of the country
+UNIT_SLIP = 15  # a table this many times above or below the national figure is in another unit
+
+
+@dataclass(frozen=True)
+class _Tier:
+    """The places at one of the table's levels, and how they fit the study's."""
+
+    stated: int
+    places: list[Place]
+    aliased: dict[Place, tuple[str, ...]]
+    level: int | None  # None: each name is sought at every level
+    share: float
+
+
+def subnational_tables(
+    rows: pd.DataFrame,
+    name: str,
+    areas: pd.DataFrame,
+    national: pd.DataFrame,
+    aliases: Sequence[Alias],
+    report: ImportReport,
+) -> dict[str, pd.DataFrame]:
+    """Prevalence and ART rows from `read_subnational`'s, given `national` prevalence."""
+    if (rows["level"] == 0).any():
+        report.left_out.append(f"{name}: national rows; the workbook's are used.")
+    rows = rows[(rows["level"] != 0) & rows["country"].isin(areas.index)]
+    rows = rows.assign(place=list(map(Place, rows["name"], rows["within"], rows["source_id"])))
+    _check_unit(rows, name, national)
+    shipped = read_aliases(SHIPPED)
+    parts = [rows.iloc[:0].assign(area_id="", members=1)]
+    for country, own in rows.groupby("country"):
+        matches = _match_country(own, Gazetteer(areas, country), shipped, aliases)
+        report.unmatched += matches.unmatched
+        found = own.assign(area_id=[matches.areas.get(place, ()) for place in own["place"]])
+        found["members"] = found["area_id"].map(len)
+        parts.append(found[found["members"] > 0].explode("area_id"))
+    matched = _without_covered(pd.concat(parts, ignore_index=True), areas)
+    prevalence = _prevalence(matched, report)
+    art = _coverage(matched, name, report)
+    _report_reach(matched, art, name, areas, report)
+    return {"prevalence": prevalence, "art": art}
+
+
+def _check_unit(rows: pd.DataFrame, name: str, national: pd.DataFrame) -> None:
+    latest = national.groupby("area_id")["mean"].last()
+    typical = rows[rows["mean"] > 0].groupby("country")["mean"].median()
+    ratios = (typical / latest).dropna()
+    problems = [
+        Problem(
+            name,
+            f"Its prevalence in {country} is typically {typical[country]:.2%}, against "
+            f"{latest[country]:.2%} in the workbook: percent and fractions may be mixed up.",
+            "Write 0.5 percent as 0.005 or as 0.5%.",
+        )
+        for country in ratios.index[~ratios.between(1 / UNIT_SLIP, UNIT_SLIP)]
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def _match_country(
+    rows: pd.DataFrame, gazetteer: Gazetteer, shipped: Sequence[Alias], users: Sequence[Alias]
+) -> Matches:
+    """Each of the study's levels takes the one level of the table that fits it best."""
+    tiers = []
+    for stated, group in rows.groupby("level"):
+        places, label = list(dict.fromkeys(group["place"])), group["label"].iloc[0]
+        aliased = aliased_areas(shipped, gazetteer, places, label)
+        own = aliased_areas(users, gazetteer, places, label)
+        tiers.append((_tier(gazetteer, stated, places, aliased | own), own))
+    matches, taken = Matches(), set()
+    for tier, own in sorted(tiers, key=lambda pair: (-pair[0].share, pair[0].stated)):
+        if tier.level is None or (tier.share >= LEAST_SHARE and tier.level not in taken):
+            taken.add(tier.level)
+            found = match_names(gazetteer, tier.places, tier.level, tier.aliased)
+            matches.areas |= found.areas
+            matches.unmatched += found.unmatched
+            continue
+        # A zone may share its name with a province that is only a part of it.
+        matches.areas |= own
+        cause = f"the table's level {tier.stated} is neither these provinces nor these districts"
+        matches.unmatched += [
+            Unmatched(
+                gazetteer.country,
+                place.shown,
+                cause if place.name else "it has no name",
+                gazetteer.suggest(place.name),
+            )
+            for place in tier.places
+            if place not in own
+        ]
+    return matches
+
+
+def _tier(
+    gazetteer: Gazetteer, stated: int, places: list[Place], aliased: dict[Place, tuple[str, ...]]
+) -> _Tier:
+    def found_at(level: int) -> set[Place]:
+        by_alias = {p for p, areas in aliased.items() if gazetteer.levels[areas[0]] == level}
+        return by_alias | {p for p in places if p not in aliased and gazetteer.find(p, level)}
+
+    found = {level: found_at(level) for level in LEVEL_NAMES}
+    best = max(found, key=lambda level: (len(found[level]), level == stated))
+    # With no stated level, one is taken only if it holds every name that the other does, and more.
+    decided = stated != UNSTATED or all(found[best] > found[x] for x in found if x != best)
+    return _Tier(stated, places, aliased, best if decided else None, len(found[best]) / len(places))
+
+
+def _without_covered(rows: pd.DataFrame, areas: pd.DataFrame) -> pd.DataFrame:
+    """Leave out a province's row where all its districts have theirs."""
+    below = rows.assign(parent=rows["area_id"].map(areas["parent_area_id"]))
+    reporting = below.groupby(["parent", "year", "source"])["area_id"].nunique()
+    parts = areas["parent_area_id"].value_counts()
+    covered = [key for key, count in reporting.items() if count == parts[key[0]]]
+    return rows[~pd.MultiIndex.from_frame(rows[["area_id", "year", "source"]]).isin(covered)]
+
+
+def _prevalence(rows: pd.DataFrame, report: ImportReport) -> pd.DataFrame:
+    keys = ["area_id", "year", "source"]
+    grouped, pooled = rows["members"] > 1, rows.duplicated(keys, keep=False)
+    plain = rows.loc[~grouped & ~pooled, [*keys, "mean", "lower", "upper", "sample_size"]]
+    if (rows["lower"].isna() & rows["sample_size"].isna()).any():
+        report.assumed.append(
+            "A prevalence with neither bounds nor a sample size weighs as much as a sample of "
+            f"{ASSUMED_SAMPLE:,} people."
+        )
+    if grouped.any():
+        report.assumed.append(
+            f"In {listed(rows['country'][grouped])}, some figures are for a group of areas. Each "
+            "member gets the group's figure and a share of its weight, so differences within the "
+            "group are not observed."
+        )
+    if pooled.any():
+        report.assumed.append(
+            f"In {listed(rows['country'][pooled])}, some areas take the mean of several of the "
+            "table's, weighted by population if it gives any."
+        )
+    rest = rows[grouped | pooled]
+    implied = rest["mean"] * (1 - rest["mean"]) / ((rest["upper"] - rest["lower"]) / 3.92) ** 2
+    size = rest["sample_size"].fillna(implied).fillna(ASSUMED_SAMPLE) / rest["members"]
+    shared = _weighted_mean(rest, "mean", keys, _people(rest, keys)).to_frame("mean")
+    shared["sample_size"] = size.groupby([rest[key] for key in keys]).sum().round(2)
+    return pd.concat([plain, shared.reset_index()], ignore_index=True)
+
+
+def _coverage(rows: pd.DataFrame, name: str, report: ImportReport) -> pd.DataFrame:
+    rows = rows.dropna(subset="coverage")
+    by_country = rows.groupby("country")
+    uniform = (by_country["coverage"].transform("nunique") == 1) & (
+        by_country["place"].transform("nunique") > 1
+    )
+    if uniform.any():
+        report.left_out.append(
+            f"{name}: ART coverage in {listed(rows['country'][uniform])}, which is one national "
+            "figure repeated for every area."
+        )
+    rows, keys = rows[~uniform], ["area_id", "year"]
+    plhiv = _people(rows, keys) * rows["mean"].clip(lower=1e-6)
+    return _weighted_mean(rows, "coverage", keys, plhiv).rename("coverage").reset_index()
+
+
+def _people(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Weights for the rows that share an area: equal, unless each has a population."""
+    known = (rows["population"] > 0).groupby([rows[key] for key in keys]).transform("all")
+    return (rows["population"] / rows["members"]).where(known.astype(bool), 1)
+
+
+def _weighted_mean(
+    rows: pd.DataFrame, column: str, keys: list[str], weights: pd.Series
+) -> pd.Series:
+    groups = [rows[key] for key in keys]
+    return ((rows[column] * weights).groupby(groups).sum() / weights.groupby(groups).sum()).round(6)
+
+
+def _report_reach(
+    rows: pd.DataFrame, art: pd.DataFrame, name: str, areas: pd.DataFrame, report: ImportReport
+) -> None:
+    observed = areas.loc[rows["area_id"].unique()]
+    counts = observed["area_level"].value_counts().sort_index()
+    if len(counts):
+        places = " and ".join(counted(n, LEVEL_NAMES[level]) for level, n in counts.items())
+        report.used.append(
+            f"{name}: prevalence for {places} in {year_spans(rows['year'])}, and ART coverage for "
+            f"{art['area_id'].nunique():,} of them."
+        )
+    if bare := sorted(set(areas["country_id"]) - set(observed["country_id"])):
+        report.assumed.append(
+            f"Only national figures inform the districts of {', '.join(bare)}: the differences "
+            "between them are unknown."
+        )

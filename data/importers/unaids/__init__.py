@@ -1,0 +1,1 @@
+"""The UNAIDS estimates workbook."""

@@ -1,0 +1,1 @@
+"""A study: its schema and checks, and reading and writing its folder."""

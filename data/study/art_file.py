@@ -1,0 +1,42 @@
+"""One district's ART by year, as given to a refit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from data.formats.tables import read_table
+from data.problems import InputError, Problem, listing
+from data.study.rows import check_table
+
+
+def read_art_file(
+    source: Path | bytes, name: str, other_areas: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """Columns `year`, `on_art` and `coverage`, with one of the last two in each row.
+
+    A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
+    A file whose `area_id` is among `other_areas` (names by id) is refused.
+    """
+    table = read_table(source, name, columns=("year", "on_art", "coverage", "final", "indicator"))
+    keys = ["area_id", "area_name"]
+    for column in keys:
+        if len(areas := [area for area in table.ids(column).unique() if area]) > 1:
+            cause = f"The file has rows for several areas: {listing(areas)}."
+            raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
+    for area_id in table.ids("area_id").unique():
+        if other_areas and area_id in other_areas:
+            cause = f"Its area_id says that these are the figures of {other_areas[area_id]}."
+            raise InputError(Problem(name, cause, "Use it for that area, or delete that column."))
+    unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
+    rows = check_table(unkeyed, "art", areas=None, one_area=True)
+    if rows.empty and not table.report.errors:
+        table.report.fail(
+            name, "The file has no ART figures.", "Add a row for each year to change."
+        )
+    table.report.raise_errors()
+    rows = rows.drop_duplicates("year", keep="last")  # a final row stands after an ordinary one
+    art = rows[["year", "on_art", "coverage"]].reset_index(drop=True)
+    art.attrs["warnings"] = tuple(table.report.warnings)
+    return art

@@ -1,0 +1,63 @@
+"""Cache keys: hashes of the inputs, the settings and the engine that made a result."""
+
+from collections.abc import Iterable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from data.study.schema import COLUMNS, Study
+from engine.fitting.district import District, country_settings
+
+
+@cache
+def engine_version() -> str:
+    """A hash of the engine's source, which nobody can forget to raise."""
+    paths = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
+    return sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()
+
+
+def digest(parts: Iterable[str | bytes | np.ndarray]) -> str:
+    state = sha256(engine_version().encode())
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            part = part.tobytes()
+        content = part.encode() if isinstance(part, str) else part
+        state.update(len(content).to_bytes(8, "little") + content)
+    return state.hexdigest()[:32]
+
+
+def district_key(district: District) -> str:
+    """Of what the fit reads, so that a change elsewhere in the country does not refit it."""
+    inputs = district.inputs
+    return digest([
+        inputs.area_id, district.settings.model_dump_json(exclude={"first_year", "baseline_year"}),
+        inputs.population, inputs.entrants, inputs.exit_rate,
+        inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance,
+        inputs.art, str(inputs.art_is_count), inputs.final_on_art, inputs.final_coverage,
+        np.array(district.art_scale),
+    ])  # fmt: skip
+
+
+def country_keys(study: Study) -> dict[str, str]:
+    """For each country, of its own rows, areas and settings."""
+    areas = study.areas
+    parts: dict[str, list[str | bytes | np.ndarray]] = {
+        country: [country_settings(study.settings, country).model_dump_json()]
+        for country in study.countries
+    }
+    countries = pd.Index(study.countries)
+    country_of_area = countries.get_indexer(areas["country_id"])
+    described = areas[["area_name", "area_level", "parent_area_id"]].reset_index(names="area_id")
+    for table in (described, *(getattr(study, name) for name in COLUMNS)):
+        codes, ids = pd.factorize(table["area_id"])
+        country_of_row = country_of_area[areas.index.get_indexer(ids)][codes]
+        rows = pd.util.hash_pandas_object(table, index=False).to_numpy()
+        for at, country in enumerate(countries):
+            parts[country].append(rows[country_of_row == at])
+    for country, outline in zip(areas["country_id"], shapely.to_wkb(areas.geometry), strict=True):
+        parts[country].append(outline or b"")
+    return {country: digest(content) for country, content in parts.items()}

@@ -1,0 +1,1 @@
+"""Fit districts, simulate their draws, and calibrate them."""

@@ -1,0 +1,1 @@
+"""Counts, the indicators made from them, and their summaries."""

@@ -1,0 +1,365 @@
+"""The simulator that every fit uses: float32, with 64 draws side by side in vector lanes.
+
+It follows `plain` step for step, with three savings. Compartments are shares of the population,
+so the susceptible are what is left and the population adjustment is one factor, applied as the
+next step loads them. The transmission rate is updated without calling `exp`. And the years
+before the seed, and the treated compartments before ART, are skipped.
+
+All working values live in one flat array, a row of lanes each, at offsets that are compile-time
+constants. That is what lets LLVM prove the lanes independent and vectorise the loops over them.
+"""
+
+import numpy as np
+from numba import float32 as f32
+
+from engine.models.epp import model as m
+from engine.models.epp.compiling import compiled
+from engine.models.epp.grid import (
+    DT,
+    SEED_STEP,
+    START_YEAR,
+    STEPS_A_WALK,
+    STEPS_A_YEAR,
+    WALK_STEP,
+    step_count,
+)
+from engine.models.epp.model import STAGES, Model, NaturalHistory
+from engine.sampling.prior import (
+    LOG_ALPHA,
+    LOG_IOTA,
+    LOG_R0,
+    LOG_R_INF,
+    T_MID,
+    WALK,
+    parameter_count,
+)
+
+LANES = 64
+
+# One row for each stage: compartments, then rates a step.
+U, A0, A1, A2, ELIGIBLE, INITIAL, PROGRESS, MU, MU_A0, MU_A1, MU_A2 = (
+    block * STAGES * LANES for block in range(11)
+)
+# Single rows. UNTREATED, TREATED and NEED are before the pending population adjustment, SCALE.
+(
+    UNTREATED, TREATED, SCALE, NEED, BY_SIZE, BY_DEATHS, WANTED, REMEMBERED, INFECTIONS, DEATHS,
+    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SIZE,
+) = (MU_A2 + (STAGES + row) * LANES for row in range(18))  # fmt: skip
+
+ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
+MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * DT)
+
+kernel = compiled(nogil=True, fastmath=True, error_model="numpy", forceinline=True)
+
+
+def simulate(
+    model: Model,
+    parameters: np.ndarray,
+    factors: np.ndarray,
+    first_year: int,
+    last_year: int,
+    plhiv_only: bool = False,
+) -> np.ndarray:
+    """The outputs named in `model`, as [row, year, draw].
+
+    `parameters` is [parameter, draw] and `factors` [3, draw]; see `prior`.
+    """
+    steps = step_count(last_year)
+    # The kernel checks no bounds.
+    if steps > len(model.first_eligible) or len(parameters) < parameter_count(last_year):
+        raise ValueError(f"The model or its parameters end before {last_year}.")
+    if factors.shape != (3, parameters.shape[1]):
+        raise ValueError("There must be three natural-history factors for each draw.")
+    rows = 1 if plhiv_only else m.OUTPUTS
+    out = np.zeros((rows, last_year - first_year + 1, parameters.shape[1]), dtype=np.float32)
+    run(
+        model,
+        np.ascontiguousarray(parameters, dtype=np.float64),
+        np.ascontiguousarray(factors, dtype=np.float32),
+        first_year - START_YEAR,
+        steps,
+        np.empty(SIZE + LANES, dtype=np.float32),
+        out,
+    )
+    return out
+
+
+@kernel
+def run(
+    model: Model,
+    parameters: np.ndarray,
+    factors: np.ndarray,
+    first_year: int,
+    steps: int,
+    memory: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    history, demography, art, first_eligible = model
+    # A row that straddles cache lines costs two loads for one.
+    s = memory[(-memory.ctypes.data & 63) // 4 :]
+    draws = parameters.shape[1]
+    art_weight = f32(1 - history.art_transmission_reduction)
+    for first in range(0, draws, LANES):
+        lanes = min(LANES, draws - first)
+        start_block(s, history, parameters, factors, first, lanes)
+        art_began = False
+        for step in range(SEED_STEP, steps):
+            year = (step + 5) // STEPS_A_YEAR - first_year
+            people = demography.population[step]
+            if step % STEPS_A_YEAR == 0 and year >= 0:
+                record_mid_year(s, f32(people), out, year, first, lanes)
+            if step > SEED_STEP:
+                update_rate(s, parameters, step, first, lanes)
+
+            staying = f32(1 - DT * demography.exit_rate[step])
+            growth = staying + f32(DT * demography.entrants[step] / people)
+            art_began = art_began or art.people[step] + art.coverage[step] > 0
+            if art_began:
+                count = f32(art.people[step] / people)
+                step_with_art(s, staying, growth, f32(people), art_weight, first_eligible[step])
+                find_need(s, count, f32(art.coverage[step]), f32(art.held[step]))
+                start_art(s)
+                stop_art(s)
+                if art.remember[step]:
+                    remember_coverage(s)
+            else:
+                step_before_art(s, staying, growth, f32(people))
+
+            if step == SEED_STEP:
+                clear(s, IOTA)
+            if step % STEPS_A_YEAR == 4 and len(out) > 1:
+                if year >= 0:
+                    record_year_end(s, f32(people), out, year, first, lanes)
+                clear(s, INFECTIONS)
+                clear(s, DEATHS)
+
+
+@kernel
+def clear(s: np.ndarray, row: int) -> None:
+    for i in range(LANES):
+        s[row + i] = ZERO
+
+
+@kernel
+def start_block(
+    s: np.ndarray,
+    history: NaturalHistory,
+    parameters: np.ndarray,
+    factors: np.ndarray,
+    first: int,
+    lanes: int,
+) -> None:
+    """Set the state at the seed. Spare lanes stay empty and simulate no epidemic."""
+    for i in range(SIZE):
+        s[i] = ZERO
+    progression, untreated, treated = factors[0, first:], factors[1, first:], factors[2, first:]
+    for stage in range(STAGES):
+        row = stage * LANES
+        fill(s[PROGRESS + row :], f32(DT * history.progression[stage]), progression, lanes)
+        fill(s[MU + row :], f32(DT * history.mortality[stage]), untreated, lanes)
+        fill(s[MU_A0 + row :], f32(DT * history.art_mortality[stage, 0]), treated, lanes)
+        fill(s[MU_A1 + row :], f32(DT * history.art_mortality[stage, 1]), treated, lanes)
+        fill(s[MU_A2 + row :], f32(DT * history.art_mortality[stage, 2]), treated, lanes)
+        for i in range(LANES):
+            s[INITIAL + row + i] = history.initial_cd4[stage]
+    for i in range(lanes):
+        draw = first + i
+        alpha = np.exp(parameters[LOG_ALPHA, draw])
+        years_to_mid = parameters[T_MID, draw] - (START_YEAR + 0.5 + SEED_STEP * DT)
+        odds = np.exp(min(alpha * years_to_mid, 87.0))  # float32 ends at e^88
+        span = parameters[LOG_R_INF, draw] - parameters[LOG_R0, draw]
+        s[ODDS + i] = odds
+        s[ODDS_DECAY + i] = np.exp(-alpha * DT)
+        s[SPAN + i] = span
+        s[LOGISTIC + i] = span / (1 + odds)
+        s[RATE + i] = DT * np.exp(parameters[LOG_R0, draw] + span / (1 + odds))
+        s[IOTA + i] = DT * np.exp(parameters[LOG_IOTA, draw])
+        s[SCALE + i] = ONE
+
+
+@kernel
+def fill(row: np.ndarray, rate: float, factors: np.ndarray, lanes: int) -> None:
+    for i in range(lanes):
+        row[i] = rate * factors[i]
+
+
+@kernel
+def update_rate(s: np.ndarray, parameters: np.ndarray, step: int, first: int, lanes: int) -> None:
+    """The logistic's exponential is a geometric sequence, and log r moves little in one step."""
+    walked = step - WALK_STEP
+    if walked >= 0 and walked % STEPS_A_WALK == 0:
+        walk = parameters[WALK + walked // STEPS_A_WALK, first:]
+        for i in range(lanes):
+            s[DRIFT + i] = walk[i] * DT / np.sqrt(5)
+    if walked >= STEPS_A_WALK:  # the walk alone
+        for i in range(LANES):
+            s[RATE + i] += s[RATE + i] * exp_less_one(s[DRIFT + i])
+        return
+    blend = f32(max(walked / STEPS_A_WALK, 0.0))
+    for i in range(LANES):
+        odds = max(s[ODDS + i] * s[ODDS_DECAY + i], f32(1e-12))
+        logistic = s[SPAN + i] / (ONE + odds)
+        x = (ONE - blend) * (logistic - s[LOGISTIC + i]) + blend * s[DRIFT + i]
+        s[RATE + i] += s[RATE + i] * exp_less_one(x)
+        s[ODDS + i] = odds
+        s[LOGISTIC + i] = logistic
+
+
+@kernel
+def exp_less_one(x: np.float32) -> np.float32:
+    return x * (ONE + x * (f32(1 / 2) + x * (f32(1 / 6) + x * f32(1 / 24))))
+
+
+@kernel
+def infect(force: np.float32, iota: np.float32, plhiv: np.float32) -> np.float32:
+    return (min(force, MAX_FORCE) + iota) * max(ONE - plhiv, ZERO)
+
+
+@kernel
+def step_before_art(s: np.ndarray, staying: float, growth: float, people: float) -> None:
+    for i in range(LANES):
+        scale = s[SCALE + i]
+        plhiv = s[UNTREATED + i] * scale
+        infections = infect(s[RATE + i] * plhiv, s[IOTA + i], plhiv)
+        arriving = deaths = untreated = ZERO
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            u = s[U + at] * scale
+            progressing, dying = s[PROGRESS + at] * u, s[MU + at] * u
+            u = staying * u - progressing - dying + arriving + s[INITIAL + at] * infections
+            s[U + at] = u
+            untreated += u
+            deaths += dying
+            arriving = progressing
+        s[UNTREATED + i] = untreated
+        s[SCALE + i] = ONE / (growth - deaths)
+        s[INFECTIONS + i] += people * infections
+        s[DEATHS + i] += people * deaths
+
+
+@kernel
+def step_with_art(
+    s: np.ndarray,
+    staying: float,
+    growth: float,
+    people: float,
+    art_weight: float,
+    first_eligible: int,
+) -> None:
+    for i in range(LANES):
+        scale = s[SCALE + i]
+        off, on = s[UNTREATED + i] * scale, s[TREATED + i] * scale
+        infections = infect(s[RATE + i] * (off + art_weight * on), s[IOTA + i], off + on)
+        arriving = deaths = untreated = all_eligible = eligible_deaths = ZERO
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            u = s[U + at] * scale
+            progressing, dying = s[PROGRESS + at] * u, s[MU + at] * u
+            admitted = ONE if stage >= first_eligible else ZERO
+            s[ELIGIBLE + at] = admitted * u
+            all_eligible += admitted * u
+            eligible_deaths += admitted * dying
+            u = staying * u - progressing - dying + arriving + s[INITIAL + at] * infections
+            s[U + at] = u
+            untreated += u
+            deaths += dying
+            arriving = progressing
+        s[UNTREATED + i] = untreated
+        s[BY_SIZE + i], s[BY_DEATHS + i] = all_eligible, eligible_deaths
+        s[NEED + i] = deaths  # borrowed until the next loop
+        s[INFECTIONS + i] += people * infections
+    for i in range(LANES):
+        scale = s[SCALE + i]
+        deaths, treated = s[NEED + i], ZERO
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            a0, a1, a2 = s[A0 + at] * scale, s[A1 + at] * scale, s[A2 + at] * scale
+            dying0, dying1, dying2 = s[MU_A0 + at] * a0, s[MU_A1 + at] * a1, s[MU_A2 + at] * a2
+            a2 = staying * a2 - dying2 + MOVING_ON * a1
+            a1 = (staying - MOVING_ON) * a1 - dying1 + MOVING_ON * a0
+            a0 = (staying - MOVING_ON) * a0 - dying0
+            s[A0 + at], s[A1 + at], s[A2 + at] = a0, a1, a2
+            treated += a0 + a1 + a2
+            deaths += dying0 + dying1 + dying2
+        s[TREATED + i] = treated
+        s[SCALE + i] = ONE / (growth - deaths)
+        s[DEATHS + i] += people * deaths
+
+
+@kernel
+def find_need(s: np.ndarray, count: float, coverage: float, held: float) -> None:
+    for i in range(LANES):
+        plhiv = s[UNTREATED + i] + s[TREATED + i]
+        wanted = count + (coverage + held * s[REMEMBERED + i]) * plhiv
+        need = min(wanted, f32(m.ART_CAP) * plhiv) - s[TREATED + i]
+        s[WANTED + i], s[NEED + i] = wanted, need
+        half = f32(0.5) * max(need, ZERO)
+        s[BY_SIZE + i] = half / max(s[BY_SIZE + i], TINY)
+        s[BY_DEATHS + i] = half / max(s[BY_DEATHS + i], TINY)
+
+
+@kernel
+def start_art(s: np.ndarray) -> None:
+    for i in range(LANES):
+        started = ZERO
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            share = min(s[BY_SIZE + i] + s[BY_DEATHS + i] * s[MU + at], ONE)
+            starting = min(share * s[ELIGIBLE + at], s[U + at])
+            s[U + at] -= starting
+            s[A0 + at] += starting
+            started += starting
+        s[UNTREATED + i] -= started
+        s[TREATED + i] += started
+
+
+@kernel
+def stop_art(s: np.ndarray) -> None:
+    lanes_over_target = 0
+    for i in range(LANES):
+        lanes_over_target += s[NEED + i] < ZERO
+    if lanes_over_target == 0:
+        return
+    for i in range(LANES):
+        treated = s[TREATED + i]
+        share = min(max(-s[NEED + i], ZERO) / max(treated, TINY), ONE)
+        kept = ONE - share
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            a0, a1, a2 = s[A0 + at], s[A1 + at], s[A2 + at]
+            s[U + at] += share * (a0 + a1)
+            s[U + max(stage - 1, 0) * LANES + i] += share * a2
+            s[A0 + at], s[A1 + at], s[A2 + at] = kept * a0, kept * a1, kept * a2
+        s[UNTREATED + i] += share * treated
+        s[TREATED + i] = kept * treated
+
+
+@kernel
+def remember_coverage(s: np.ndarray) -> None:
+    for i in range(LANES):
+        s[REMEMBERED + i] = s[TREATED + i] / max(s[UNTREATED + i] + s[TREATED + i], TINY)
+
+
+@kernel
+def record_mid_year(
+    s: np.ndarray, people: float, out: np.ndarray, year: int, first: int, lanes: int
+) -> None:
+    plhiv = out[m.PLHIV, year, first:]
+    for i in range(lanes):
+        plhiv[i] = people * min(s[SCALE + i] * (s[UNTREATED + i] + s[TREATED + i]), ONE)
+    if len(out) > 1:
+        on_art = out[m.ON_ART_MID_YEAR, year, first:]
+        for i in range(lanes):
+            on_art[i] = people * s[SCALE + i] * s[TREATED + i]
+
+
+@kernel
+def record_year_end(
+    s: np.ndarray, people: float, out: np.ndarray, year: int, first: int, lanes: int
+) -> None:
+    for i in range(lanes):
+        out[m.NEW_INFECTIONS, year, first + i] = s[INFECTIONS + i]
+        out[m.DEATHS, year, first + i] = s[DEATHS + i]
+        out[m.ON_ART, year, first + i] = people * s[TREATED + i]
+        out[m.PLHIV_YEAR_END, year, first + i] = people * (s[UNTREATED + i] + s[TREATED + i])
+        out[m.ART_WANTED, year, first + i] = people * s[WANTED + i]

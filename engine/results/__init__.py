@@ -1,0 +1,1 @@
+"""A fitted study, as its readers see it."""

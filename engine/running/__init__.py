@@ -1,0 +1,1 @@
+"""Drive a study's fit, country by country, on workers."""

@@ -1,0 +1,1 @@
+"""The prior, the likelihood and the sampler of one area."""

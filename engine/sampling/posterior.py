@@ -1,0 +1,148 @@
+"""An area's 1,000 draws, ten for each natural-history set, and paired draws after an edit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.sampling import imis
+from engine.sampling.likelihood import Likelihood
+from engine.sampling.mixture import Mixture
+from engine.sampling.prior import DRAWS, LOG_R_INF, WALK
+
+PROPOSALS_A_DRAW = 3.2  # in one round: 32 for a set
+MAX_ROUNDS = 40
+# Stricter than the sampler's own rule, because weights normalised within a small set are biased.
+ENOUGH_DISTINCT = 800
+# Moved proposals must keep this share of their distinct draws, or the edit is fitted afresh.
+PAIRING_EFFICIENCY = 0.93
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The draws of the sets that one mixture serves, and what it takes to pair new ones."""
+
+    points: np.ndarray  # [parameter, draw] in standard normal space
+    converged: bool
+    distinct: float  # expected, for every 1,000 draws
+    mixture: Mixture
+    rounds: int
+    log_factors: np.ndarray  # [3, set]
+    seed: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    likelihood: Likelihood
+    batches: list[Batch]
+
+    @property
+    def points(self) -> np.ndarray:
+        """[parameter, draw]; consecutive draws share a set."""
+        return np.hstack([batch.points for batch in self.batches])
+
+    @property
+    def converged(self) -> bool:
+        return all(batch.converged for batch in self.batches)
+
+
+def sample(
+    likelihood: Likelihood, log_factors: np.ndarray, seed: tuple[int, ...], exact: bool = False
+) -> Posterior:
+    """Fit under the natural-history sets `log_factors` [3, set], which share the draws equally.
+
+    `exact` adapts a mixture to every set. Otherwise one mixture, adapted to their centre, is
+    shifted to each.
+    """
+    sets = log_factors.shape[1]
+    groups = np.hsplit(log_factors, sets if exact else 1)
+    batches = [
+        _fit(likelihood, group, DRAWS // len(groups), (*seed, index))
+        for index, group in enumerate(groups)
+    ]
+    return Posterior(likelihood, batches)
+
+
+def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
+    """Fit a changed model to the same series, with the baseline's random numbers.
+
+    Each component moves by the linear response of its mode, and the proposals are simulated and
+    weighted anew. A small change therefore moves the draws a little, and adds no sampling noise.
+    """
+    batches = []
+    for before in baseline.batches:
+        mixture, draws = before.mixture, before.points.shape[1]
+        centres = np.column_stack([component.centre for component in mixture.components])
+        change = likelihood.evaluate(centres, mixture.log_factors).residuals
+        change -= baseline.likelihood.evaluate(centres, mixture.log_factors).residuals
+        moved = [
+            replace(component, centre=component.centre + component.gain @ change[:, index])
+            for index, component in enumerate(mixture.components)
+        ]
+        mixture = replace(mixture, components=moved)
+        after = _draw(likelihood, mixture, before.log_factors, draws, before.seed, before.rounds)
+        if after.distinct >= PAIRING_EFFICIENCY * before.distinct:
+            batches.append(replace(after, converged=after.converged and before.converged))
+        else:
+            batches.append(_fit(likelihood, before.log_factors, draws, before.seed))
+    return Posterior(likelihood, batches)
+
+
+def _fit(
+    likelihood: Likelihood, log_factors: np.ndarray, draws: int, seed: tuple[int, ...]
+) -> Batch:
+    centre = log_factors.mean(axis=1, keepdims=True)
+    mixture, converged = imis.adapt(likelihood, centre, np.random.default_rng((*seed, 1)))
+    batch = _draw(likelihood, mixture, log_factors, draws, seed)
+    return replace(batch, converged=batch.converged and converged)
+
+
+def _draw(
+    likelihood: Likelihood,
+    mixture: Mixture,
+    log_factors: np.ndarray,
+    draws: int,
+    seed: tuple[int, ...],
+    rounds: int | None = None,
+) -> Batch:
+    """Resample each set from its own fresh proposals: `rounds` of them, or until enough."""
+    rng = np.random.default_rng((*seed, 2))
+    dimensions, sets = likelihood.dimensions, log_factors.shape[1]
+    each = draws // sets
+    # Drawn first, so that they do not depend on the number of rounds.
+    positions = (rng.random((sets, 1)) + np.arange(each)) / each
+    positions = rng.permuted(positions, axis=1)  # or draw j would rank alike in every area
+
+    # A set with a mixture of its own is cheap to sample well.
+    size = max(round(PROPOSALS_A_DRAW * each), imis.ROUND_SAMPLES // sets)
+    factors = np.repeat(log_factors, size, axis=1)
+    points = np.empty((dimensions, sets, 0), dtype=np.float32)
+    log_weights = np.empty((sets, 0))
+    for done in range(1, (rounds or MAX_ROUNDS) + 1):  # noqa: B007
+        uniform = ((rng.random((sets, 1)) + np.arange(size)) / size).ravel()
+        normal = rng.standard_normal((dimensions, sets * size), dtype=np.float32)
+        fresh, log_proposal = mixture.propose(uniform, normal, factors)
+        evaluation = likelihood.evaluate(fresh, factors)
+        log_weight = evaluation.log_posterior - log_proposal
+        points = np.concatenate([points, evaluation.normal.reshape(-1, sets, size)], axis=2)
+        log_weights = np.hstack([log_weights, log_weight.reshape(sets, size)])
+        weights = imis.normalised(log_weights)
+        distinct = imis.expected_distinct(weights, each) * DRAWS / draws
+        if rounds is None and distinct > ENOUGH_DISTINCT:
+            break
+    if not np.isfinite(weights).all():
+        raise FloatingPointError("No simulated epidemic comes near the prevalence series.")
+
+    chosen = _systematic(points, weights, positions).reshape(dimensions, draws)
+    converged = distinct > imis.ENOUGH_DISTINCT
+    return Batch(chosen, converged, distinct, mixture, done, log_factors, seed)
+
+
+def _systematic(points: np.ndarray, weights: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Resample each set along its late transmission rate, which spreads the draws evenly."""
+    late_rate = points[LOG_R_INF] + 0.4 * points[WALK:].sum(axis=0)
+    order = np.argsort(late_rate, axis=1)
+    cumulative = np.cumsum(np.take_along_axis(weights, order, axis=1), axis=1)
+    sets, size = weights.shape
+    row = np.arange(sets)[:, None]
+    ranks = np.searchsorted((cumulative + row).ravel(), positions + row) - row * size
+    return points[:, row, order[row, np.clip(ranks, 0, size - 1)]]

@@ -1,0 +1,1 @@
+"""Results with other ART than the study's."""

@@ -1,0 +1,153 @@
+"""Results with edited ART. The baseline, the cache and the study's files stay as they are."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from data.problems import InputError, Problem
+from data.study.schema import Study
+from data.study.settings import ModelSettings, Settings
+from engine.edits import ArtEdit
+from engine.fitting.assumptions import natural_history
+from engine.fitting.district import District
+from engine.fitting.tasks import baseline_position, leaf_counts
+from engine.indicators.summaries import summarise
+from engine.inputs.tree import Tree
+from engine.models.epp import model as m
+from engine.models.epp.grid import START_YEAR
+from engine.models.epp.model import ArtTarget, Demography, Model
+from engine.results import notes
+from engine.results.fitted import FittedStudy
+from engine.results.snapshot import EditedDistrict, Results
+from engine.sampling.likelihood import Likelihood
+from engine.sampling.posterior import Posterior
+
+MOST_PEOPLE = 1e9
+MAX_COVERAGE = 10.0  # above 1 is allowed: the model then reports whom it could not place
+# Of those on ART a year before. Fewer leavers than this are rounding, not an interruption.
+NOTABLE_DROPOUT = 0.005
+
+
+def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
+    """The baseline of `results` with these edits, at most one for each district.
+
+    The natural-history sets and the calibration factors stay the baseline's, so an edit is not
+    scaled away. Larger areas change by the districts' differences, draw by draw.
+    """
+    edits = tuple(edits)
+    _check(results.study.settings, results.fitted.tree, edits)
+    edits = tuple(edit for edit in edits if edit.on_art or edit.coverage)
+    return _edited_results(results.baseline, edits) if edits else results.baseline
+
+
+def check_edits(study: Study, edits: Iterable[ArtEdit]) -> None:
+    """Raise the `InputError` that `apply_edits` would, without fitting anything."""
+    _check(study.settings, Tree(study), tuple(edits))
+
+
+def warm_up() -> None:
+    """Load or compile the kernels, so that the first refit need not."""
+    year, ones = 1976, np.ones(1)
+    model = Model(
+        natural_history(ModelSettings()),
+        Demography.from_years(ones, ones, ones, year),
+        ArtTarget.from_years(ones, False, year),
+        m.first_eligible_stages({year: 200}, year),
+    )
+    likelihood = Likelihood(model, np.array([year]), ones, np.eye(1))
+    likelihood.evaluate(np.zeros((likelihood.dimensions, 1)), np.zeros((3, 1)))
+
+
+def _check(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> None:
+    if problems := list(_problems(settings, tree, edits)):
+        raise InputError(problems)
+
+
+def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Iterator[Problem]:
+    first, last = settings.first_year, settings.project_to
+    areas = [edit.area_id for edit in edits]
+    for edit in edits:
+        name = tree.name[tree.check_leaf(edit.area_id)]
+        years = [year for year, _ in (*edit.on_art, *edit.coverage)]
+        if areas.count(edit.area_id) > 1:
+            yield Problem(name, "It has more than one edit.", "Join them into one.")
+        if edit.mode not in ("refit", "what_if"):
+            yield Problem(name, f"There is no mode '{edit.mode}'.", "Choose refit or what_if.")
+        for year in sorted(set(years)):
+            if year not in range(first, last + 1):
+                cause = f"The study has no year {year}."
+                yield Problem(name, cause, f"Give years from {first} to {last}.")
+            if years.count(year) > 1:
+                yield Problem(name, f"{year} has more than one figure.", "Keep one.")
+        for year, people in edit.on_art:
+            if not (math.isfinite(people) and 0 <= people <= MOST_PEOPLE):
+                cause = f"{people:g} on ART in {year} is not a number of people."
+                yield Problem(name, cause, "Give 0 or more, and less than a billion.")
+        for year, share in edit.coverage:
+            if not (math.isfinite(share) and 0 <= share <= MAX_COVERAGE):
+                cause = f"A coverage of {share:g} in {year} is not a fraction."
+                yield Problem(name, cause, "Write 0.8 for 80%.")
+
+
+@lru_cache(maxsize=16)
+def _edited_results(baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
+    fitted = baseline.fitted
+    edited = {edit.area_id: _edited_district(fitted, edit) for edit in edits}
+    results = Results(fitted, edited, unedited=baseline)
+    touched = {area for leaf in edited for area in (leaf, *baseline.ancestors(leaf))}
+    position = baseline_position(baseline.study.settings)
+    summaries = {
+        area_id: summarise(results.counts(area_id), position)
+        for area_id in touched
+        if area_id in fitted.summaries
+    }
+    return Results(fitted, edited, summaries, baseline)
+
+
+@lru_cache(maxsize=64)
+def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
+    district = fitted.district(edit.area_id)
+    before = fitted.fit(district)
+    scale = fitted.art_scale(district)
+    plhiv = district.year_end_plhiv(before, scale)
+    art = before.art.edited(dict(edit.on_art), dict(edit.coverage), plhiv)
+    if edit.mode == "refit" and not np.array_equal(art.past, before.art.past):
+        after, _ = district.refit(_baseline_posterior(fitted, edit.area_id), art)
+    else:
+        after = replace(before, art=art)
+
+    first_year = district.settings.first_year
+    # With the year before, from which patients may be lost in the first.
+    old, new = district.simulate(before, first_year - 1), district.simulate(after, first_year - 1)
+    leaving = _dropout(district, new) - _dropout(district, old)
+    interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year
+    old, new = old[:, 1:], new[:, 1:]
+    old_counts, new_counts = (
+        fitted.calibrated(district, leaf_counts(district, outputs)) for outputs in (old, new)
+    )
+    return EditedDistrict(
+        edit,
+        after,
+        change=new_counts.draws - old_counts.draws,
+        shortfall=notes.shortfall(new, first_year, scale),
+        interruption=notes.interruption(interrupted) if len(interrupted) else "",
+    )
+
+
+@lru_cache(maxsize=16)
+def _baseline_posterior(fitted: FittedStudy, area_id: str) -> Posterior:
+    """Its proposals are not on disk: they are made again in the time of one fit."""
+    return fitted.district(area_id).sample()[1]
+
+
+def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:
+    """For each year of the study, the share of patients lost beyond ageing out and death."""
+    on_art = outputs[m.ON_ART].mean(axis=1, dtype=np.float64)
+    start = district.settings.first_year - START_YEAR
+    exit_rate = district.inputs.exit_rate[start : start + len(on_art) - 1]
+    lowest_mortality = min(district.settings.model.mortality_art_12_plus)
+    staying = on_art[:-1] * np.exp(-exit_rate - lowest_mortality)
+    return np.maximum(staying - on_art[1:], 0) / np.maximum(on_art[:-1], 1)

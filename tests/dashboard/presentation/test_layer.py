@@ -1,0 +1,66 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from dashboard.presentation.layer import map_layer
+from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
+from engine.running.run import unfitted
+from tests.dashboard.awkward_study import edited, results, view
+
+
+def flagged(layer, flags):
+    return {area_id for area_id, flag in zip(layer.ids, flags, strict=True) if flag}
+
+
+def test_an_undivided_province_leaves_no_hole_among_districts():
+    assert set(map_layer(results(), view()).ids) == set(results().study.leaves)
+    assert set(map_layer(results(), view(within="A1")).ids) == {"007", "-12"}
+    assert map_layer(results(), view(within="A1", level=0)).ids == ["A1"]
+
+
+def test_values_are_the_chosen_statistic_in_every_year():
+    layer = map_layer(results(), view(statistic="width"))
+    estimates = results().values("incidence", layer.ids)
+    np.testing.assert_array_equal(layer.values, estimates[..., 2] - estimates[..., 1])
+    assert layer.unit.startswith("Width of the 95%")
+    upper = map_layer(results(), view(statistic="upper"))
+    np.testing.assert_array_equal(upper.values, estimates[..., 2])
+
+
+def test_year_level_bound_and_edits_do_not_move_the_scale():
+    scale = map_layer(results(), view()).scale
+    for other in (view(year=2000), view(level=0), view(statistic="lower")):
+        assert map_layer(results(), other).scale == scale
+    assert map_layer(edited(), view()).scale == scale
+    assert map_layer(results(), view(within="B")).scale != scale
+
+
+def test_a_probability_follows_the_target_and_has_no_bounds():
+    layer = map_layer(results(), view(indicator="p_deaths_target", target=0.5, statistic="lower"))
+    assert layer.title == "Probability that deaths fell by 50% since 2010"
+    expected = results().values("p_deaths_target", layer.ids, 0.5)[..., 0]
+    np.testing.assert_array_equal(layer.values, expected)
+    assert set(layer.colours(2005)) == {NO_ESTIMATE_COLOUR}
+
+
+def test_hatching_and_edit_flags():
+    districts, countries = (map_layer(edited(), view(level=level)) for level in (2, 0))
+    assert flagged(districts, districts.hatched) == {"B11", "B2"}
+    assert flagged(countries, countries.hatched) == set()
+    assert flagged(districts, districts.edited) == {"-12"}
+    assert flagged(countries, countries.edited) == {"A"}
+
+
+def test_areas_without_estimates_are_grey_and_counted():
+    layer = map_layer(unfitted(results().study), view())
+    assert set(layer.colours(2018)) == {NO_ESTIMATE_COLOUR}
+    assert layer.notes == ("6 districts left out: the fit has not finished there.",)
+
+
+def test_the_page_does_not_wait_for_matplotlib():
+    modules = "dashboard.presentation.layer, dashboard.presentation.chart_data"
+    code = f"import sys, {modules}; print('matplotlib' in sys.modules)"
+    root = Path(__file__).parents[3]
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=root).strip() == b"False"
