@@ -1,10 +1,10 @@
 """What is wrong with a user's input, where, and how to mend it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-EXAMPLES = 5  # how many cases of one fault are spelled out
+from data.messages import Message, in_words, joined, message
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,17 @@ class Problem:
     row: int | None = None
 
     def __str__(self) -> str:
-        place = self.file if self.row is None else f"{self.file}, row {self.row}"
-        message = f"{self.cause} {self.remedy}".strip()
-        return f"{place}: {message}" if place else message
+        return in_words(self.as_message())
+
+    def as_message(self) -> Message:
+        problem = joined([self.cause, self.remedy])
+        if self.row is not None:
+            return message(
+                "{file}, row {row}: {problem}", file=self.file, row=self.row, problem=problem
+            )
+        return (
+            message("{file}: {problem}", file=self.file, problem=problem) if self.file else problem
+        )
 
 
 class InputError(Exception):
@@ -59,38 +67,9 @@ class Report:
             raise InputError(self.errors)
 
 
-def listing(items: Sequence[object], limit: int = EXAMPLES) -> str:
-    """A list short enough for a sentence.
-
-    >>> listing(["a", "b"]), listing(range(9), limit=3)
-    ('a, b', '0, 1, 2 and 6 more')
-    """
-    shown = ", ".join(shorten(item) for item in items[:limit])
-    return shown if len(items) <= limit else f"{shown} and {len(items) - limit:,} more"
-
-
 def counted(number: int, one: str, several: str = "") -> str:
     """
     >>> counted(1, "district"), counted(4545, "district"), counted(2, "country", "countries")
     ('1 district', '4,545 districts', '2 countries')
     """
     return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
-def year_spans(years: Iterable[int]) -> str:
-    """Years as runs.
-
-    >>> year_spans([2010, 2004, 2011, 2012])
-    '2004, 2010-2012'
-    """
-    known = set(years)
-    starts = sorted(year for year in known if year - 1 not in known)
-    ends = sorted(year for year in known if year + 1 not in known)
-    return ", ".join(f"{a}-{b}" if a < b else f"{a}" for a, b in zip(starts, ends, strict=True))
-
-
-def shorten(value: object, length: int = 60) -> str:
-    """A user's value on one short line, without codes that would steer a terminal."""
-    text = f"{value:.10g}" if isinstance(value, float) else str(value)
-    clipped = text if len(text) <= length else text[: length - 3] + "..."
-    return "".join(letter if letter.isprintable() else " " for letter in clipped)

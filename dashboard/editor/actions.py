@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 from dashboard.editor.draft import Draft, edited_years, figure_text
 from dashboard.editor.entries import Column, Entry, read_entries
 from dashboard.words import editor as words
-from data.problems import InputError, Problem, shorten
+from data.messages import shorten
+from data.problems import InputError, Problem
 from data.study.art_file import read_art_file
 from engine.scenarios import presets
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard.editor.entries import MOST_ROWS, Entry
 from dashboard.words import editor as words
-from data.problems import shorten
+from data.messages import shorten
 from data.study.values import MAX_COVERAGE
 from engine.edits import ArtEdit
 from engine.results.snapshot import Results

@@ -11,7 +11,8 @@ from data.formats.grids import TEXT, trim
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, to_numbers
 from data.formats.tables import Table
-from data.problems import InputError, Problem, shorten
+from data.messages import shorten
+from data.problems import InputError, Problem
 from data.study.values import MAX_COVERAGE
 
 Column = Literal["reported", "on_art", "coverage"]

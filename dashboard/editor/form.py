@@ -2,7 +2,7 @@
 
 from dashboard.editor.draft import original_art
 from dashboard.page import area
-from dashboard.page.parts import Children, message
+from dashboard.page.parts import Children, remark
 from dashboard.page.widgets import Widget
 from dashboard.views.view import View
 from dashboard.words import editor as words
@@ -16,9 +16,9 @@ def panel(results: Results, view: View) -> Children:
     baseline = results.baseline
     heading, place = area.heading(baseline, view), baseline.areas.loc[view.area]
     if not place["is_leaf"]:
-        return [heading, message(words.CHOOSE_DISTRICT)]
+        return [heading, remark(words.CHOOSE_DISTRICT)]
     if not place["ready"]:
-        return [heading, message(page_words.PENDING_AREA, title=page_words.PENDING)]
+        return [heading, remark(page_words.PENDING_AREA, title=page_words.PENDING)]
     art = original_art(baseline, view.area)
     future = art.index[art.index > baseline.study.settings.last_year].tolist()
     reports = art["reported"].notna().any()

@@ -18,7 +18,7 @@ from dashboard.views.view import View
 from dashboard.words import editor as words
 from dashboard.words import figures
 from dashboard.words import page as page_words
-from data.problems import listing
+from data.messages import listing
 from engine.edits import ArtEdit
 from engine.indicators.definitions import INDICATORS
 from engine.results.notes import NOT_CONVERGED

@@ -20,7 +20,8 @@ from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.view import View
 from dashboard.words import editor as words
 from data.formats.files import MAX_UPLOAD_BYTES
-from data.problems import InputError, Problem, listing
+from data.messages import listing
+from data.problems import InputError, Problem
 from data.study.writing import csv_text, without_formulas
 from engine.edits import ArtEdit, Mode
 from engine.results.snapshot import Results

@@ -6,7 +6,7 @@ from dash import Dash, Input, Output
 
 from dashboard.editor import result
 from dashboard.editor.routes import editor_routes
-from dashboard.page.parts import Children, message
+from dashboard.page.parts import Children, remark
 from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.url import read_view
 from dashboard.words import editor as words
@@ -27,7 +27,7 @@ def add_editor(app: Dash, source: Source) -> None:
         try:
             results = results_for(source, view)
         except (InputError, BusyError) as error:
-            return message(str(error), role="alert")
+            return remark(str(error), role="alert")
         if not results.areas.at[view.area, "edited"]:
-            return message(words.NOT_EDITED)
+            return remark(words.NOT_EDITED)
         return result.outcome(results, view)

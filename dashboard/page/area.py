@@ -5,7 +5,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.page import charts, provenance
-from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.parts import Children, aria, chart_downloads, note, remark
 from dashboard.page.payloads import estimate_texts
 from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
@@ -25,7 +25,7 @@ def panel(results: Results, view: View) -> Children:
     if not area["ready"]:
         text = words.PENDING_TOTAL if area["area_level"] < 0 else words.PENDING_AREA
         failed = set(results.fitted.errors) & {area["country_id"], *results.below(view.area)}
-        waiting = None if failed else message(text, title=words.PENDING)
+        waiting = None if failed else remark(text, title=words.PENDING)
         return [heading(results, view), waiting, *provenance.warnings(results, view.area)]
     return [
         heading(results, view),
@@ -132,7 +132,7 @@ def _chart(results: Results, view: View) -> Component:
         **aria(label=words.CHART),
     )
     if not chart.series:
-        return html.Div([choice, message(words.NO_SERIES)])
+        return html.Div([choice, remark(words.NO_SERIES)])
     return html.Div(
         [
             choice,

@@ -17,7 +17,7 @@ def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def message(text: str, *more: Children, title: str = "", role: str = "status") -> Component:
+def remark(text: str, *more: Children, title: str = "", role: str = "status") -> Component:
     """An empty, waiting or failed state."""
     heading = [html.Strong(title)] if title else []
     return html.Div([*heading, html.P(text), *more], className="message", role=role)

@@ -6,7 +6,7 @@ import dash_ag_grid as dag
 from dash import html
 
 from dashboard.page import charts
-from dashboard.page.parts import Children, chart_downloads, message, note
+from dashboard.page.parts import Children, chart_downloads, note, remark
 from dashboard.page.widgets import Widget
 from dashboard.presentation.chart_data import concentration
 from dashboard.views.view import View
@@ -68,7 +68,7 @@ def grid(results: Results, view: View) -> Children:
 def concentration_panel(results: Results, view: View) -> Children:
     curve = concentration(results, view)
     if not curve.ids:
-        return message(curve.sentence, title=curve.title)
+        return remark(curve.sentence, title=curve.title)
     return html.Div(
         [
             html.H3(curve.sentence),

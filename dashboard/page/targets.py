@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.page import charts
-from dashboard.page.parts import Children, aria, chart_downloads, message, note
+from dashboard.page.parts import Children, aria, chart_downloads, note, remark
 from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
 from dashboard.presentation.chart_data import range_chart, targets_sentence
@@ -51,7 +51,7 @@ def controls(settings: Settings) -> Component:
 
 def panel(results: Results, view: View) -> Children:
     if INDICATORS[view.indicator].format != "probability":
-        return [message(words.CHOOSE_GOAL), *_ranges(results, view)]
+        return [remark(words.CHOOSE_GOAL), *_ranges(results, view)]
     below = int(results.areas.at[view.within, "area_level"]) + 1
     finest = int(results.areas["area_level"].max())
     levels = sorted({min(below, finest), view.level, finest})

@@ -5,7 +5,8 @@ import ipaddress
 import re
 import socket
 
-from data.problems import InputError, Problem, shorten
+from data.messages import shorten
+from data.problems import InputError, Problem
 
 # Windows has a number of its own for each.
 _IN_USE = (errno.EADDRINUSE, 10048)

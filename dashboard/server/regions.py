@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 
 from dashboard.editor import form, result
 from dashboard.page import about, area, table, targets
-from dashboard.page.parts import Children, message
+from dashboard.page.parts import Children, remark
 from dashboard.page.widgets import Widget
 from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.url import read_view
@@ -83,4 +83,4 @@ def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
     except Exception:
         log.exception("Could not draw the %s panel", region.id)
         reason = words.FAILED
-    return message(reason, Widget("Retry", region=region.id), role="alert")
+    return remark(reason, Widget("Retry", region=region.id), role="alert")

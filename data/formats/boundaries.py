@@ -11,7 +11,8 @@ from data.formats.grids import among
 from data.formats.layers import check_count, read_layer
 from data.formats.names import column_name
 from data.formats.tables import Table
-from data.problems import InputError, Problem, Report, listing
+from data.messages import listing
+from data.problems import InputError, Problem, Report
 
 _POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from data.formats.grids import MAX_COLUMNS
 from data.formats.names import column_name
-from data.problems import InputError, Problem, listing
+from data.messages import listing
+from data.problems import InputError, Problem
 
 _HEADER_ROWS = 100  # how far down a header is looked for
 _SURE_HEADER = 3  # no title holds this many of the names sought

@@ -16,7 +16,8 @@ import shapely.geometry
 
 from data.formats.files import check_size, decode, open_zip, opening
 from data.formats.names import column_name
-from data.problems import InputError, Problem, listing
+from data.messages import listing
+from data.problems import InputError, Problem
 
 MAX_AREAS = 50_000
 ENDINGS = (".geojson", ".gpkg", ".parquet", ".zip", ".shp", ".json")

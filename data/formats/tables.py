@@ -13,7 +13,9 @@ from data.formats.grids import TEXT, read_grids, trim
 from data.formats.headers import YEAR_HEADING, below_header, find_header
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
-from data.problems import EXAMPLES, InputError, Problem, Report, listing, shorten
+from data.messages import listing, shorten
+from data.messages.composing import EXAMPLES
+from data.problems import InputError, Problem, Report
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that

@@ -8,7 +8,8 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from data.problems import counted, listing, shorten
+from data.messages import listing, shorten
+from data.problems import counted
 from data.study.schema import Study
 from data.study.settings import Settings
 from data.study.writing import make_study, write_study

@@ -12,7 +12,9 @@ from data.formats.grids import among
 from data.formats.names import fold
 from data.formats.numbers import is_missing
 from data.formats.tables import Table
-from data.problems import EXAMPLES, Report, counted, listing
+from data.messages import listing
+from data.messages.composing import EXAMPLES
+from data.problems import Report, counted
 from data.study.schema import TOTAL_ID
 
 _ATTRIBUTES = ["area_name", "area_level", "parent_area_id"]

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from data.formats.tables import read_table
-from data.problems import InputError, Problem, listing
+from data.messages import listing
+from data.problems import InputError, Problem
 from data.study.rows import check_table
 
 

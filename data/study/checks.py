@@ -8,7 +8,8 @@ import pandas as pd
 
 from data.formats.grids import among
 from data.formats.tables import Table
-from data.problems import Report, listing, year_spans
+from data.messages import listing, year_spans
+from data.problems import Report
 from data.study.areas import labels
 from data.study.schema import TARGET_QUANTITIES
 from data.study.settings import FIRST_FITTED_YEAR, Settings

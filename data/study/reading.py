@@ -12,7 +12,8 @@ import geopandas as gpd
 from data.formats.boundaries import read_boundaries
 from data.formats.layers import ENDINGS
 from data.formats.tables import Table, read_table
-from data.problems import InputError, Problem, Report, listing
+from data.messages import listing
+from data.problems import InputError, Problem, Report
 from data.study.areas import check_areas
 from data.study.checks import Checked, check_together
 from data.study.rows import check_table, empty_table, sought_columns

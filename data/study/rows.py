@@ -12,7 +12,8 @@ from data.formats.grids import TEXT
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, to_numbers
 from data.formats.tables import Table
-from data.problems import InputError, Problem, Report, listing
+from data.messages import listing
+from data.problems import InputError, Problem, Report
 from data.study import values
 from data.study.areas import area_ids
 from data.study.schema import COLUMNS, TARGET_QUANTITIES

@@ -11,7 +11,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from data.formats.files import decode, read_bytes
-from data.problems import InputError, Problem, Report, shorten
+from data.messages import shorten
+from data.problems import InputError, Problem, Report
 from data.study.settings import FIRST_FITTED_YEAR, FORMAT, ModelSettings, Settings
 
 SETTINGS_FILE = "study.toml"

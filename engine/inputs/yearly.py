@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.problems import year_spans
+from data.messages import year_spans
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 # One year more than a study may hold, since a year's end lies between two mid-years.

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from data.problems import counted, year_spans
+from data.messages import year_spans
+from data.problems import counted
 from engine.edits import ArtEdit
 from engine.fitting.calibration import PLAUSIBLE_FACTORS, QUANTITIES, Calibration
 from engine.models.epp import model as m

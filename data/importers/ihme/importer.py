@@ -17,7 +17,8 @@ from data.importers.places.geography import GEOGRAPHY_CREDIT, population_by_over
 from data.importers.report import Imported, ImportReport, finish, listed
 from data.importers.unaids.national import ART_NOTE, art_table, target_table
 from data.importers.unaids.workbook import read_workbook
-from data.problems import InputError, Problem, Report, counted, year_spans
+from data.messages import year_spans
+from data.problems import InputError, Problem, Report, counted
 from data.study.areas import check_areas, labels, match_ids
 from data.study.rows import check_table, empty_table, sought_columns
 

@@ -10,7 +10,8 @@ from data.importers.naomi.files import stratified_rows
 from data.importers.places.hierarchy import Hierarchy
 from data.importers.report import ImportReport, listed
 from data.importers.strata import AGES_15_49, OLDEST, by_indicator, for_everyone, total
-from data.problems import counted, year_spans
+from data.messages import year_spans
+from data.problems import counted
 
 KEYS = ["area_id", "year"]
 MID_YEAR, YEAR_END = 2, 4  # the quarters that end then

@@ -9,7 +9,8 @@ from data.formats.names import fold
 from data.formats.tables import read_table
 from data.importers.places.countries import iso3_of
 from data.importers.places.matching import Gazetteer, Place, name_key
-from data.problems import InputError, Problem, listing, shorten
+from data.messages import listing, shorten
+from data.problems import InputError, Problem
 
 # Model-labelled: written by a language model, and checked against populations by the tests.
 SHIPPED = Path(__file__).with_name("aliases.csv")

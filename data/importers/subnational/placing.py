@@ -9,7 +9,8 @@ from data.importers.places.aliases import SHIPPED, Alias, aliased_areas, read_al
 from data.importers.places.matching import LEVEL_NAMES, Gazetteer, Matches, Place, match_names
 from data.importers.report import ImportReport, Unmatched, listed
 from data.importers.subnational.file import UNSTATED
-from data.problems import InputError, Problem, counted, year_spans
+from data.messages import year_spans
+from data.problems import InputError, Problem, counted
 from data.study.values import ASSUMED_SAMPLE
 
 LEAST_SHARE = 0.5  # of a level's names must be found, or it is another division of the country

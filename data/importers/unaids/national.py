@@ -8,7 +8,7 @@ import pandas as pd
 from data.importers.places.geography import national_population
 from data.importers.report import FIRST_TARGET_YEAR, ImportReport
 from data.importers.unaids.workbook import Workbook
-from data.problems import year_spans
+from data.messages import year_spans
 from data.study.schema import TARGET_QUANTITIES
 from data.study.settings import FIRST_FITTED_YEAR
 

@@ -11,7 +11,8 @@ from data.formats.grids import read_grids
 from data.formats.names import fold
 from data.formats.numbers import is_missing, to_numbers
 from data.formats.tables import Table
-from data.problems import InputError, Problem, Report, shorten
+from data.messages import shorten
+from data.problems import InputError, Problem, Report
 from data.study.values import MAX_PEOPLE
 
 HEADER_ROWS = 30
