@@ -14,8 +14,8 @@ from scipy.special import ndtri
 
 from data.study.settings import ModelSettings
 from engine.fitting.assumptions import natural_history
-from engine.indicators.definitions import REDUCTION_TARGET
-from engine.indicators.summaries import COUNT_ROWS, TARGETS, Counts, indicator_draws
+from engine.indicators.counts import COUNT_ROWS, Counts
+from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
 from engine.models.epp import fast
 from engine.models.epp import model as m
 from engine.models.epp.model import ArtTarget, Demography, Model
@@ -29,6 +29,7 @@ COVARIANCE = NOISE_SD**2 * NOISE_CORRELATION ** np.abs(YEARS[:, None] - YEARS)
 POPULATION = 1e5 * 1.03 ** np.arange(LAST_YEAR - 1970 + 2)
 CANDIDATES = 256  # at a time, since most draws from the prior are no epidemic
 BINS = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
+TARGETS = [each.id for each in INDICATORS.values() if each.follows_target]
 
 
 def random_model(rng: np.random.Generator) -> Model:
@@ -60,7 +61,7 @@ def observed_epidemics(rng: np.random.Generator) -> Iterator[tuple[Model, Counts
         model = random_model(rng)
         normal = rng.standard_normal((prior.parameter_count(LAST_YEAR), CANDIDATES))
         truths = simulate(model, normal, sd * rng.standard_normal((3, CANDIDATES)) - sd**2 / 2)
-        prevalence = indicator_draws(truths, "prevalence", BASELINE).astype(float)
+        prevalence = INDICATORS["prevalence"].formula(truths, BASELINE).astype(float)
         observed = ndtri(prevalence) + noise_root @ rng.standard_normal(prevalence.shape)
         is_epidemic = (ndtri(0.005) <= observed[BASELINE]) & (observed[BASELINE] <= ndtri(0.4))
         for first in np.flatnonzero(is_epidemic)[:1]:
@@ -77,12 +78,12 @@ def run(cases: int, seed: int = 0) -> pd.DataFrame:
         draws = simulate(model, fit.points, np.repeat(sets, prior.DRAWS // prior.SETS, axis=1))
         columns = {"case": case, "year": YEARS, "converged": fit.converged}
         for name in ("incidence", "mortality"):
-            true = indicator_draws(truth, name, BASELINE)[:, 0]
-            lower, upper = np.quantile(indicator_draws(draws, name, BASELINE), [0.025, 0.975], 1)
+            true = INDICATORS[name].formula(truth, BASELINE)[:, 0]
+            lower, upper = np.quantile(INDICATORS[name].formula(draws, BASELINE), [0.025, 0.975], 1)
             columns[name] = (lower <= true) & (true <= upper)
         for name in TARGETS:
-            columns[name] = indicator_draws(draws, name, BASELINE).mean(axis=1)
-            columns[f"{name}_met"] = indicator_draws(truth, name, BASELINE)[:, 0]
+            columns[name] = INDICATORS[name].formula(draws, BASELINE).mean(axis=1)
+            columns[f"{name}_met"] = INDICATORS[name].formula(truth, BASELINE)[:, 0]
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables).query(f"year >= {FIRST_REPORTED}")
 

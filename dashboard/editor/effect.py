@@ -11,8 +11,8 @@ from dashboard.presentation.chart_data.targets import GOALS
 from dashboard.presentation.marks import edit_descriptions
 from engine.edits import ArtEdit
 from engine.fitting.tasks import baseline_position
-from engine.indicators.definitions import REDUCTION_TARGET
-from engine.indicators.summaries import indicator_draws, interval
+from engine.indicators.definitions import REDUCTION_TARGET, indicator
+from engine.indicators.summaries import interval
 from engine.results.snapshot import Results
 
 PROBABILITY_OF = {"new_infections": "p_infections_target", "deaths": "p_deaths_target"}
@@ -67,7 +67,7 @@ def effect_on(results: Results, area_id: str) -> Effect:
     counts = results.baseline.counts(area_id), results.counts(area_id)
     totals = {}
     for quantity in PROBABILITY_OF:
-        draws = [indicator_draws(each, quantity, baseline_position(settings)) for each in counts]
+        draws = [indicator(quantity).formula(each, baseline_position(settings)) for each in counts]
         for years in (span, *periods):
             rows = np.array(years) - settings.first_year
             before, after = (each[rows].sum(axis=0, dtype=np.float64) for each in draws)

@@ -26,7 +26,7 @@ from engine.results.snapshot import Results
 
 OUTCOME, OUTCOME_REQUEST = "edit-outcome", "edit-outcome-request"
 _PEOPLE, _PROBABILITY = INDICATORS["deaths"], INDICATORS["p_deaths_target"]
-_CHANGE = replace(_PEOPLE, scale="diverging")
+_CHANGE = replace(_PEOPLE, since_baseline=True)
 _YEARS_BEFORE = 8  # in the charts; the epidemic's peak would dwarf a recent change
 _ENDINGS = {"effect": ("csv",), "edited": ("xlsx", "csv"), "art": ("csv",)}
 

@@ -19,7 +19,6 @@ from dashboard.words import figures
 from dashboard.words import page as words
 from data.study.settings import Settings
 from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
-from engine.indicators.summaries import TARGETS
 from engine.results.snapshot import Results
 
 
@@ -79,7 +78,7 @@ def _own_chance(results: Results, view: View) -> list[str]:
         return []
     name, chance = results.areas.at[view.within, "area_name"], format_value(shown, own[view.year])
     sentences = [words.OWN_CHANCE.format(name=name, chance=chance, year=view.year)]
-    is_goal = shown.id in TARGETS and settings.baseline_year == min(GOALS)
+    is_goal = shown.follows_target and settings.baseline_year == min(GOALS)
     for year, fall in GOALS.items():
         if is_goal and fall == view.target and year != view.year and year in own:
             when_due = words.WHEN_DUE.format(

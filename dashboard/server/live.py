@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dashboard.words import serving as words
+from data.messages import joined
 from data.problems import InputError, Problem
 from data.study.reading import read_study
 from data.study.schema import COLUMNS, Study
@@ -35,7 +36,7 @@ class LiveStudy:
     def progress(self) -> Progress:
         """Its error also says so when the folder has been edited into something unusable."""
         progress = self._run.progress
-        error = " ".join(filter(None, [self._refusal, progress.error]))
+        error = joined(filter(None, [self._refusal, progress.error]))
         return replace(progress, error=error or None)
 
     @property

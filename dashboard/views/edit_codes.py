@@ -13,7 +13,7 @@ from urllib.parse import quote
 from dashboard.words import page as words
 from data.problems import InputError, Problem
 from engine.edits import ArtEdit, Mode
-from engine.scenarios.refit import MAX_COVERAGE, MOST_PEOPLE
+from engine.scenarios.refit import MOST_EDITED_COVERAGE, MOST_PEOPLE
 
 MAX_EDITS = 20
 # Proxies refuse addresses past about 8,000 characters; the other parameters need room too.
@@ -50,7 +50,9 @@ def decode_edit(code: str, years: Container[int]) -> ArtEdit:
         year = int(stated_year) if stated_year else year + 1
         if year not in years or year in on_art or year in coverage:
             raise ValueError(f"year {year} is repeated or out of range")
-        series, most = (coverage, MAX_COVERAGE) if number.startswith("c") else (on_art, MOST_PEOPLE)
+        series, most = (
+            (coverage, MOST_EDITED_COVERAGE) if number.startswith("c") else (on_art, MOST_PEOPLE)
+        )
         value = float(number.removeprefix("c"))
         if not 0 <= value <= most:
             raise ValueError(f"{number!r} is out of range")

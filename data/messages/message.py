@@ -58,6 +58,10 @@ class Message(str):
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.template, self.values
 
+    def filled(self, **values: Any) -> "Message":
+        """The same message with other values, in the language now spoken."""
+        return Message(self.template, {**self.values, **values})
+
 
 def message(template: str, /, **values: Any) -> Message:
     """

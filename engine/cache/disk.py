@@ -21,6 +21,7 @@ import numpy as np
 from diskcache.core import DBNAME, MODE_BINARY, MODE_RAW
 from platformdirs import user_cache_path
 
+from data.messages import Message, message
 from data.problems import InputError, Problem
 
 Record = dict[str, Any]
@@ -43,8 +44,9 @@ def size_limit() -> int:
     """In bytes. The entries used longest ago make way beyond it."""
     text = os.environ.get("HIVATLAS_CACHE_LIMIT_MB") or str(DEFAULT_LIMIT_MB)
     if not text.isdecimal() or int(text) == 0:
-        cause = f"'{text}' is not a size."
-        raise InputError(Problem("HIVATLAS_CACHE_LIMIT_MB", cause, "Give a number such as 2000."))
+        cause = message("'{text}' is not a size.", text=text)
+        remedy = message("Give a number such as 2000.")
+        raise InputError(Problem("HIVATLAS_CACHE_LIMIT_MB", cause, remedy))
     return int(text) * 1_000_000
 
 
@@ -148,18 +150,28 @@ class Store:
             except Exception as error:  # damaged rows surface from diskcache as any kind
                 if _is_passing(error):
                     self._warn_once(
-                        f"cannot be used ({error}). Results are complete but may not be kept. "
-                        "Free some space, or set HIVATLAS_CACHE to another folder."
+                        message(
+                            "The cache in {folder} cannot be used ({error}). Results are "
+                            "complete but may not be kept. Free some space, or set "
+                            "HIVATLAS_CACHE to another folder.",
+                            folder=self.folder,
+                            error=error,
+                        )
                     )
                     break
-                self._warn_once("was damaged. It is being rebuilt.")
+                self._warn_once(
+                    message(
+                        "The cache in {folder} was damaged. It is being rebuilt.",
+                        folder=self.folder,
+                    )
+                )
                 self.clear()
         return None
 
-    def _warn_once(self, trouble: str) -> None:
+    def _warn_once(self, trouble: Message) -> None:
         if not self._warned:
             self._warned = True
-            log.warning(f"The cache in {self.folder} {trouble}")
+            log.warning("%s", trouble)
 
 
 def _is_passing(error: Exception) -> bool:

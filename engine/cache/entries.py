@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.cache.disk import Store
+from data.messages import Message
+from engine.cache.disk import Record, Store
 from engine.cache.keys import district_key
 from engine.fitting.calibration import Calibration
 from engine.fitting.district import District, Fit
-from engine.indicators.summaries import Counts, Summary
+from engine.fitting.shortfall import Shortfall
+from engine.indicators.counts import Counts
+from engine.indicators.summaries import Summary
 from engine.inputs.leaf import LeafInputs
 from engine.models.epp.art_schedule import ArtSchedule
 
@@ -22,8 +25,8 @@ class LeafStatus:
     prevalence_source: str
     art_source: str
     warnings: list[str]  # about its inputs
-    shortfall: str = ""
-    failure: str = ""
+    shortfall: Shortfall | None = None
+    failure: Message | None = None  # never in the cache, so that the next run tries again
     art_scale: Sequence[float] = (1.0,)  # with which its final counts were fitted
 
 
@@ -80,7 +83,7 @@ class Archive:
         record = {
             "areas": list(result.summaries),
             "estimates": np.array([summary.estimates for summary in summaries]),
-            "targets": np.array([summary.targets for summary in summaries]),
+            "falls": np.array([summary.falls for summary in summaries]),
             **vars(result.total),
             "leaves": {area_id: vars(status) for area_id, status in result.leaves.items()},
             "calibrated_areas": [(c.area_id, c.seed) for c in calibrations],
@@ -92,14 +95,19 @@ class Archive:
         record = self.store.get(f"country {key}")
         if record is None:
             return None
-        summaries = map(Summary, record["estimates"], record["targets"])
+        summaries = map(Summary, record["estimates"], record["falls"])
         return CountryResult(
             key,
             dict(zip(record["areas"], summaries, strict=True)),
-            {area_id: LeafStatus(**status) for area_id, status in record["leaves"].items()},
+            {area_id: _leaf_status(status) for area_id, status in record["leaves"].items()},
             {
                 area_id: Calibration(area_id, seed, *(record[name][at] for name in FACTORS))
                 for at, (area_id, seed) in enumerate(record["calibrated_areas"])
             },
             Counts(record["draws"], record["population"]),
         )
+
+
+def _leaf_status(record: Record) -> LeafStatus:
+    record["shortfall"] = record["shortfall"] and Shortfall(*record["shortfall"])
+    return LeafStatus(**record)

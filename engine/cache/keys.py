@@ -1,27 +1,20 @@
 """Cache keys: hashes of the inputs, the settings and the engine that made a result."""
 
 from collections.abc import Iterable
-from functools import cache
 from hashlib import sha256
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from data.study.schema import COLUMNS, Study
+from engine.cache.versions import engine_version, fit_version
 from engine.fitting.district import District, country_settings
-
-
-@cache
-def engine_version() -> str:
-    """A hash of the engine's source, which nobody can forget to raise."""
-    paths = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
-    return sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()
+from engine.indicators.definitions import INDICATORS
 
 
 def digest(parts: Iterable[str | bytes | np.ndarray]) -> str:
-    state = sha256(engine_version().encode())
+    state = sha256()
     for part in parts:
         if isinstance(part, np.ndarray):
             part = part.tobytes()
@@ -34,7 +27,8 @@ def district_key(district: District) -> str:
     """Of what the fit reads, so that a change elsewhere in the country does not refit it."""
     inputs = district.inputs
     return digest([
-        inputs.area_id, district.settings.model_dump_json(exclude={"first_year", "baseline_year"}),
+        fit_version(), inputs.area_id,
+        district.settings.model_dump_json(exclude={"first_year", "baseline_year"}),
         inputs.population, inputs.entrants, inputs.exit_rate,
         inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance,
         inputs.art, str(inputs.art_is_count), inputs.final_on_art, inputs.final_coverage,
@@ -46,7 +40,11 @@ def country_keys(study: Study) -> dict[str, str]:
     """For each country, of its own rows, areas and settings."""
     areas = study.areas
     parts: dict[str, list[str | bytes | np.ndarray]] = {
-        country: [country_settings(study.settings, country).model_dump_json()]
+        country: [
+            engine_version(),
+            *INDICATORS,
+            country_settings(study.settings, country).model_dump_json(),
+        ]
         for country in study.countries
     }
     countries = pd.Index(study.countries)

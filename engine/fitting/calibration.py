@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.indicators.summaries import Counts, interval
+from engine.indicators.counts import Counts
+from engine.indicators.summaries import interval
 from engine.inputs.tree import Tree
 from engine.models.epp import model as m
 from engine.sampling.prior import DRAWS

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from data.messages import Message, message
 from data.study.settings import Settings
+from engine.errors import cause_of
 from engine.fitting.calibration import (
     Calibration,
     art_scale,
@@ -15,8 +17,10 @@ from engine.fitting.calibration import (
     scaled,
 )
 from engine.fitting.district import District, Fit
-from engine.indicators.summaries import COUNT_ROWS, Counts, Summary, summarise
-from engine.results import notes
+from engine.fitting.shortfall import Shortfall, find_shortfall
+from engine.indicators.counts import COUNT_ROWS, Counts
+from engine.indicators.summaries import Summary, summarise
+from engine.sampling.posterior import NoEpidemicError
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ class Chunk:
 @dataclass(eq=False)
 class Fitted:
     fits: dict[str, Fit] = field(default_factory=dict)  # the new ones
-    failures: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, Message] = field(default_factory=dict)
     calibrations: dict[str, Calibration] = field(default_factory=dict)  # of leaves with targets
     total: Counts | None = None
 
@@ -39,7 +43,7 @@ class Fitted:
 @dataclass(eq=False)
 class Summarised:
     summaries: dict[str, Summary] = field(default_factory=dict)
-    shortfalls: dict[str, str] = field(default_factory=dict)
+    shortfalls: dict[str, Shortfall] = field(default_factory=dict)
     total: Counts | None = None
 
 
@@ -60,9 +64,13 @@ def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray]) -> Fitted:
             fit = chunk.fits.get(area_id) or district.fit()
             counts = leaf_counts(district, district.simulate(fit))
             if not np.isfinite(counts.draws).all():
-                raise FloatingPointError("Its simulated epidemics are not finite.")
+                raise FloatingPointError(message("Its simulated epidemics are not finite."))
+        except NoEpidemicError:
+            cause = message("No simulated epidemic comes near the prevalence series.")
+            result.failures[area_id] = cause
+            continue
         except Exception as error:  # one district must not stop a continent
-            result.failures[area_id] = str(error) or type(error).__name__
+            result.failures[area_id] = cause_of(error)
             continue
         if area_id not in chunk.fits:
             result.fits[area_id] = fit
@@ -91,7 +99,7 @@ def summarise_chunk(
         result.summaries[area_id] = summarise(counts, baseline_position(district.settings))
         applied = [own[area_id], *above] if area_id in own else above
         scale = art_scale(applied, is_count, len(counts.population))
-        if shortfall := notes.shortfall(outputs, district.settings.first_year, scale):
+        if shortfall := find_shortfall(outputs, district.settings.first_year, scale):
             result.shortfalls[area_id] = shortfall
         result.total = result.total + counts if result.total else counts
     return result

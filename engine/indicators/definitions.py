@@ -1,108 +1,247 @@
-"""The one table that defines every indicator."""
+"""Every indicator, each defined once. Exports list them in this order."""
 
-from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Any
 
+from data.messages import joined, message
 from data.problems import InputError, Problem
+from engine.indicators import formulas as f
+from engine.indicators.indicator import REDUCTION_STEPS, REDUCTION_TARGET, TERMS, Indicator
 
-REDUCTION_TARGET = 0.75
+__all__ = [
+    "INDICATORS",
+    "IPR_TARGET",
+    "MENUS",
+    "REDUCTION_STEPS",
+    "REDUCTION_TARGET",
+    "Indicator",
+    "indicator",
+]
+
 IPR_TARGET = 0.03
-# Target probabilities are kept for each of these reductions: 5%, 10%, ... 95%.
-REDUCTION_STEPS = tuple(percent / 100 for percent in range(5, 100, 5))
 
+MENUS = RATES, NUMBERS, CHANGE, CONTROL, GOALS = (
+    message("Rates"),
+    message("Numbers of people"),
+    message("Change"),
+    message("Epidemic control"),
+    message("Targets"),
+)
 
-@dataclass(frozen=True)
-class Indicator:
-    """`label` and `explanation` may hold `{baseline}`, the study's baseline year."""
+_INFECTIONS, _DEATHS = f.count("new_infections"), f.count("deaths")
+_INCIDENCE, _MORTALITY = f.per_100_000("new_infections"), f.per_100_000("deaths")
+_IPR = f.ratio("new_infections", to="plhiv")
+_PER_100_000 = message("per 100,000 {people}", **TERMS)
 
-    id: str
-    label: str
-    unit: str  # of the stored value, as exports state it
-    format: Literal["rate", "count", "percent", "ratio", "probability"]
-    scale: Literal["sequential", "diverging", "probability"]
-    direction: Literal["lower_is_better", "higher_is_better", "neutral"]
-    explanation: str
-
-
-_PER_100K = "per 100,000 people aged 15-49"
-_PEOPLE = "people aged 15-49"
-_FALLEN = "fraction fallen since the baseline year"
-_YEARLY = "annualised rate of change since the baseline year"
-_RISE = "A negative value is a rise."
-_CHANCE = "The share of the model's 1,000 draws in which"
+# What the indicators of one family share.
+_rate = partial(Indicator, menu=RATES, format="rate")
+_number = partial(Indicator, menu=NUMBERS, format="count", unit=message("{people}", **TERMS))
+_fall = partial(
+    Indicator,
+    menu=CHANGE,
+    format="percent",
+    unit=message("fraction fallen since the baseline year"),
+    shown_unit=message("% fall, {ages}; negative is a rise", **TERMS),
+    direction="higher_is_better",
+    breaks=(-0.5, -0.25, 0.0, 0.25, 0.5, REDUCTION_TARGET, 0.9),
+    centre=0.0,
+    since_baseline=True,
+)
+_yearly_change = partial(
+    Indicator,
+    menu=CHANGE,
+    format="percent",
+    unit=message("annualised rate of change since the baseline year"),
+    shown_unit=message("% a year, {ages}; negative is a fall", **TERMS),
+    breaks=(-0.2, -0.15, -0.1, -0.05, 0.0, 0.05, 0.1),
+    centre=0.0,
+    since_baseline=True,
+)
+_probability = partial(
+    Indicator,
+    menu=GOALS,
+    format="probability",
+    unit=message("probability"),
+    shown_unit=message("probability, {ages}", **TERMS),
+    breaks=(0.05, 0.25, 0.5, 0.75, 0.95),
+)
+_OF_INFECTIONS: dict[str, Any] = {"behind": "new_infections", "probability": "p_infections_target"}
+_OF_DEATHS: dict[str, Any] = {"behind": "deaths", "probability": "p_deaths_target"}
+_OF_PLHIV: dict[str, Any] = {"behind": "plhiv", "probability": "p_infections_target"}
 
 # fmt: off
-INDICATORS = {row.id: row for row in (
-    Indicator("incidence", "HIV incidence", _PER_100K, "rate", "sequential", "lower_is_better",
-              "New HIV infections in the year for every 100,000 people aged 15-49."),
-    Indicator("mortality", "HIV mortality", _PER_100K, "rate", "sequential", "lower_is_better",
-              "Deaths from HIV in the year for every 100,000 people aged 15-49."),
-    Indicator("incidence_uninfected", "HIV incidence among the uninfected",
-              "per 1,000 uninfected people aged 15-49", "rate", "sequential", "lower_is_better",
-              "New infections for every 1,000 people without HIV, as UNAIDS reports it."),
-    Indicator("new_infections", "New HIV infections", _PEOPLE,
-              "count", "sequential", "lower_is_better",
-              "People who acquired HIV in the calendar year."),
-    Indicator("deaths", "HIV deaths", _PEOPLE, "count", "sequential", "lower_is_better",
-              "People who died of HIV in the calendar year."),
-    Indicator("plhiv", "People living with HIV", _PEOPLE, "count", "sequential", "neutral",
-              "People living with HIV at mid-year, treated or not."),
-    Indicator("population", "Population", _PEOPLE, "count", "sequential", "neutral",
-              "People aged 15-49 at mid-year. An input, taken as exact."),
-    Indicator("prevalence", "HIV prevalence", "fraction of people aged 15-49",
-              "percent", "sequential", "lower_is_better",
-              "The share of people aged 15-49 who live with HIV, at mid-year."),
-    Indicator("art_coverage", "Treatment (ART) coverage", "fraction of people living with HIV",
-              "percent", "sequential", "higher_is_better",
-              "The share of people with HIV who are on antiretroviral therapy, at mid-year."),
-    Indicator("on_art", "People on treatment (ART)", _PEOPLE, "count", "sequential", "neutral",
-              "People on antiretroviral therapy at year end, as the model placed them."),
-    Indicator("infections_reduction", "Fall in new infections since {baseline}", _FALLEN,
-              "percent", "diverging", "higher_is_better",
-              f"How far the number of new infections has fallen since {{baseline}}. {_RISE}"),
-    Indicator("deaths_reduction", "Fall in deaths since {baseline}", _FALLEN,
-              "percent", "diverging", "higher_is_better",
-              f"How far the number of HIV deaths has fallen since {{baseline}}. {_RISE}"),
-    Indicator("incidence_reduction", "Fall in incidence since {baseline}", _FALLEN,
-              "percent", "diverging", "higher_is_better",
-              f"How far new infections per person have fallen since {{baseline}}. {_RISE}"),
-    Indicator("mortality_reduction", "Fall in mortality since {baseline}", _FALLEN,
-              "percent", "diverging", "higher_is_better",
-              f"How far HIV deaths per person have fallen since {{baseline}}. {_RISE}"),
-    Indicator("incidence_arc", "Yearly change in incidence since {baseline}", _YEARLY,
-              "percent", "diverging", "lower_is_better",
-              "The average change a year in incidence since {baseline}. Negative is a fall."),
-    Indicator("mortality_arc", "Yearly change in mortality since {baseline}", _YEARLY,
-              "percent", "diverging", "lower_is_better",
-              "The average change a year in mortality since {baseline}. Negative is a fall."),
-    Indicator("ipr", "Incidence-prevalence ratio (IPR)",
-              "new infections per person living with HIV", "ratio", "sequential", "lower_is_better",
-              "New infections over people living with HIV. UNAIDS' benchmark is below 0.03."),
-    Indicator("deaths_per_plhiv", "Deaths per person living with HIV",
-              "deaths per person living with HIV", "ratio", "sequential", "lower_is_better",
-              "HIV deaths in the year over people living with HIV."),
-    Indicator("p_infections_target", "Probability that new infections fell by 75%", "probability",
-              "probability", "probability", "higher_is_better",
-              f"{_CHANCE} new infections have fallen by 75% or more since {{baseline}}."),
-    Indicator("p_deaths_target", "Probability that deaths fell by 75%", "probability",
-              "probability", "probability", "higher_is_better",
-              f"{_CHANCE} HIV deaths have fallen by 75% or more since {{baseline}}."),
-    Indicator("p_infections_increase", "Probability that new infections rose", "probability",
-              "probability", "probability", "lower_is_better",
-              f"{_CHANCE} new infections have risen since {{baseline}}."),
-    Indicator("p_deaths_increase", "Probability that deaths rose", "probability",
-              "probability", "probability", "lower_is_better",
-              f"{_CHANCE} HIV deaths have risen since {{baseline}}."),
-    Indicator("p_ipr_target", "Probability that the IPR is below 0.03", "probability",
-              "probability", "probability", "higher_is_better",
-              f"{_CHANCE} there are under 3 new infections for every 100 people with HIV."),
-)}
+_ALL = (
+    _rate(
+        id="incidence", formula=_INCIDENCE, unit=_PER_100_000, place=1, **_OF_INFECTIONS,
+        label=message("HIV incidence"),
+        explanation=message("New HIV infections in the year for every 100,000 {people}.", **TERMS),
+    ),
+    _rate(
+        id="mortality", formula=_MORTALITY, unit=_PER_100_000, place=2, **_OF_DEATHS,
+        label=message("HIV mortality"),
+        explanation=message("Deaths from HIV in the year for every 100,000 {people}.", **TERMS),
+    ),
+    _rate(
+        id="incidence_uninfected", formula=f.per_1000_uninfected, place=5, **_OF_INFECTIONS,
+        label=message("HIV incidence among the uninfected"),
+        unit=message("per 1,000 uninfected {people}", **TERMS),
+        explanation=message(
+            "New infections for every 1,000 people without HIV, as UNAIDS reports it."),
+    ),
+    _number(
+        id="new_infections", formula=_INFECTIONS, place=1, **_OF_INFECTIONS,
+        label=message("New HIV infections"),
+        explanation=message("People who acquired HIV in the calendar year."),
+    ),
+    _number(
+        id="deaths", formula=_DEATHS, place=2, **_OF_DEATHS,
+        label=message("HIV deaths"),
+        explanation=message("People who died of HIV in the calendar year."),
+    ),
+    _number(
+        id="plhiv", formula=f.count("plhiv"), place=3, direction="neutral", **_OF_PLHIV,
+        label=message("People living with HIV"),
+        explanation=message("People living with HIV at mid-year, treated or not."),
+    ),
+    _number(
+        id="population", formula=f.population, place=5, direction="neutral", is_input=True,
+        **_OF_PLHIV,
+        label=message("Population"),
+        explanation=message("The number of {people} at mid-year. An input, taken as exact.",
+                            **TERMS),
+    ),
+    _rate(
+        id="prevalence", formula=f.prevalence, format="percent", place=3, **_OF_PLHIV,
+        label=message("HIV prevalence"),
+        unit=message("fraction of {people}", **TERMS),
+        shown_unit=message("% of {people}", **TERMS),
+        explanation=message("The share of {people} who live with HIV, at mid-year.", **TERMS),
+    ),
+    _rate(
+        id="art_coverage", formula=f.ratio("on_art_mid_year", to="plhiv"), format="percent",
+        place=4, direction="higher_is_better", **_OF_PLHIV,
+        breaks=(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+        label=message("Treatment (ART) coverage"),
+        unit=message("fraction of people living with HIV"),
+        shown_unit=message("% of {people} living with HIV", **TERMS),
+        explanation=message(
+            "The share of people with HIV who are on antiretroviral therapy, at mid-year."),
+    ),
+    _number(
+        id="on_art", formula=f.count("on_art"), place=4, direction="neutral", **_OF_PLHIV,
+        label=message("People on treatment (ART)"),
+        explanation=message(
+            "People on antiretroviral therapy at year end, as the model placed them."),
+    ),
+    _fall(
+        id="infections_reduction", formula=f.fall_in(_INFECTIONS), goal=REDUCTION_TARGET,
+        **_OF_INFECTIONS,
+        label=message("Fall in new infections since {baseline}", **TERMS),
+        explanation=message("How far the number of new infections has fallen since {baseline}. "
+                            "A negative value is a rise.", **TERMS),
+    ),
+    _fall(
+        id="deaths_reduction", formula=f.fall_in(_DEATHS), goal=REDUCTION_TARGET, **_OF_DEATHS,
+        label=message("Fall in deaths since {baseline}", **TERMS),
+        explanation=message("How far the number of HIV deaths has fallen since {baseline}. "
+                            "A negative value is a rise.", **TERMS),
+    ),
+    _fall(
+        id="incidence_reduction", formula=f.fall_in(_INCIDENCE), **_OF_INFECTIONS,
+        label=message("Fall in incidence since {baseline}", **TERMS),
+        explanation=message("How far new infections per person have fallen since {baseline}. "
+                            "A negative value is a rise.", **TERMS),
+    ),
+    _fall(
+        id="mortality_reduction", formula=f.fall_in(_MORTALITY), **_OF_DEATHS,
+        label=message("Fall in mortality since {baseline}", **TERMS),
+        explanation=message("How far HIV deaths per person have fallen since {baseline}. "
+                            "A negative value is a rise.", **TERMS),
+    ),
+    _yearly_change(
+        id="incidence_arc", formula=f.yearly_change_in(_INCIDENCE), **_OF_INFECTIONS,
+        label=message("Yearly change in incidence since {baseline}", **TERMS),
+        explanation=message("The average change a year in incidence since {baseline}. "
+                            "Negative is a fall.", **TERMS),
+    ),
+    _yearly_change(
+        id="mortality_arc", formula=f.yearly_change_in(_MORTALITY), **_OF_DEATHS,
+        label=message("Yearly change in mortality since {baseline}", **TERMS),
+        explanation=message("The average change a year in mortality since {baseline}. "
+                            "Negative is a fall.", **TERMS),
+    ),
+    Indicator(
+        id="ipr", formula=_IPR, menu=CONTROL, format="ratio",
+        behind="new_infections", probability="p_ipr_target", goal=IPR_TARGET, centre=IPR_TARGET,
+        breaks=(0.01, 0.02, IPR_TARGET, 0.04, 0.06, 0.08, 0.1, 0.15),
+        label=message("Incidence-prevalence ratio (IPR)"),
+        unit=message("new infections per person living with HIV"),
+        shown_unit=message("new infections per person living with HIV, {ages}", **TERMS),
+        explanation=message(
+            "New infections over people living with HIV. UNAIDS' benchmark is below 0.03."),
+    ),
+    Indicator(
+        id="deaths_per_plhiv", formula=f.ratio("deaths", to="plhiv"), menu=CONTROL, format="ratio",
+        behind="deaths", probability="p_deaths_target",
+        label=message("Deaths per person living with HIV"),
+        unit=message("deaths per person living with HIV"),
+        shown_unit=message("deaths per person living with HIV, {ages}", **TERMS),
+        explanation=message("HIV deaths in the year over people living with HIV."),
+    ),
+    _probability(
+        id="p_infections_target", formula=f.at_least(REDUCTION_TARGET, f.fall_in(_INFECTIONS)),
+        measures="infections_reduction", follows_target=True, since_baseline=True,
+        direction="higher_is_better", place=1, **_OF_INFECTIONS,
+        label=message("Probability that new infections fell by {target:.0%}", **TERMS),
+        title=message(
+            "Probability that new infections fell by {target:.0%} since {baseline}", **TERMS),
+        explanation=message("The share of the model's 1,000 draws in which new infections have "
+                            "fallen by {target:.0%} or more since {baseline}.", **TERMS),
+    ),
+    _probability(
+        id="p_deaths_target", formula=f.at_least(REDUCTION_TARGET, f.fall_in(_DEATHS)),
+        measures="deaths_reduction", follows_target=True, since_baseline=True,
+        direction="higher_is_better", place=2, **_OF_DEATHS,
+        label=message("Probability that deaths fell by {target:.0%}", **TERMS),
+        title=message("Probability that deaths fell by {target:.0%} since {baseline}", **TERMS),
+        explanation=message("The share of the model's 1,000 draws in which HIV deaths have "
+                            "fallen by {target:.0%} or more since {baseline}.", **TERMS),
+    ),
+    _probability(
+        id="p_infections_increase", formula=f.below(0, f.fall_in(_INFECTIONS)),
+        measures="infections_reduction", since_baseline=True, place=4,
+        behind="new_infections", probability="p_infections_increase",
+        label=message("Probability that new infections rose"),
+        title=message("Probability that new infections rose since {baseline}", **TERMS),
+        explanation=message("The share of the model's 1,000 draws in which new infections have "
+                            "risen since {baseline}.", **TERMS),
+    ),
+    _probability(
+        id="p_deaths_increase", formula=f.below(0, f.fall_in(_DEATHS)),
+        measures="deaths_reduction", since_baseline=True, place=5,
+        behind="deaths", probability="p_deaths_increase",
+        label=message("Probability that deaths rose"),
+        title=message("Probability that deaths rose since {baseline}", **TERMS),
+        explanation=message("The share of the model's 1,000 draws in which HIV deaths have "
+                            "risen since {baseline}.", **TERMS),
+    ),
+    _probability(
+        id="p_ipr_target", formula=f.below(IPR_TARGET, _IPR), measures="ipr",
+        direction="higher_is_better", place=3,
+        behind="new_infections", probability="p_ipr_target",
+        label=message("Probability that the IPR is below 0.03"),
+        explanation=message("The share of the model's 1,000 draws in which there are under 3 new "
+                            "infections for every 100 people with HIV."),
+    ),
+)
 # fmt: on
+INDICATORS = {each.id: each for each in _ALL}
 
 
 def indicator(indicator_id: str) -> Indicator:
     """The indicator of that id, or an error that lists the valid ones."""
     if indicator_id not in INDICATORS:
-        cause = f"There is no indicator '{indicator_id}'."
-        raise InputError(Problem("", cause, f"Choose one of: {', '.join(INDICATORS)}."))
+        cause = message("There is no indicator '{id}'.", id=indicator_id)
+        remedy = message("Choose one of: {ids}.", ids=joined(INDICATORS, ", "))
+        raise InputError(Problem("", cause, remedy))
     return INDICATORS[indicator_id]

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from data.messages import message
 from data.problems import InputError, Problem
 from data.study.schema import TOTAL_ID, Study
 
@@ -38,14 +39,18 @@ class Tree:
 
             similar = process.extract(area_id, self.name, processor=utils.default_process, limit=3)
             examples = ", ".join(f"{found} ({name})" for name, _, found in similar)
-            cause = f"The study has no area with the id '{area_id}'."
-            raise InputError(Problem("", cause, f"Give an area_id, such as {examples}."))
+            cause = message("The study has no area with the id '{id}'.", id=area_id)
+            remedy = message("Give an area_id, such as {examples}.", examples=examples)
+            raise InputError(Problem("", cause, remedy))
         return area_id
 
     def check_leaf(self, area_id: str) -> str:
         if self.children[self.check(area_id)]:
-            cause = f"{self.name[area_id]} is a sum of smaller areas, and has no fit of its own."
-            remedy = f"Choose one of them, such as {self.leaves(area_id)[0]}."
+            cause = message(
+                "{area} is a sum of smaller areas, and has no fit of its own.",
+                area=self.name[area_id],
+            )
+            remedy = message("Choose one of them, such as {id}.", id=self.leaves(area_id)[0])
             raise InputError(Problem("", cause, remedy))
         return area_id
 

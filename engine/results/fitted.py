@@ -8,14 +8,17 @@ from functools import cached_property, lru_cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from data.messages import Message, message
 from data.problems import InputError, Problem
 from data.study.schema import TOTAL_ID, Study
 from engine.cache.entries import Archive, CountryResult, LeafStatus
 from engine.cache.keys import digest
+from engine.cache.versions import engine_version
 from engine.fitting.calibration import Calibration, applying, art_scale, calibrated, combined
 from engine.fitting.district import District, Fit, country_settings
 from engine.fitting.tasks import baseline_position, leaf_counts
-from engine.indicators.summaries import Counts, Summary, summarise
+from engine.indicators.counts import Counts
+from engine.indicators.summaries import Summary, summarise
 from engine.inputs.complete import complete_country
 from engine.inputs.leaf import LeafInputs
 from engine.inputs.tree import Tree
@@ -29,7 +32,7 @@ class FittedStudy:
     tree: Tree
     archive: Archive
     countries: Mapping[str, CountryResult] = field(default_factory=dict)
-    errors: Mapping[str, str] = field(default_factory=dict)  # of countries that failed
+    errors: Mapping[str, Message] = field(default_factory=dict)  # of countries that failed
     _completed: dict[str, LeafInputs] = field(default_factory=dict)
     _completing: threading.Lock = field(default_factory=threading.Lock)
 
@@ -38,7 +41,9 @@ class FittedStudy:
         wording = self.study.settings.model_dump_json()
         keys = sorted(country.key for country in self.countries.values())
         failed = sorted(area_id for area_id, status in self.leaves.items() if status.failure)
-        return digest([wording, *keys, *self.errors, *failed, *self.tree.name.values()])
+        return digest(
+            [engine_version(), wording, *keys, *self.errors, *failed, *self.tree.name.values()]
+        )
 
     @property
     def complete(self) -> bool:
@@ -71,8 +76,9 @@ class FittedStudy:
 
     def fit(self, district: District) -> Fit:
         if self.leaves[district.area_id].failure:
-            cause = f"{self.tree.name[district.area_id]} could not be fitted."
-            raise InputError(Problem("", cause, "Check its prevalence, population and ART rows."))
+            cause = message("{area} could not be fitted.", area=self.tree.name[district.area_id])
+            remedy = message("Check its prevalence, population and ART rows.")
+            raise InputError(Problem("", cause, remedy))
         fit = self.archive.load_fit(district)
         if fit is None:
             fit = district.fit()
@@ -119,8 +125,8 @@ class FittedStudy:
     def _country(self, area_id: str) -> CountryResult:
         country_id = self.tree.country[area_id]
         if country_id not in self.countries:
-            cause = f"{self.tree.name[country_id]} has no estimates yet."
-            remedy = self.errors.get(country_id, "Wait until it has been fitted.")
+            cause = message("{country} has no estimates yet.", country=self.tree.name[country_id])
+            remedy = self.errors.get(country_id, message("Wait until it has been fitted."))
             raise InputError(Problem("", cause, remedy))
         return self.countries[country_id]
 

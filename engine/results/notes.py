@@ -4,104 +4,127 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from data.messages import year_spans
-from data.problems import counted
+from data.messages import Message, joined, message, plural, year_spans
 from engine.edits import ArtEdit
 from engine.fitting.calibration import PLAUSIBLE_FACTORS, QUANTITIES, Calibration
-from engine.models.epp import model as m
+from engine.fitting.shortfall import Shortfall
 
-# Smaller gaps come and go within a year, as patients become eligible.
-NOTABLE_SHORTFALL = 0.02
-QUANTITY_NAMES = {
-    "plhiv": "people living with HIV",
-    "new_infections": "new infections",
-    "deaths": "deaths",
-}
-
-NOT_CONVERGED = (
+NOT_CONVERGED = message(
     "The fit did not converge: the model struggles to follow this area's prevalence and ART, "
     "so its figures and intervals are less reliable."
 )
+_UNFILLED = {"area": "", "factor": 0.0, "years": ""}
+_SCALED = {
+    "plhiv": message(
+        "To match the totals for {area}, people living with HIV were scaled by as much as "
+        "{factor:.2f} times in {years}: the model and those totals disagree.",
+        **_UNFILLED,
+    ),
+    "new_infections": message(
+        "To match the totals for {area}, new infections were scaled by as much as "
+        "{factor:.2f} times in {years}: the model and those totals disagree.",
+        **_UNFILLED,
+    ),
+    "deaths": message(
+        "To match the totals for {area}, deaths were scaled by as much as "
+        "{factor:.2f} times in {years}: the model and those totals disagree.",
+        **_UNFILLED,
+    ),
+}
 
 
-def shortfall(outputs: np.ndarray, first_year: int, art_scale: np.ndarray) -> str:
-    """A warning if the model could not place the people on ART that it was given, else ""."""
-    wanted, placed = outputs[[m.ART_WANTED, m.ON_ART]].mean(axis=2) * art_scale
-    missing = wanted - placed
-    short = np.flatnonzero((missing > NOTABLE_SHORTFALL * wanted) & (missing >= 1))
-    if not len(short):
-        return ""
-    worst = short[missing[short].argmax()]
-    when = f"In {first_year + worst} the" if len(short) > 1 else "The"
-    return (
-        f"In {year_spans(short + first_year)} the ART figures exceed the people living with HIV "
-        f"who could be treated. {when} model could place "
-        f"{placed[worst]:,.0f} of {wanted[worst]:,.0f}."
+def shortfall(short: Shortfall) -> Message:
+    return plural(
+        "In {years} the ART figures exceed the people living with HIV who could be treated. "
+        "The model could place {placed:,.0f} of {wanted:,.0f}.",
+        "In {years} the ART figures exceed the people living with HIV who could be treated. "
+        "In {worst} the model could place {placed:,.0f} of {wanted:,.0f}.",
+        len(short.years),
+        years=year_spans(short.years),
+        worst=short.worst_year,
+        placed=short.placed,
+        wanted=short.wanted,
     )
 
 
-def calibration(factors: Calibration, area_name: str, years: np.ndarray) -> list[str]:
+def calibration(factors: Calibration, area_name: str, years: np.ndarray) -> list[Message]:
     """Warnings about the factors of `years`, which start with the study's first."""
     sentences = []
     low, high = PLAUSIBLE_FACTORS
     for quantity, row in zip(QUANTITIES, factors.factor[:, : len(years)], strict=True):
         outside = (row < low) | (row > high)
         if outside.any():
-            extreme = row[np.abs(np.log(row)).argmax()]
-            sentences.append(
-                f"To match the totals for {area_name}, {QUANTITY_NAMES[quantity]} were scaled by "
-                f"as much as {extreme:.2f} times in {year_spans(years[outside])}: the model and "
-                "those totals disagree."
-            )
+            extreme, when = row[np.abs(np.log(row)).argmax()], year_spans(years[outside])
+            sentences.append(_SCALED[quantity].filled(area=area_name, factor=extreme, years=when))
     if (unmet := np.any(factors.unreachable[:, : len(years)], axis=0)).any():
         sentences.append(
-            f"Totals for {area_name} in {year_spans(years[unmet])} were not matched: the model "
-            "finds under a thousandth of them there. Check their years and units."
+            message(
+                "Totals for {area} in {years} were not matched: the model finds under a "
+                "thousandth of them there. Check their years and units.",
+                area=area_name,
+                years=year_spans(years[unmet]),
+            )
         )
     if factors.assumed_bounds.any():
         sentences.append(
-            f"Totals for {area_name} came without bounds. Assumed ones set the least width of "
-            "its intervals: ±20% for infections and deaths, ±6% for people living with HIV."
+            message(
+                "Totals for {area} came without bounds. Assumed ones set the least width of its "
+                "intervals: ±20% for infections and deaths, ±6% for people living with HIV.",
+                area=area_name,
+            )
         )
     return sentences
 
 
-def failed_leaf(cause: str) -> str:
-    return f"This area could not be fitted. {cause}"
+def failed_leaf(cause: Message) -> Message:
+    return message("This area could not be fitted. {cause}", cause=cause)
 
 
-def failed_country(name: str, cause: str) -> str:
-    return f"{name} could not be fitted: {cause}"
+def failed_country(name: str, cause: Message) -> Message:
+    return message("{country} could not be fitted: {cause}", country=name, cause=cause)
 
 
-def failed_below(count: int) -> str:
-    return (
-        f"{counted(count, 'district')} here could not be fitted. The total assumes the average "
-        "rates of the rest of the country there."
+def failed_below(count: int) -> Message:
+    return plural(
+        "{count} district here could not be fitted. The total assumes the average rates of the "
+        "rest of the country there.",
+        "{count} districts here could not be fitted. The total assumes the average rates of the "
+        "rest of the country there.",
+        count,
     )
 
 
-def not_converged_below(count: int, of: int) -> str:
-    districts = counted(of, "district")
-    return f"The fit did not converge in {count:,} of {districts}; the total includes them."
-
-
-def shortfall_below(count: int) -> str:
-    return (
-        f"In {counted(count, 'district')}, some ART figures exceed the people who could be treated."
+def not_converged_below(count: int, of: int) -> Message:
+    return plural(
+        "The fit did not converge in {some:,} of {count} district; the total includes them.",
+        "The fit did not converge in {some:,} of {count} districts; the total includes them.",
+        of,
+        some=count,
     )
 
 
-def interruption(years: Iterable[int]) -> str:
-    return (
-        f"This edit takes people off ART in {year_spans(years)}. The deaths that follow rest on "
-        "an assumption: those treated for over a year leave ART one CD4 stage healthier than "
-        "they began it. Without that recovery, deaths would rise more."
+def shortfall_below(count: int) -> Message:
+    return plural(
+        "In {count} district, some ART figures exceed the people who could be treated.",
+        "In {count} districts, some ART figures exceed the people who could be treated.",
+        count,
     )
 
 
-def describe(edit: ArtEdit, area_name: str) -> str:
-    figures = [(year, f"{people:.0f} people") for year, people in edit.on_art]
-    figures += [(year, f"{100 * share:.4g}% coverage") for year, share in edit.coverage]
-    listed = ", ".join(f"{year}: {figure}" for year, figure in sorted(figures))
-    return f"{'Refit' if edit.mode == 'refit' else 'What-if'} of {area_name} with ART of {listed}"
+def interruption(years: Iterable[int]) -> Message:
+    return message(
+        "This edit takes people off ART in {years}. The deaths that follow rest on an assumption: "
+        "those treated for over a year leave ART one CD4 stage healthier than they began it. "
+        "Without that recovery, deaths would rise more.",
+        years=year_spans(years),
+    )
+
+
+def describe(edit: ArtEdit, area_name: str) -> Message:
+    by_year = {y: message("{year}: {people:.0f} people", year=y, people=n) for y, n in edit.on_art}
+    for year, share in edit.coverage:
+        by_year[year] = message("{year}: {percent:.4g}% coverage", year=year, percent=100 * share)
+    listed = joined((by_year[year] for year in sorted(by_year)), ", ")
+    if edit.mode == "refit":
+        return message("Refit of {area} with ART of {numbers}", area=area_name, numbers=listed)
+    return message("What-if of {area} with ART of {numbers}", area=area_name, numbers=listed)

@@ -6,7 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+from data.messages import Message, in_words, joined, message, speaking
+from data.messages.language import ENGLISH
 from data.problems import InputError, Problem
 from data.study.schema import Study
 from engine.cache.keys import digest
@@ -14,15 +17,21 @@ from engine.edits import ArtEdit
 from engine.fitting.calibration import QUANTITIES
 from engine.fitting.district import Fit
 from engine.fitting.tasks import baseline_position
-from engine.indicators.definitions import REDUCTION_STEPS, REDUCTION_TARGET, indicator
-from engine.indicators.summaries import POSITION, TARGETS, Counts, Summary, indicator_draws
+from engine.indicators.counts import Counts
+from engine.indicators.definitions import (
+    INDICATORS,
+    REDUCTION_STEPS,
+    REDUCTION_TARGET,
+    Indicator,
+    indicator,
+)
+from engine.indicators.summaries import STATISTICS, Summary, select
 from engine.inputs.leaf import LeafInputs
 from engine.models.epp import model as m
 from engine.models.epp.grid import START_YEAR
 from engine.results import notes
 from engine.results.fitted import FittedStudy
 from engine.results.long_table import long_table
-from engine.sampling.prior import DRAWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +39,8 @@ class EditedDistrict:
     edit: ArtEdit
     fit: Fit
     change: np.ndarray  # in its calibrated counts, draw by draw
-    shortfall: str
-    interruption: str
+    shortfall: Message | None
+    interruption: Message | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,24 +100,28 @@ class Results:
         """Parent first."""
         return self.fitted.tree.ancestors(area_id)
 
-    def values(
+    def estimates(
         self, indicator_id: str, area_ids: Iterable[str], target: float = REDUCTION_TARGET
-    ) -> np.ndarray:
-        """[area, year, (mean, lower, upper)]. Probabilities have no bounds.
+    ) -> xr.DataArray:
+        """By `area`, `year` and `statistic` (mean, lower, upper). Probabilities have no bounds.
 
         `target` is the reduction that `p_infections_target` and `p_deaths_target` refer to.
         """
-        row, step = POSITION[indicator(indicator_id).id], _reduction_step(target)
+        ids = list(area_ids)
+        axes = {"area": _labels(ids), "year": self.years, "statistic": _labels(STATISTICS)}
+        values = self.values(indicator_id, ids, target)
+        return xr.DataArray(values, axes, tuple(axes), name=indicator_id)
+
+    def values(
+        self, indicator_id: str, area_ids: Iterable[str], target: float = REDUCTION_TARGET
+    ) -> np.ndarray:
+        shown, target = indicator(indicator_id), _reduction_step(target)
         baseline, edited = self.fitted.summaries, self.edited_summaries
         summaries = [edited.get(a) or baseline.get(self.fitted.tree.check(a)) for a in area_ids]
         ready = [at for at, summary in enumerate(summaries) if summary]
-        values = np.full((len(summaries), len(self.years), 3), np.nan, dtype=np.float32)
+        values = np.full((len(summaries), len(self.years), len(STATISTICS)), np.nan, np.float32)
         if ready:
-            values[ready] = [summary.estimates[row] for summary in summaries if summary]
-        if ready and indicator_id in TARGETS:
-            table = list(TARGETS).index(indicator_id)
-            met = np.array([summary.targets[table, step] for summary in summaries if summary])
-            values[ready, :, 0] = np.where(np.isnan(values[ready, :, 0]), np.nan, met / DRAWS)
+            values[ready] = select([summary for summary in summaries if summary], shown, target)
         return values
 
     def table(
@@ -119,7 +132,41 @@ class Results:
         target: float = REDUCTION_TARGET,
     ) -> pd.DataFrame:
         """The long table that exports hold. Leave an argument out for all of its values."""
-        return long_table(self, area_ids, indicators, years, target)
+        ids = list(dict.fromkeys(self.fitted.tree.order if area_ids is None else area_ids))
+        chosen = list(dict.fromkeys(INDICATORS if indicators is None else indicators))
+        # Programs read this table, so its text is the same in every language.
+        with speaking(ENGLISH):
+            units = [_unit(indicator(each), target) for each in chosen]
+        wanted = self._checked_years(years)
+        axes = {"area": _labels(ids), "year": wanted, "indicator": _labels(chosen)}
+        axes["statistic"] = _labels(STATISTICS)
+        estimates = xr.DataArray(np.empty([*map(len, axes.values())], np.float32), axes, [*axes])
+        for each in chosen:
+            estimates.loc[{"indicator": each}] = self.estimates(each, ids, target).sel(year=wanted)
+        areas = self.areas.loc[ids]
+        if self.edits:
+            with speaking(ENGLISH):
+                areas = areas.assign(edit=self._edit_descriptions(ids))
+        return long_table(estimates, areas, units, self.study.settings)
+
+    def _checked_years(self, years: Sequence[int] | None) -> np.ndarray:
+        known = self.years.tolist()
+        for year in set(years or ()) - set(known):
+            cause = message("The study has no estimates for {year}.", year=year)
+            remedy = message(
+                "Choose a year from {first} to {last}.", first=known[0], last=known[-1]
+            )
+            raise InputError(Problem("", cause, remedy))
+        return self.years if years is None else np.array(sorted(set(years)), dtype=np.int64)
+
+    def _edit_descriptions(self, area_ids: list[str]) -> list[str]:
+        described: dict[str, list[str]] = {}
+        for leaf, district in self.edited.items():
+            sentence = notes.describe(district.edit, self.fitted.tree.name[leaf])
+            sentence = joined([sentence, district.interruption or ""], ". ")
+            for area_id in (leaf, *self.ancestors(leaf)):
+                described.setdefault(area_id, []).append(sentence)
+        return ["; ".join(described.get(area_id, ())) for area_id in area_ids]
 
     def counts(self, area_id: str) -> Counts:
         counts = self.fitted.counts(area_id)
@@ -135,7 +182,7 @@ class Results:
     def draws(self, area_id: str, indicator_id: str) -> np.ndarray:
         """[year, draw], calibrated. Draw `j` has natural-history set `j // 10` in every area."""
         baseline = baseline_position(self.study.settings)
-        return indicator_draws(self.counts(area_id), indicator(indicator_id).id, baseline).copy()
+        return indicator(indicator_id).formula(self.counts(area_id), baseline).copy()
 
     def inputs(self, area_id: str) -> LeafInputs:
         """The series that a leaf was fitted to."""
@@ -179,7 +226,9 @@ class Results:
         """What a reader of this area's figures should know, the gravest first."""
         fitted, tree = self.fitted, self.fitted.tree
         related = {*tree.ancestors(area_id), *tree.below(area_id)}
-        sentences = [error for country, error in fitted.errors.items() if country in related]
+        sentences: list[Message | None] = [
+            error for country, error in fitted.errors.items() if country in related
+        ]
         if tree.children[area_id]:
             sentences += self._warnings_below(area_id)
         elif status := fitted.leaves.get(area_id):
@@ -188,26 +237,30 @@ class Results:
             elif not self._converged(area_id):
                 sentences.append(notes.NOT_CONVERGED)
             edited = self.edited.get(area_id)
-            sentences += [edited.interruption, edited.shortfall] if edited else [status.shortfall]
+            sentences += (
+                [edited.interruption, edited.shortfall]
+                if edited
+                else [status.shortfall and notes.shortfall(status.shortfall)]
+            )
             sentences += status.warnings
         estimated = self.years[self.years <= self.study.settings.last_year]
         for factors in fitted.calibrations(area_id):
             sentences += notes.calibration(factors, tree.name[factors.area_id], estimated)
-        return [sentence for sentence in sentences if sentence]
+        return [in_words(sentence) for sentence in sentences if sentence]
 
-    def _warnings_below(self, area_id: str) -> list[str]:
+    def _warnings_below(self, area_id: str) -> list[Message | None]:
         known = self.fitted.leaves
         leaves = [leaf for leaf in self.fitted.tree.leaves(area_id) if leaf in known]
         failed = sum(bool(known[leaf].failure) for leaf in leaves)
         unsettled = sum(not self._converged(leaf) for leaf in leaves) - failed
         short = sum(bool((self.edited.get(leaf) or known[leaf]).shortfall) for leaf in leaves)
         return [
-            notes.failed_below(failed) if failed else "",
-            notes.not_converged_below(unsettled, len(leaves)) if unsettled else "",
+            notes.failed_below(failed) if failed else None,
+            notes.not_converged_below(unsettled, len(leaves)) if unsettled else None,
             *dict.fromkeys(
                 self.edited[leaf].interruption for leaf in leaves if leaf in self.edited
             ),
-            notes.shortfall_below(short) if short else "",
+            notes.shortfall_below(short) if short else None,
         ]
 
     def _converged(self, leaf: str) -> bool:
@@ -216,11 +269,23 @@ class Results:
         return leaf in self.fitted.leaves and self.fitted.leaves[leaf].converged
 
 
-def _reduction_step(target: float) -> int:
+def _labels(names: Sequence[str]) -> pd.Index:
+    return pd.Index(names, dtype=object)
+
+
+def _unit(shown: Indicator, target: float) -> str:
+    """Another target than the usual one must not pass for it once the file has left the program."""
+    if shown.follows_target and target != REDUCTION_TARGET:
+        return in_words(message("probability of a fall of {target:.0%} or more", target=target))
+    return in_words(shown.unit)
+
+
+def _reduction_step(target: float) -> float:
     if round(target, 6) not in REDUCTION_STEPS:
-        remedy = "Choose a multiple of 0.05 from 0.05 to 0.95."
-        raise InputError(Problem("", f"There are no results for a reduction of {target}.", remedy))
-    return REDUCTION_STEPS.index(round(target, 6))
+        cause = message("There are no results for a reduction of {target}.", target=target)
+        remedy = message("Choose a multiple of 0.05 from 0.05 to 0.95.")
+        raise InputError(Problem("", cause, remedy))
+    return round(target, 6)
 
 
 def _common(values: Iterable[str]) -> str:

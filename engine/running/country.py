@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from data.messages import Message
 from data.study.schema import Study
 from engine.cache.entries import Archive, CountryResult, LeafStatus
 from engine.fitting.calibration import (
@@ -22,8 +23,10 @@ from engine.fitting.calibration import (
     scaled,
 )
 from engine.fitting.district import District, country_settings
+from engine.fitting.shortfall import Shortfall
 from engine.fitting.tasks import Chunk, baseline_position, fit_chunk, summarise_chunk
-from engine.indicators.summaries import Counts, Summary, add_to, summarise
+from engine.indicators.counts import Counts, add_to
+from engine.indicators.summaries import Summary, summarise
 from engine.inputs.complete import complete_country
 from engine.inputs.tree import Tree
 from engine.running.workers import Workers
@@ -51,8 +54,8 @@ class CountryFit:
         self.settings = country_settings(country.settings, self.tree.top)
         self.targets = calibration_targets(country)
         self.calibrations: dict[str, Calibration] = {}
-        self.failures: dict[str, str] = {}
-        self.shortfalls: dict[str, str] = {}
+        self.failures: dict[str, Message] = {}
+        self.shortfalls: dict[str, Shortfall] = {}
 
     def run(self) -> CountryResult:
         chunks = self._chunks()
@@ -208,8 +211,8 @@ class CountryFit:
             prevalence_source=inputs.prevalence_source,
             art_source=inputs.art_source,
             warnings=list(inputs.warnings),
-            shortfall=self.shortfalls.get(inputs.area_id, ""),
-            failure=self.failures.get(inputs.area_id, ""),
+            shortfall=self.shortfalls.get(inputs.area_id),
+            failure=self.failures.get(inputs.area_id),
             art_scale=district.art_scale,
         )
 

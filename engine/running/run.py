@@ -7,10 +7,12 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from data.messages import Message, joined, message
 from data.study.schema import Study
 from engine.cache.entries import Archive, CountryResult
-from engine.cache.keys import country_keys, engine_version
-from engine.errors import FitError
+from engine.cache.keys import country_keys
+from engine.cache.versions import engine_version
+from engine.errors import FitError, cause_of
 from engine.inputs.tree import Tree
 from engine.results import notes
 from engine.results.fitted import FittedStudy
@@ -20,7 +22,7 @@ from engine.running.workers import Workers, default_count
 
 # Fewer districts than this are fitted before worker processes would have started.
 WORTH_PROCESSES = 40
-WORKER_LOST = (
+WORKER_LOST = message(
     "A worker or its scheduler ended unexpectedly. What was finished is kept: start again to "
     "resume, with fewer --workers if memory ran short."
 )
@@ -34,7 +36,7 @@ class Progress:
     countries_total: int
     seconds_left: float | None = None
     finished: bool = False
-    error: str | None = None
+    error: Message | None = None
     fitted: int = 0  # districts that the cache did not hold
 
 
@@ -121,7 +123,7 @@ class Run:
                     self.progress = replace(self.progress, error=WORKER_LOST)
         except Exception as error:  # one country must not stop the others
             if not self._stopping.is_set():
-                cause = str(error) or type(error).__name__
+                cause = cause_of(error)
                 self._fail(country_id, notes.failed_country(fitted.tree.name[country_id], cause))
         else:
             self._publish(country_id, result)
@@ -133,12 +135,12 @@ class Run:
             self.results = Results(replace(fitted, countries=countries))
             self.progress = replace(self.progress, countries_done=len(countries))
 
-    def _fail(self, country_id: str, message: str) -> None:
+    def _fail(self, country_id: str, failure: Message) -> None:
         with self._lock:
             fitted = self.results.fitted
-            errors = {**fitted.errors, country_id: message}
+            errors = {**fitted.errors, country_id: failure}
             self.results = Results(replace(fitted, errors=errors))
-            self.progress = replace(self.progress, error=" ".join(errors.values()))
+            self.progress = replace(self.progress, error=joined(errors.values()))
 
     def _advance(self, districts: int, fitted_anew: int) -> None:
         with self._lock:

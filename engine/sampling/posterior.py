@@ -17,6 +17,10 @@ ENOUGH_DISTINCT = 800
 PAIRING_EFFICIENCY = 0.93
 
 
+class NoEpidemicError(FloatingPointError):
+    """No simulated epidemic comes near the prevalence series."""
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """The draws of the sets that one mixture serves, and what it takes to pair new ones."""
@@ -130,7 +134,7 @@ def _draw(
         if rounds is None and distinct > ENOUGH_DISTINCT:
             break
     if not np.isfinite(weights).all():
-        raise FloatingPointError("No simulated epidemic comes near the prevalence series.")
+        raise NoEpidemicError
 
     chosen = _systematic(points, weights, positions).reshape(dimensions, draws)
     converged = distinct > imis.ENOUGH_DISTINCT

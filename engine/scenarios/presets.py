@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from data.messages import message
 from data.problems import InputError, Problem
 from engine.edits import ArtEdit
 from engine.models.epp.grid import START_YEAR
@@ -30,12 +31,16 @@ def reach_coverage(
     """Coverage rises in equal steps to `coverage` at the end of `by_year`, then holds."""
     edit, last_year = _as_plan(results, district, by_year), results.study.settings.last_year
     if not 0 < coverage <= 1:
-        cause = f"A coverage of {coverage:g} cannot be reached."
-        raise InputError(Problem("", cause, "Give a fraction, such as 0.9."))
+        cause = message("A coverage of {coverage:g} cannot be reached.", coverage=coverage)
+        raise InputError(Problem("", cause, message("Give a fraction, such as 0.9.")))
     start = _last_coverage(results, edit)
     if start >= coverage:
-        cause = f"The model already has {start:.1%} on ART at the end of {last_year}."
-        raise InputError(Problem("", cause, "Hold coverage, or plan a higher one."))
+        cause = message(
+            "The model already has {share:.1%} on ART at the end of {year}.",
+            share=start,
+            year=last_year,
+        )
+        raise InputError(Problem("", cause, message("Hold coverage, or plan a higher one.")))
     years = range(last_year + 1, by_year + 1)
     path = np.interp(years, [last_year, by_year], [start, coverage])
     return _with_plan(results, edit, dict(zip(years, path, strict=True)))
@@ -47,8 +52,8 @@ def lose_patients(
     """Coverage holds until `from_year`, falls by `share` of itself in it, and stays there."""
     edit = _as_plan(results, district, from_year)
     if not 0 < share <= 1:
-        cause = f"A district cannot lose {100 * share:g}% of its patients."
-        raise InputError(Problem("", cause, "Give a share above 0% and up to 100%."))
+        cause = message("A district cannot lose {percent:g}% of its patients.", percent=100 * share)
+        raise InputError(Problem("", cause, message("Give a share above 0% and up to 100%.")))
     return _with_plan(results, edit, {from_year: (1 - share) * _last_coverage(results, edit)})
 
 
@@ -59,18 +64,20 @@ def national_coverage(results: Results, district: str | ArtEdit) -> ArtEdit:
     art = results.baseline.art(edit.area_id).loc[:last_year]
     differs = (art["national_coverage"] - art["coverage"]).abs() >= 10.0**-_DECIMALS
     if not differs.any():
-        cause = "This district already has the national coverage in every year."
-        raise InputError(Problem("", cause, "The comparison needs ART figures of its own."))
+        cause = message("This district already has the national coverage in every year.")
+        raise InputError(
+            Problem("", cause, message("The comparison needs ART figures of its own."))
+        )
     cleared = only_years(edit, range(last_year + 1, results.years[-1] + 1))
     return _with_coverage(cleared, art.loc[differs, "national_coverage"].to_dict())
 
 
 def only_years(edit: ArtEdit, years: range | set[int]) -> ArtEdit:
-    """The edit without its figures for any other year."""
+    """The edit without its numbers for any other year."""
     return replace(
         edit,
-        on_art=tuple(figure for figure in edit.on_art if figure[0] in years),
-        coverage=tuple(figure for figure in edit.coverage if figure[0] in years),
+        on_art=tuple(pair for pair in edit.on_art if pair[0] in years),
+        coverage=tuple(pair for pair in edit.coverage if pair[0] in years),
     )
 
 
@@ -88,10 +95,13 @@ def _future(results: Results) -> range:
 def _as_plan(results: Results, district: str | ArtEdit, year: int | None = None) -> ArtEdit:
     future = _future(results)
     if not future:
-        raise InputError(Problem("", "The study has no future years.", "Raise its project_to."))
+        cause = message("The study has no future years.")
+        raise InputError(Problem("", cause, message("Raise its project_to.")))
     if year is not None and year not in future:
-        remedy = f"Choose a year from {future[0]} to {future[-1]}."
-        raise InputError(Problem("", f"A plan cannot be made for {year}.", remedy))
+        remedy = message("Choose a year from {first} to {last}.", first=future[0], last=future[-1])
+        raise InputError(
+            Problem("", message("A plan cannot be made for {year}.", year=year), remedy)
+        )
     edit = district if isinstance(district, ArtEdit) else ArtEdit(district, mode="what_if")
     return only_years(edit, range(START_YEAR, future[0]))
 

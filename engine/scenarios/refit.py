@@ -7,12 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from data.messages import message
 from data.problems import InputError, Problem
 from data.study.schema import Study
 from data.study.settings import ModelSettings, Settings
 from engine.edits import ArtEdit
 from engine.fitting.assumptions import natural_history
 from engine.fitting.district import District
+from engine.fitting.shortfall import find_shortfall
 from engine.fitting.tasks import baseline_position, leaf_counts
 from engine.indicators.summaries import summarise
 from engine.inputs.tree import Tree
@@ -26,7 +28,8 @@ from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
 
 MOST_PEOPLE = 1e9
-MAX_COVERAGE = 10.0  # above 1 is allowed: the model then reports whom it could not place
+# Released links may hold this much, though tables may not: the model reports whom it cannot place.
+MOST_EDITED_COVERAGE = 10.0
 # Of those on ART a year before. Fewer leavers than this are rounding, not an interruption.
 NOTABLE_DROPOUT = 0.005
 
@@ -73,23 +76,32 @@ def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Ite
         name = tree.name[tree.check_leaf(edit.area_id)]
         years = [year for year, _ in (*edit.on_art, *edit.coverage)]
         if areas.count(edit.area_id) > 1:
-            yield Problem(name, "It has more than one edit.", "Join them into one.")
+            yield Problem(name, message("It has more than one edit."), "Join them into one.")
         if edit.mode not in ("refit", "what_if"):
-            yield Problem(name, f"There is no mode '{edit.mode}'.", "Choose refit or what_if.")
+            cause = message("There is no mode '{mode}'.", mode=edit.mode)
+            yield Problem(name, cause, message("Choose refit or what_if."))
         for year in sorted(set(years)):
             if year not in range(first, last + 1):
-                cause = f"The study has no year {year}."
-                yield Problem(name, cause, f"Give years from {first} to {last}.")
+                cause = message("The study has no year {year}.", year=year)
+                remedy = message("Give years from {first} to {last}.", first=first, last=last)
+                yield Problem(name, cause, remedy)
             if years.count(year) > 1:
-                yield Problem(name, f"{year} has more than one figure.", "Keep one.")
+                cause = message("{year} has more than one figure.", year=year)
+                yield Problem(name, cause, message("Keep one."))
         for year, people in edit.on_art:
             if not (math.isfinite(people) and 0 <= people <= MOST_PEOPLE):
-                cause = f"{people:g} on ART in {year} is not a number of people."
-                yield Problem(name, cause, "Give 0 or more, and less than a billion.")
+                cause = message(
+                    "{people:g} on ART in {year} is not a number of people.",
+                    people=people,
+                    year=year,
+                )
+                yield Problem(name, cause, message("Give 0 or more, and less than a billion."))
         for year, share in edit.coverage:
-            if not (math.isfinite(share) and 0 <= share <= MAX_COVERAGE):
-                cause = f"A coverage of {share:g} in {year} is not a fraction."
-                yield Problem(name, cause, "Write 0.8 for 80%.")
+            if not (math.isfinite(share) and 0 <= share <= MOST_EDITED_COVERAGE):
+                cause = message(
+                    "A coverage of {share:g} in {year} is not a fraction.", share=share, year=year
+                )
+                yield Problem(name, cause, message("Write 0.8 for 80%."))
 
 
 @lru_cache(maxsize=16)
@@ -128,12 +140,13 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
     old_counts, new_counts = (
         fitted.calibrated(district, leaf_counts(district, outputs)) for outputs in (old, new)
     )
+    short = find_shortfall(new, first_year, scale)
     return EditedDistrict(
         edit,
         after,
         change=new_counts.draws - old_counts.draws,
-        shortfall=notes.shortfall(new, first_year, scale),
-        interruption=notes.interruption(interrupted) if len(interrupted) else "",
+        shortfall=notes.shortfall(short) if short else None,
+        interruption=notes.interruption(interrupted) if len(interrupted) else None,
     )
 
 

@@ -4,7 +4,6 @@ import pytest
 
 from bench import accuracy, coverage
 from data.study.reading import read_study
-from engine.indicators.summaries import TARGETS
 from engine.running.run import fit
 
 
@@ -36,7 +35,7 @@ def test_intervals_and_probabilities_are_honest():
     assert table["converged"].mean() >= 0.99
     for name in ("incidence", "mortality"):
         assert 0.92 <= table[name].mean() <= 0.98
-    for target in TARGETS:
+    for target in coverage.TARGETS:
         bands = coverage.reliability(table, target)
         assert bands["met"].sum() >= 10
         for rows in (bands, bands.sum()):

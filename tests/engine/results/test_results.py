@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from data.messages import speaking
 from data.problems import InputError
 from engine.fitting.district import natural_history_sets
 from engine.indicators.definitions import INDICATORS
 from engine.running.run import fit
+from tests.pseudo_language import pseudo_language
 from tests.studies import made_up_study
 
 COLUMNS = (
@@ -100,3 +102,15 @@ def test_projections_hold_each_draws_coverage_and_grow_uncertain(results):
 def test_a_mistaken_request_names_the_remedy(results, arguments, message):
     with pytest.raises(InputError, match=message):
         results.table(**arguments)
+
+
+def test_estimates_are_selected_by_name(results):
+    estimates = results.estimates("deaths", ["AAA_1_2", "AAA"])
+    upper = estimates.sel(area="AAA", year=2015, statistic="upper").item()
+    assert upper == pytest.approx(np.quantile(results.draws("AAA", "deaths")[15], 0.975))
+
+
+def test_the_table_is_the_same_in_every_language(results):
+    with speaking(pseudo_language()):
+        table = results.table(["AAA"], target=0.5)
+    assert table.equals(results.table(["AAA"], target=0.5))

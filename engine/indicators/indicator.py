@@ -1,0 +1,62 @@
+"""What there is to know of an indicator."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from data.messages import Message, message
+from engine.indicators.formulas import Formula
+
+REDUCTION_TARGET = 0.75
+# Probabilities of a fall are kept for each of these reductions: 5%, 10%, ... 95%.
+REDUCTION_STEPS = tuple(percent / 100 for percent in range(5, 100, 5))
+
+# The values that an indicator's texts may name, as they stand until a study fills them in.
+TERMS: dict[str, Any] = {
+    "baseline": "{baseline}",
+    "target": REDUCTION_TARGET,
+    "people": message("people aged 15-49"),
+    "ages": message("ages 15-49"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Indicator:
+    id: str
+    formula: Formula
+
+    # Its texts: `text.filled(baseline=2010, target=0.5)` gives them a study's `TERMS`.
+    label: Message
+    title: Message | None = None  # where a heading says more than the label
+    explanation: Message
+    unit: Message  # of the stored value, as exports state it
+    shown_unit: Message | None = None  # where it is shown otherwise, as in percent
+
+    menu: Message  # the heading under which it is offered
+    place: int = 99  # under that heading
+    format: Literal["rate", "count", "percent", "ratio", "probability"]
+    direction: Literal["lower_is_better", "higher_is_better", "neutral"] = "lower_is_better"
+    breaks: tuple[float, ...] | None = None  # of the map's classes; else they follow the values
+    centre: float | None = None  # the break at which colours turn from better to worse
+    goal: float | None = None  # the value that UNAIDS aims at
+
+    since_baseline: bool = False  # it has no value until after the baseline year
+    is_input: bool = False  # it is given, so it has no interval and rests on no ART figure
+    behind: str  # the id of the count of people that it is chiefly about
+    probability: str = ""  # the id of the probability of its goal
+    measures: str = ""  # for a probability: the id of the indicator that its condition is on
+    follows_target: bool = False  # a probability of a fall that the user chooses
+
+    @property
+    def is_probability(self) -> bool:
+        return self.format == "probability"
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether it is a change, which may lie on either side of zero."""
+        return self.since_baseline and not self.is_probability
+
+    @property
+    def scale(self) -> Literal["sequential", "diverging", "probability"]:
+        if self.is_probability:
+            return "probability"
+        return "diverging" if self.is_signed else "sequential"
