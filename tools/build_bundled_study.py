@@ -113,6 +113,8 @@ def build(out: Path, folder: Path) -> None:
     study = make_study(areas.all_levels(districts, read_countries()["name"]), tables, SETTINGS)
     write_study(study, out, areas_format="parquet")
     repack(out / "areas.parquet")
+    ages = population.age_structure(sources.population_by_age(folder, list(gbd.index)))
+    ages.to_csv(out.parent / "ages.csv", lineterminator="\n")
     print(describe(truth, tables, gbd))
 
 

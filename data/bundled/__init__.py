@@ -1,6 +1,7 @@
 """The study that ships with the program: real places, and simulated HIV inputs."""
 
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,7 @@ from data.formats.files import atomic_folder
 _HERE = Path(__file__).parent
 BUNDLED_STUDY = _HERE / "study"
 NOTICE = _HERE / "NOTICE"
+WHOLE_REGION = "SSA"
 
 
 def copy_bundled_study(out: Path) -> None:
@@ -26,3 +28,17 @@ def read_countries() -> pd.DataFrame:
     table = pd.read_csv(path, index_col="iso3", keep_default_na=False, encoding="utf-8")
     others = [tuple(filter(None, names.split("|"))) for names in table["other_names"]]
     return table.assign(other_names=others)
+
+
+def read_age_structure(country_id: str) -> pd.DataFrame:
+    """UN WPP's people by year and first age of each band from 15 to 80+, per 10,000 aged 15-49.
+
+    An unknown country has the structure of the whole region.
+    """
+    table = _age_structures()
+    return table.loc[country_id if country_id in table.index else WHOLE_REGION]
+
+
+@cache
+def _age_structures() -> pd.DataFrame:
+    return pd.read_csv(_HERE / "ages.csv", index_col=["country", "year"]).rename(columns=int)

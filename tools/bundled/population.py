@@ -7,7 +7,9 @@ import shapely
 from scipy.interpolate import PchipInterpolator
 from scipy.signal import savgol_filter
 
+from data.bundled import WHOLE_REGION
 from data.formats.names import fold
+from data.study.settings import LAST_POSSIBLE_YEAR
 from tools.bundled.areas import tidy_name
 from tools.bundled.shapes import KM
 
@@ -33,7 +35,7 @@ def national_rows(by_age: pd.DataFrame) -> pd.DataFrame:
     """`population`, `aged_15` and `aged_49` for each country and year."""
     tables = []
     for country, groups in by_age.groupby("country"):
-        groups = groups.droplevel("country")
+        groups = groups.droplevel("country").loc[:, :55]
         younger_than = PchipInterpolator(groups.columns + 5, groups.cumsum(axis=1), axis=1)
         series = {
             "population": younger_than(50) - younger_than(15),
@@ -46,6 +48,17 @@ def national_rows(by_age: pd.DataFrame) -> pd.DataFrame:
         table = pd.DataFrame(series, index=groups.index).loc[YEARS].round()
         tables.append(table.reset_index().assign(area_id=country))
     return pd.concat(tables, ignore_index=True)
+
+
+def age_structure(by_age: pd.DataFrame) -> pd.DataFrame:
+    """Every fifth year, the people in each band from 15 to 80+ for each 10,000 aged 15-49."""
+    bands = by_age.loc[:, 15:75].copy()
+    bands[80] = by_age.loc[:, 80:].sum(axis=1)
+    years = bands.index.get_level_values("year")
+    bands = bands[(years % 5 == 0) & (years >= YEARS[0]) & (years <= LAST_POSSIBLE_YEAR)]
+    region = pd.concat({WHOLE_REGION: bands.groupby("year").sum()}, names=["country"])
+    bands = pd.concat([bands, region])
+    return (10_000 * bands.div(bands.loc[:, :45].sum(axis=1), axis=0)).round().astype(int)
 
 
 def district_shares(
