@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from data.problems import counted
+from data.messages import in_words, joined, message, plural
 
 if TYPE_CHECKING:
     from engine.results.snapshot import Results
@@ -26,7 +26,7 @@ def complain(text: object) -> None:
 
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
-        complain(f"Warning: {warning}")
+        complain(message("Warning: {warning}", warning=warning))
 
 
 def describe(progress: "Progress") -> str:
@@ -35,13 +35,23 @@ def describe(progress: "Progress") -> str:
     >>> describe(Progress(1200, 4550, 30, 47, seconds_left=95))
     '1,200 of 4,550 districts, 30 of 47 countries, about 1:35 left'
     """
-    parts = [f"{progress.done:,} of {counted(progress.total, 'district')}"]
-    if progress.countries_total > 1:
-        parts.append(f"{progress.countries_done} of {progress.countries_total} countries")
+    parts = [
+        plural(
+            "{done:,} of {count} district",
+            "{done:,} of {count} districts",
+            progress.total,
+            done=progress.done,
+        )
+    ]
+    if (countries := progress.countries_total) > 1:
+        done = progress.countries_done
+        parts.append(
+            plural("{done} of {count} country", "{done} of {count} countries", countries, done=done)
+        )
     if progress.seconds_left:
         minutes, seconds = divmod(round(progress.seconds_left), 60)
-        parts.append(f"about {minutes}:{seconds:02} left")
-    return ", ".join(parts)
+        parts.append(message("about {minutes}:{seconds:02} left", minutes=minutes, seconds=seconds))
+    return joined(parts, ", ")
 
 
 class ProgressBar:
@@ -59,7 +69,7 @@ class ProgressBar:
             self.close()
         elif self._console.is_terminal:
             if self._bar is None:
-                columns = "Fitting", BarColumn(), TextColumn("{task.description}")
+                columns = message("Fitting"), BarColumn(), TextColumn("{task.description}")
                 self._bar = Bar(*columns, console=self._console, transient=True)
                 self._bar.add_task("")
                 self._bar.start()
@@ -68,7 +78,7 @@ class ProgressBar:
             self._bar.update(task, completed=progress.done, total=progress.total, description=text)
         elif (tenths := 10 * progress.done // progress.total) != self._tenths:
             self._tenths = tenths
-            complain(f"Fitting: {describe(progress)}")
+            complain(message("Fitting: {progress}", progress=describe(progress)))
 
     def close(self) -> None:
         if self._bar:
@@ -87,8 +97,23 @@ def progress_bar() -> Iterator[ProgressBar]:
 
 def report_fit(results: "Results", fitted: int) -> None:
     leaves = results.areas.query("is_leaf")
-    say(f"Fitted {counted(fitted, 'district')}; {len(leaves) - fitted:,} came from the cache.")
-    say(f"{leaves['converged'].sum():,} of {len(leaves):,} converged.")
+    say(
+        plural(
+            "Fitted {count} district; {cached:,} came from the cache.",
+            "Fitted {count} districts; {cached:,} came from the cache.",
+            fitted,
+            cached=len(leaves) - fitted,
+        )
+    )
+    converged = leaves["converged"].sum()
+    say(
+        plural(
+            "{count} of {total:,} converged.",
+            "{count} of {total:,} converged.",
+            converged,
+            total=len(leaves),
+        )
+    )
     report_unsettled(results)
 
 
@@ -102,6 +127,6 @@ def report_unsettled(results: "Results") -> None:
 
 def _printable(text: object) -> str:
     """Users' names may hold codes that steer a terminal, or letters that it cannot show."""
-    plain = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+    plain = "".join(c if c.isprintable() or c == "\n" else " " for c in in_words(text))
     encoding = sys.stdout.encoding or "utf-8"
     return plain.encode(encoding, "replace").decode(encoding)

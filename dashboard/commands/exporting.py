@@ -1,0 +1,96 @@
+"""`hivatlas export`, `map` and `brief`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option, Typer
+
+from dashboard.commands import steps
+from dashboard.commands.options import ReductionTarget, StudyFolder, TableFile, Within, Year
+from data.messages import message
+from data.problems import InputError, Problem
+
+commands = Typer()
+
+
+@commands.command(
+    help=message("Write estimates as a table. What is not narrowed down is written whole.")
+)
+def export(
+    out: TableFile,
+    folder: StudyFolder = None,
+    level: Annotated[
+        int | None,
+        Option(min=-1, max=2, help=message("0 country, 1 province, 2 district, -1 the total.")),
+    ] = None,
+    area: Within = None,
+    indicator: Annotated[
+        list[str] | None, Option(metavar="ID", help=message("Repeatable."))
+    ] = None,
+    year: Annotated[list[int] | None, Option(help=message("Repeatable."))] = None,
+    target: ReductionTarget = 0.75,
+) -> None:
+    from dashboard.exports.tables import TABLE_ENDINGS, write_table
+    from engine.running.run import unfitted
+
+    study = steps.read(folder)
+    steps.check_request(study, out, TABLE_ENDINGS, indicator or [], year or [], target)
+    outline = unfitted(study)
+    area_ids = outline.below(area or outline.top_area, level)
+    if not area_ids:
+        cause = (
+            message("There is no area of level {level} in {area}.", level=level, area=area)
+            if area
+            else message("There is no area of level {level} in this study.", level=level)
+        )
+        remedy = message("Choose another level, or leave it out.")
+        raise InputError(Problem("--level", cause, remedy))
+    write_table(steps.fitted(study, area), out, area_ids, indicator, year, target)
+    steps.report_file(study, out)
+
+
+@commands.command("map", help=message("Draw a map, or another of the dashboard's figures."))
+def draw_map(
+    out: Annotated[Path, Option(metavar="FILE", help=message("Ends in .png, .svg or .pdf."))],
+    indicator: Annotated[
+        str, Option(metavar="ID", help=message("For example incidence or mortality."))
+    ],
+    folder: StudyFolder = None,
+    level: Annotated[
+        int, Option(min=0, max=2, help=message("0 country, 1 province, 2 district."))
+    ] = 2,
+    area: Within = None,
+    year: Year = None,
+    statistic: Literal["mean", "lower", "upper", "width"] = "mean",
+    target: ReductionTarget = 0.75,
+    chart: Annotated[
+        Literal["map", "levels", "trend", "fit", "art", "range", "concentration"],
+        Option(help=message("Another figure instead of the map.")),
+    ] = "map",
+) -> None:
+    from dashboard.exports.figures import FIGURE_ENDINGS, write_figure
+    from dashboard.views.view import View
+
+    study = steps.read(folder)
+    year = study.settings.last_year if year is None else year
+    steps.check_request(study, out, FIGURE_ENDINGS, [indicator], [year], target)
+    results = steps.fitted(study, area)
+    area = area or results.top_area
+    view = View(indicator, level, year, area, area, statistic=statistic, target=target)
+    write_figure(results, view, chart, out)
+    steps.report_file(study, out)
+
+
+@commands.command(help=message("Write a one-page brief on an area."))
+def brief(
+    area: Annotated[str, Option(metavar="ID", help=message("A country, province or district."))],
+    out: Annotated[Path, Option(metavar="FILE.pdf", help=message("The file to write."))],
+    folder: StudyFolder = None,
+    year: Year = None,
+) -> None:
+    from dashboard.exports.brief import write_brief
+
+    study = steps.read(folder)
+    steps.check_request(study, out, ["pdf"], [], [] if year is None else [year])
+    write_brief(steps.fitted(study, area), area, out, year)
+    steps.report_file(study, out)
