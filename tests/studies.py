@@ -47,7 +47,7 @@ def made_up_parts(countries=1, provinces=2, districts=2, **settings):
     return (
         gpd.GeoDataFrame(areas, columns=columns, crs=4326),
         {kind: pd.concat(parts, ignore_index=True) for kind, parts in tables.items()},
-        {"title": "Made-up study", "simulated": True} | settings,
+        {"format": 1, "title": "Made-up study", "simulated": True} | settings,
     )
 
 

@@ -17,6 +17,7 @@ from tools.bundled.anchors import SHARE_15_49, anchors, study_misses
 
 SEED = 2018
 SETTINGS = {
+    "format": 1,
     "title": "Sub-Saharan Africa: simulated HIV data",
     "source": "Simulated HIV inputs; geoBoundaries, UN WPP 2022, WorldPop, GeoNames, GBD 2015",
     "simulated": True,

@@ -9,13 +9,13 @@ from dashboard.words import serving as words
 from data.messages import joined
 from data.problems import InputError, Problem
 from data.study.reading import read_study
-from data.study.schema import COLUMNS, Study
+from data.study.schema import TABLES, Study
 from engine.results.snapshot import Results
 from engine.running.run import Progress, Run
 
 log = logging.getLogger("hivatlas")
 
-_STUDY_FILES = ("areas", "study", *COLUMNS)
+_STUDY_FILES = ("areas", "study", "cohorts", *TABLES)
 Stamp = frozenset[tuple[str, int, int, int]]
 
 

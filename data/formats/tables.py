@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from data.formats.grids import TEXT, read_grids, trim
 from data.formats.headers import YEAR_HEADING, below_header, find_header
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
-from data.messages import listing, shorten
+from data.messages import Message, listing, shorten
 from data.messages.composing import EXAMPLES
 from data.problems import InputError, Problem, Report
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
@@ -58,7 +59,7 @@ class Table:
         return InputError(Problem(self.name, cause, f"{need}: add or rename columns."))
 
     def fail(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
-        """Note an error in the marked rows. `{x}` stands for the row's cell, or its `values`."""
+        """Note an error in the marked rows. A message's value that is a column gives its cell."""
         self.report.errors += self._problems(rows, cause, remedy, values)
 
     def warn(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
@@ -72,12 +73,17 @@ class Table:
         for position in marked[:EXAMPLES]:
             sources = {**dict(self.cells.items()), **values}
             words = {key: shorten(cells.iloc[position]) for key, cells in sources.items()}
-            texts = cause.format_map(words), remedy.format_map(words)
+            texts = [
+                _in_row(text, position) if isinstance(text, Message) else text.format_map(words)
+                for text in (cause, remedy)
+            ]
             number = int(self.cells.index[position])
             if self.row_word == "row":
-                problems.append(Problem(self.name, *texts, number))
+                problems.append(Problem(self.name, texts[0], texts[1], number))
             else:
-                problems.append(Problem(f"{self.name}, {self.row_word} {number}", *texts))
+                problems.append(
+                    Problem(f"{self.name}, {self.row_word} {number}", texts[0], texts[1])
+                )
         if len(marked) > EXAMPLES:
             others = listing(self.cells.index[marked[EXAMPLES:]].unique(), 10)
             problems.append(Problem(self.name, f"Likewise in {self.row_word} {others}.", ""))
@@ -236,6 +242,12 @@ class Table:
             for column, year in years.items()
         ]
         return replace(self, cells=pd.concat(parts).sort_index(kind="stable"))
+
+
+def _in_row(text: Message, position: int) -> Message:
+    """The message with each column among its values replaced by that row's cell."""
+    cells = {k: v.iloc[position] for k, v in text.values.items() if isinstance(v, pd.Series)}
+    return text.filled(**{k: v if isinstance(v, Real) else shorten(v) for k, v in cells.items()})
 
 
 def read_table(

@@ -35,6 +35,8 @@ class _Template(NamedTuple):
 
 class _Filler(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
+        if getattr(value, "ndim", 0):  # a column, which `Message.filled` replaces by a cell
+            return "…"
         if isinstance(value, Real) and not isinstance(value, bool):
             spec = format_spec or ("d" if isinstance(value, Integral) else ".10g")
             return current().number(value, spec)  # type: ignore[arg-type]

@@ -7,8 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from data.formats.tables import read_table
-from data.messages import listing
+from data.messages import listing, message
 from data.problems import InputError, Problem
+from data.study.group_columns import for_everyone
 from data.study.rows import check_table
 
 
@@ -32,12 +33,19 @@ def read_art_file(
             raise InputError(Problem(name, cause, "Use it for that area, or delete that column."))
     unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
     rows = check_table(unkeyed, "art", areas=None, one_area=True)
+    replace(table, cells=rows).fail(
+        ~for_everyone(rows),
+        message("The row is not for both sexes at ages 15-49."),
+        message("Give one row a year, for that group."),
+    )
     if rows.empty and not table.report.errors:
         table.report.fail(
             name, "The file has no ART figures.", "Add a row for each year to change."
         )
     table.report.raise_errors()
-    rows = rows.drop_duplicates("year", keep="last")  # a final row stands after an ordinary one
+    rows = rows.sort_values(["year", "final"]).drop_duplicates(
+        "year", keep="last"
+    )  # a final row stands after an ordinary one
     art = rows[["year", "on_art", "coverage"]].reset_index(drop=True)
     art.attrs["warnings"] = tuple(table.report.warnings)
     return art

@@ -29,6 +29,18 @@ class Checked:
     name: str
     rows: pd.DataFrame
     sound: bool  # if not, rows may be absent only because they are at fault
+    by_group: pd.DataFrame | None = None
+
+    @property
+    def every_row(self) -> pd.DataFrame:
+        """With the rows for groups, but for those of children."""
+        if self.by_group is None or self.by_group.empty:
+            return self.rows
+        return pd.concat([self.rows, self.by_group[self.by_group["age_to"] >= 15]])
+
+    @property
+    def whole(self) -> "Checked":
+        return Checked(self.name, self.every_row, self.sound)
 
     def table(self, report: Report) -> Table:
         return Table(self.name, self.rows, report)
@@ -58,11 +70,13 @@ def check_together(
         remedy = f"Use one of: {listing(areas['country_id'].unique())}."
         report.fail(SETTINGS_FILE, cause, remedy)
     if prevalence := sound.get("prevalence"):
+        prevalence = prevalence.whole
         fitted = prevalence.rows["year"].between(FIRST_FITTED_YEAR, settings.last_year)
         what = f"prevalence between {FIRST_FITTED_YEAR} and last_year ({settings.last_year})"
         _check_countries(prevalence, fitted, what, areas, report)
         _warn_of_gaps(prevalence, leaves, report)
     if art := sound.get("art"):
+        art = art.whole
         ordinary = ~art.rows["final"]
         estimated = art.rows["year"] <= settings.last_year
         what = f"ART up to last_year ({settings.last_year}), rows marked final aside"

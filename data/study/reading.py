@@ -1,6 +1,6 @@
 """From a folder to a checked study."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
@@ -8,22 +8,26 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 
 from data.formats.boundaries import read_boundaries
 from data.formats.layers import ENDINGS
 from data.formats.tables import Table, read_table
-from data.messages import listing
+from data.messages import listing, message
 from data.problems import InputError, Problem, Report
 from data.study.areas import check_areas
 from data.study.checks import Checked, check_together
-from data.study.rows import check_table, empty_table, sought_columns
-from data.study.schema import COLUMNS, Study
-from data.study.settings import FIRST_FITTED_YEAR, LAST_POSSIBLE_YEAR
+from data.study.cohorts import CohortParameters
+from data.study.cohorts_file import COHORTS_FILE, read_cohorts
+from data.study.overlaps import part_by_group
+from data.study.rows import check_table, sought_columns
+from data.study.schema import COLUMNS, TABLES, Study, empty_table
+from data.study.settings import FIRST_FITTED_YEAR, FORMAT, LAST_POSSIBLE_YEAR
 from data.study.settings_file import check_format, check_settings, read_settings
 
 REQUIRED_TABLES = ("population", "prevalence", "art")
 _TABLE_ENDINGS = (".csv", ".xlsx", ".tsv", ".txt")
-_ENDINGS = {"areas": ENDINGS, **dict.fromkeys(COLUMNS, _TABLE_ENDINGS), "study": (".toml",)}
+_ENDINGS = {"areas": ENDINGS, **dict.fromkeys(TABLES, _TABLE_ENDINGS), "study": (".toml",)}
 _MISTAKABLE = (*_TABLE_ENDINGS, ".xls", ".xlsm", ".ods", ".toml")
 
 
@@ -42,10 +46,14 @@ def read_study(folder: Path) -> Study:
             layer = paths["areas"].name, read_boundaries(paths["areas"], report)
     tables = {
         kind: partial(read_table, paths[kind], columns=sought_columns(kind), report=report)
-        for kind in COLUMNS
+        for kind in TABLES
         if kind in paths
     }
-    study = assemble(layer, tables, given, report)
+    cohorts = {}
+    if (folder / COHORTS_FILE).exists():
+        with report.collecting():
+            cohorts = read_cohorts(folder / COHORTS_FILE)
+    study = assemble(layer, tables, given, report, cohorts)
     if "title" not in (given or {}):
         title = folder.resolve().name
         study = replace(study, settings=study.settings.model_copy(update={"title": title}))
@@ -57,6 +65,7 @@ def assemble(
     readers: Mapping[str, Callable[[], Table]],
     given: Mapping[str, Any] | None,
     report: Report,
+    cohorts: Mapping[str, CohortParameters],
 ) -> Study:
     """Check whatever parts could be read, each alone and then together. None is an unread one."""
     check_format(given or {})
@@ -65,13 +74,21 @@ def assemble(
         with report.collecting():
             areas = check_areas(layer[1], layer[0], report)
 
-    tables = {}
+    version = 1 if (given or {}).get("format") == 1 else FORMAT
+    countries = pd.Index([]) if areas is None else areas.index[areas["area_level"] == 0]
+    tables, parted = {}, {}
     for kind, read in readers.items():
         errors_before = len(report.errors)
         with report.collecting():
             table = read()
-            rows = check_table(table, kind, areas)
-            tables[kind] = Checked(table.name, rows, len(report.errors) == errors_before)
+            if version == 1 and kind not in COLUMNS:
+                remedy = message("Set format = 2 in study.toml.")
+                report.warn(table.name, message("Format 1 does not read this file."), remedy)
+                continue
+            rows = check_table(table, kind, areas, version=version)
+            parts = parted[kind] = part_by_group(Table(table.name, rows, report), kind, countries)
+            sound = len(report.errors) == errors_before
+            tables[kind] = Checked(table.name, parts.everyone, sound, parts.by_group)
 
     settings = None
     if given is not None:
@@ -79,20 +96,40 @@ def assemble(
             settings = check_settings(given, _last_prevalence_year(tables.get("prevalence")))
     if areas is not None and "country_id" in areas:
         check_together(areas, tables, settings, report)
+        if strays := sorted(set(cohorts) - set(areas.index)):
+            cause = message(
+                "It has parameters for {ids}, which the boundaries lack.", ids=listing(strays)
+            )
+            report.fail(
+                COHORTS_FILE, cause, message("Use the areas' ids, or delete those entries.")
+            )
 
     report.raise_errors()
     assert areas is not None and settings is not None
-    frames = {
-        kind: tables[kind].rows.reset_index(drop=True) if kind in tables else empty_table(kind)
-        for kind in COLUMNS
-    }
-    return Study(settings, areas, **frames, warnings=tuple(report.warnings))
+
+    def held(part: str, kinds: Iterable[str]) -> dict[str, Any]:
+        return {
+            kind: getattr(parted[kind], part).reset_index(drop=True)
+            if kind in parted
+            else empty_table(kind, by_group=part != "everyone")
+            for kind in kinds
+        }
+
+    return Study(
+        settings,
+        areas,
+        **held("everyone", COLUMNS),
+        by_group=held("by_group", TABLES),
+        cohorts=dict(cohorts),
+        restated=held("restated", TABLES),
+        warnings=tuple(report.warnings),
+    )
 
 
 def _last_prevalence_year(prevalence: Checked | None) -> int:
-    if prevalence is None or not prevalence.sound or prevalence.rows.empty:
+    if prevalence is None or not prevalence.sound or prevalence.every_row.empty:
         return LAST_POSSIBLE_YEAR  # unknown, and no other year can conflict with this one
-    return max(int(prevalence.rows["year"].max()), FIRST_FITTED_YEAR)
+    return max(int(prevalence.every_row["year"].max()), FIRST_FITTED_YEAR)
 
 
 def _find_files(folder: Path, report: Report) -> dict[str, Path]:

@@ -12,11 +12,13 @@ from data.formats.grids import TEXT
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, to_numbers
 from data.formats.tables import Table
-from data.messages import listing
+from data.messages import listing, message
 from data.problems import InputError, Problem, Report
 from data.study import values
 from data.study.areas import area_ids
-from data.study.schema import COLUMNS, TARGET_QUANTITIES
+from data.study.group_columns import for_everyone, row_groups
+from data.study.schema import LABELS, NEW_IN_FORMAT_2, TABLES, TARGET_QUANTITIES, empty_table
+from data.study.settings import FORMAT
 
 _VALUES: dict[str, Callable[[Table], pd.DataFrame]] = {
     "population": values.population_values,
@@ -24,6 +26,7 @@ _VALUES: dict[str, Callable[[Table], pd.DataFrame]] = {
     "art": values.art_values,
     "anc": values.anc_values,
     "calibration": values.calibration_values,
+    "cascade": values.cascade_values,
 }
 # A table needs one of these columns, and a row says nothing without one of them.
 _MAIN_COLUMNS = {
@@ -32,28 +35,30 @@ _MAIN_COLUMNS = {
     "art": ("on_art", "coverage"),
     "anc": ("tested", "positive"),
     "calibration": TARGET_QUANTITIES,
+    "cascade": ("aware", "suppressed", "vl_tested"),
 }
-_LABELS = ("source", "final")  # they tell apart the rows of one area and year
 
 
 def sought_columns(kind: str) -> tuple[str, ...]:
-    return ("area_id", "area_name", "year", *COLUMNS[kind])
-
-
-def empty_table(kind: str) -> pd.DataFrame:
-    types = {"area_id": TEXT, "year": int, "source": TEXT, "final": bool}
-    columns = ("area_id", "year", *COLUMNS[kind])
-    return pd.DataFrame({column: pd.Series(dtype=types.get(column, float)) for column in columns})
+    return ("area_id", "area_name", "year", *TABLES[kind])
 
 
 def check_table(
-    table: Table, kind: str, areas: pd.DataFrame | None, one_area: bool = False
+    table: Table,
+    kind: str,
+    areas: pd.DataFrame | None,
+    one_area: bool = False,
+    version: int = FORMAT,
 ) -> pd.DataFrame:
     """The table as `Study` holds it, but indexed by row number.
 
+    If any row is for a group, all have `sex`, `age_from` and `age_to`.
     Without `areas`, ids are taken as they stand. A table of `one_area` needs none.
     """
     table = _without_notes(table)
+    if version == 1:
+        unread = list(NEW_IN_FORMAT_2.get(kind, ()))
+        table = replace(table, cells=table.cells.drop(columns=unread, errors="ignore"))
     if not table.has("year") and _has_year_columns(table, one_area):
         table = _from_year_columns(table, kind)
     if one_area:
@@ -69,6 +74,8 @@ def check_table(
     rows = _VALUES[kind](table)
     rows.insert(0, "area_id", ids.astype(TEXT))
     rows.insert(1, "year", table.years())
+    groups = _groups(table, kind, version)
+    rows[list(groups)] = groups
 
     main = list(_MAIN_COLUMNS[kind])
     valueless = rows[main].isna().all(axis=1)
@@ -77,11 +84,28 @@ def check_table(
         cause = f"The row has no {' or '.join(main)}, so it is left out."
         table.warn(blank, cause, "Fill it in or delete it.")
     usable = ~valueless & rows["area_id"].notna() & rows["year"].notna()
-    keys = ["area_id", "year", *(label for label in _LABELS if label in rows)]
+    usable &= groups.notna().all(axis=1)
+    keys = ["area_id", "year", *(label for label in LABELS if label in rows), *groups]
     if usable.all() and _ascending(rows):
         return rows.astype({"year": int})
     usable &= ~_repeats(table, rows, keys, usable)
     return rows[usable].astype({"year": int}).sort_values(keys)
+
+
+def _groups(table: Table, kind: str, version: int) -> pd.DataFrame:
+    """The columns of sex and age; none if every row is for everyone, or the format has none."""
+    read = table if version > 1 else replace(table, report=Report())
+    groups = row_groups(read, sought_columns(kind))
+    if kind == "anc" and "sex" in groups:  # only women attend
+        groups["sex"] = groups["sex"].replace("female", "both")
+    others = ~for_everyone(groups)
+    if version == 1:
+        table.warn(
+            others,
+            message("The row names a sex or age, but format 1 takes it for everyone aged 15-49."),
+            message("Set format = 2 in study.toml, which reads groups, or delete the row."),
+        )
+    return groups if version > 1 and others.any() else groups[[]]
 
 
 def _without_notes(table: Table) -> Table:
@@ -103,7 +127,7 @@ def _check_columns(table: Table, kind: str) -> None:
         table.require(*main)
     if not any(map(table.has, main)):
         raise table.lacks(" or ".join(main), "It needs one for its figures")
-    absent = [column for column in COLUMNS[kind] if not table.has(column)]
+    absent = [column for column in TABLES[kind] if not table.has(column)]
     for column in table.cells.columns.difference(sought_columns(kind)):
         for meant in get_close_matches(column, absent, n=1, cutoff=0.75):
             cause = f"The column {column} is ignored."
@@ -123,7 +147,7 @@ def _has_year_columns(table: Table, one_area: bool) -> bool:
 
 def _from_year_columns(table: Table, kind: str) -> Table:
     """Years as columns. A further column may say what each row holds, such as mean or lower."""
-    quantities = [column for column in COLUMNS[kind] if column not in _LABELS]
+    quantities = [column for column in TABLES[kind] if column not in LABELS]
     wide, table = table, table.years_to_rows("cell")
     if (empty := ~wide.cells.index.isin(table.cells.index)).any():
         cause = "The row has no figure for any year, so it is left out."
@@ -142,7 +166,7 @@ def _from_year_columns(table: Table, kind: str) -> Table:
 
 def _spread(cells: pd.DataFrame, held: pd.Series, quantities: list[str]) -> pd.DataFrame:
     """One column for each quantity. A joined row keeps the number of its first part."""
-    keys = [c for c in ("area_id", "area_name", "year", *_LABELS) if c in cells]
+    keys = [c for c in ("area_id", "area_name", "year", *LABELS, "sex", "age") if c in cells]
     parts = cells[keys].assign(row=cells.index, held=held)
     parts["repeat"] = parts.groupby([*keys, "held"], dropna=False).cumcount()
     for quantity in quantities:
@@ -188,7 +212,7 @@ def _repeats(table: Table, rows: pd.DataFrame, keys: list[str], usable: pd.Serie
     copies = repeats & rows.duplicated()
     cause = "{what} stands in an earlier row with the same figures; it is counted once."
     table.warn(copies, cause, "Delete the copy.", **words)
-    remedy = "Keep one row, for the whole year, both sexes and ages 15-49 together"
+    remedy = "Keep one row for the whole year"
     table.fail(
         repeats & ~copies,
         "{what} is also in row {first}, with other figures.",

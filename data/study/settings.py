@@ -1,10 +1,11 @@
 """The contents of `study.toml`."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-FORMAT = 1
+FORMAT = 2
 FIRST_POSSIBLE_YEAR = 1970
 LAST_POSSIBLE_YEAR = 2050
 FIRST_FITTED_YEAR = 1995  # the model is fitted to prevalence from this year on
@@ -15,6 +16,10 @@ Rate = Annotated[float, Field(ge=0, le=3)]
 Threshold = Annotated[int, Field(ge=0, le=100_000)]  # a CD4 count
 ByStage = Annotated[tuple[Rate, ...], Field(min_length=7, max_length=7)]
 BetweenStages = Annotated[tuple[Rate, ...], Field(min_length=6, max_length=6)]
+# A study that gives any of these has rates of its own.
+STAGE_RATES = {"initial_cd4", "progression", "mortality_untreated"} | {
+    f"mortality_art_{months}" for months in ("0_6", "6_12", "12_plus")
+}
 
 
 class ModelSettings(BaseModel):
@@ -23,6 +28,9 @@ class ModelSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     method: Literal["fast", "exact"] = "fast"
+    # These two defaults are format 1's. Reading fills them in by `with_format_defaults`.
+    rates: Literal["constant", "national"] = "constant"
+    art: Literal["as_reported", "residents"] = "as_reported"
     natural_history_uncertainty: bool = True
     prevalence_correlation: float = Field(default=0.9, ge=0, lt=1)
     art_transmission_reduction: float = Field(default=0.8, ge=0, le=1)
@@ -64,7 +72,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     title: str = "Untitled study"
     source: str = ""
     simulated: bool = False
@@ -77,3 +85,17 @@ class Settings(BaseModel):
     project_to: Year = 2030
     seed: int = Field(default=0, ge=0, lt=2**63)
     model: ModelSettings = ModelSettings()
+
+
+def with_format_defaults(model: Mapping[str, Any], version: int) -> dict[str, Any]:
+    """A `[model]` table with `rates` and `art` as the format has them, where they are not set."""
+    if version == 1:
+        return {"rates": "constant", "art": "as_reported", **model}
+    rates = "constant" if STAGE_RATES & model.keys() else "national"
+    filled = {"rates": rates, "art": "residents", **model}
+    if "rates" not in model and "countries" in model:
+        filled["countries"] = {
+            country: {"rates": "constant", **own} if STAGE_RATES & own.keys() else own
+            for country, own in model["countries"].items()
+        }
+    return filled

@@ -13,7 +13,13 @@ from pydantic import BaseModel, ValidationError
 from data.formats.files import decode, read_bytes
 from data.messages import shorten
 from data.problems import InputError, Problem, Report
-from data.study.settings import FIRST_FITTED_YEAR, FORMAT, ModelSettings, Settings
+from data.study.settings import (
+    FIRST_FITTED_YEAR,
+    FORMAT,
+    ModelSettings,
+    Settings,
+    with_format_defaults,
+)
 
 SETTINGS_FILE = "study.toml"
 _YEARS = ("first_year", "baseline_year", "last_year", "project_to")  # in the order they must keep
@@ -66,7 +72,9 @@ def check_settings(given: Mapping[str, Any], last_prevalence_year: int) -> Setti
     years.setdefault("first_year", min(settings.first_year, years["baseline_year"]))
     _check_years(years, given, report)
     report.raise_errors()
-    return settings.model_copy(update=years)
+    stated = settings.model.model_dump(exclude_unset=True)
+    filled = ModelSettings(**with_format_defaults(stated, settings.format))
+    return settings.model_copy(update={**years, "model": filled})
 
 
 def _check_years(years: dict[str, int], given: Mapping[str, Any], report: Report) -> None:

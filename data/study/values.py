@@ -6,9 +6,11 @@ or unreadable cell trips no further check.
 
 from statistics import NormalDist
 
+import numpy as np
 import pandas as pd
 
 from data.formats.tables import Table
+from data.messages import message
 from data.study.schema import TARGET_QUANTITIES
 
 MAX_PEOPLE = 1e10
@@ -49,13 +51,11 @@ def population_values(table: Table) -> pd.DataFrame:
 
 def prevalence_values(table: Table) -> pd.DataFrame:
     values = pd.DataFrame({c: _proportion(table, c, 1) for c in ("mean", "lower", "upper")})
-    values["sample_size"] = _people(table, "sample_size")
-    values["source"] = table.labels("source").mask(table.blank("source"), "")
-    mean, lower, upper, sample_size = (values[column] for column in values.columns[:4])
+    values["sample_size"] = _sample_size(table)
+    values["source"] = _source(table)
+    mean, lower, upper = values["mean"], values["lower"], values["upper"]
     _needs(table, "mean", ["lower", "upper"])
     _check_bounds(table, values, "mean", "lower", "upper")
-    remedy = "Give the number of people tested, or leave the cell empty."
-    table.fail(sample_size == 0, "sample_size is 0.", remedy)
     unsampled = table.blank("sample_size")
     table.fail(
         (mean == 0) & unsampled,
@@ -114,7 +114,22 @@ def art_values(table: Table) -> pd.DataFrame:
         "coverage is {coverage}: more people on ART than living with HIV.",
         "That can be so where clinics serve non-residents. If it is in percent, add the % sign.",
     )
-    return pd.DataFrame({"on_art": on_art, "coverage": coverage, "final": table.flags("final")})
+    values = pd.DataFrame({"on_art": on_art, "coverage": coverage, "final": table.flags("final")})
+    for bound in ("lower", "upper"):
+        values[bound] = (
+            _proportion(table, bound, MAX_COVERAGE) if coverage.notna().any() else np.nan
+        )
+    values["sample_size"] = _sample_size(table)
+    values["source"] = _source(table)
+    values.loc[coverage.isna(), ["lower", "upper", "sample_size"]] = np.nan
+    _check_bounds(table, values, "coverage", "lower", "upper")
+    table.fail(
+        (coverage > 1) & values["sample_size"].notna(),
+        message("A survey cannot find a coverage of {coverage}.", coverage=coverage),
+        message("If it is in percent, add the % sign. If it is no survey, empty sample_size."),
+    )
+    values.loc[values["lower"] == values["upper"], ["lower", "upper"]] = np.nan
+    return values
 
 
 def anc_values(table: Table) -> pd.DataFrame:
@@ -131,7 +146,42 @@ def anc_values(table: Table) -> pd.DataFrame:
         table.report.fail(table.name, cause, "Give the number of women who were positive.")
     nobody = (tested == 0) & (positive == 0)
     table.warn(nobody, "Nobody was tested, so the row is left out.", "Correct or delete it.")
-    return pd.DataFrame({"tested": tested.mask(nobody), "positive": positive.mask(nobody)})
+    treated = _people(table, "already_on_art")
+    table.fail(
+        treated > positive,
+        message(
+            "already_on_art ({treated}) is more than positive ({positive}).",
+            treated=treated,
+            positive=positive,
+        ),
+        message("Count among the positive those women who knew their status already."),
+    )
+    values = pd.DataFrame({"tested": tested, "positive": positive, "already_on_art": treated})
+    return values.mask(nobody, axis=0)
+
+
+def cascade_values(table: Table) -> pd.DataFrame:
+    values = pd.DataFrame({c: _proportion(table, c, 1) for c in ("aware", "suppressed")})
+    tested, suppressed = _people(table, "vl_tested"), _people(table, "vl_suppressed")
+    _needs(table, "vl_tested", ["vl_suppressed"])
+    _needs(table, "vl_suppressed", ["vl_tested"])
+    table.fail(
+        suppressed > tested,
+        message(
+            "vl_suppressed ({suppressed}) is more than vl_tested ({tested}).",
+            suppressed=suppressed,
+            tested=tested,
+        ),
+        message("Check that they are not swapped."),
+    )
+    if 0 < suppressed.max() < 1:
+        cause = message("Every vl_suppressed is below 1, so these look like fractions.")
+        remedy = message("Give numbers of people, or head the column suppressed.")
+        table.report.fail(table.name, cause, remedy)
+    nobody = (tested == 0) & (suppressed == 0)
+    cause = message("Nobody's viral load was tested, so those two cells are left out.")
+    table.warn(nobody, cause, message("Correct or empty them."))
+    return values.assign(vl_tested=tested.mask(nobody), vl_suppressed=suppressed.mask(nobody))
 
 
 def calibration_values(table: Table) -> pd.DataFrame:
@@ -145,6 +195,17 @@ def calibration_values(table: Table) -> pd.DataFrame:
         _needs(table, quantity, columns[1:])
         _check_bounds(table, values, *columns)
     return values
+
+
+def _sample_size(table: Table) -> pd.Series:
+    sizes = _people(table, "sample_size")
+    remedy = message("Give the number of people tested, or leave the cell empty.")
+    table.fail(sizes == 0, message("sample_size is 0."), remedy)
+    return sizes
+
+
+def _source(table: Table) -> pd.Series:
+    return table.labels("source").mask(table.blank("source"), "")
 
 
 def _people(table: Table, column: str) -> pd.Series:

@@ -15,19 +15,28 @@ from data.formats.files import atomic_folder
 from data.formats.numbers import unambiguous
 from data.formats.tables import FORMULA_START
 from data.problems import Report
+from data.study.cohorts import CohortParameters
+from data.study.cohorts_file import COHORTS_FILE, cohorts_bytes
+from data.study.groups import EVERYONE, GROUP_COLUMNS, OLDEST
 from data.study.reading import REQUIRED_TABLES, assemble
-from data.study.rows import empty_table, table_from_memory
-from data.study.schema import COLUMNS, Study
-from data.study.settings import Settings
+from data.study.rows import table_from_memory
+from data.study.schema import COLUMNS, LABELS, TABLES, Study, empty_table
+from data.study.settings import ModelSettings, Settings, with_format_defaults
 from data.study.settings_file import SETTINGS_FILE
 
 
 def make_study(
-    areas: gpd.GeoDataFrame, tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]
+    areas: gpd.GeoDataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    settings: Mapping[str, Any],
+    cohorts: Mapping[str, CohortParameters] | None = None,
 ) -> Study:
-    """A study from memory, with the checks of `read_study`. Tables go by name, such as "art"."""
-    if unknown := set(tables) - set(COLUMNS):
-        raise ValueError(f"A study has no table {sorted(unknown)}; it has {list(COLUMNS)}.")
+    """A study from memory, with the checks of `read_study`. Tables go by name, such as "art".
+
+    Rows for groups stand among the others, with `sex` and either `age` or `age_from` and `age_to`.
+    """
+    if unknown := set(tables) - set(TABLES):
+        raise ValueError(f"A study has no table {sorted(unknown)}; it has {list(TABLES)}.")
     report = Report()
     layer = None
     with report.collecting():
@@ -36,7 +45,7 @@ def make_study(
     frames = {kind: empty_table(kind) for kind in REQUIRED_TABLES}
     frames |= {kind: frame for kind, frame in tables.items() if len(frame)}
     readers = {kind: partial(table_from_memory, frames[kind], kind, report) for kind in frames}
-    return assemble(layer, readers, settings, report)
+    return assemble(layer, readers, settings, report, cohorts or {})
 
 
 def write_study(
@@ -49,13 +58,29 @@ def write_study(
             areas.to_parquet(draft / "areas.parquet", compression="zstd", index=False)
         else:
             _write_geojson(areas, draft / "areas.geojson")
-        for kind in COLUMNS:
-            if len(table := getattr(study, kind)):
+        for kind in TABLES:
+            if len(table := whole_table(study, kind)):
                 text = csv_text(table)
                 # Without the mark, Excel misreads accents.
                 encoding = "utf-8" if text.isascii() else "utf-8-sig"
                 (draft / f"{kind}.csv").write_bytes(text.encode(encoding))
+        if study.cohorts:
+            (draft / COHORTS_FILE).write_bytes(cohorts_bytes(study.cohorts))
         (draft / SETTINGS_FILE).write_bytes(_settings_text(study.settings).encode("utf-8"))
+
+
+def whole_table(study: Study, kind: str) -> pd.DataFrame:
+    """All rows of a table as its file holds them: with `sex` and `age`, if any is for a group."""
+    main = getattr(study, kind) if kind in COLUMNS else empty_table(kind)
+    groups = [rows for rows in (study.by_group[kind], study.restated[kind]) if len(rows)]
+    if not groups:
+        return main
+    rows = pd.concat([main.assign(**EVERYONE._asdict()), *groups])
+    keys = [column for column in ("area_id", "year", *LABELS, *GROUP_COLUMNS) if column in rows]
+    rows = rows.groupby(keys, as_index=False).first()
+    ends = ("-" + rows["age_to"].astype(str)).mask(rows["age_to"] == OLDEST, "+")
+    rows["age"] = rows["age_from"].astype(str) + ends
+    return rows[["area_id", "year", "sex", "age", *TABLES[kind]]]
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -92,4 +117,14 @@ def _settings_text(settings: Settings) -> str:
     """The years and the format always; other settings only where they are not the default."""
     always = {"format", "title", "first_year", "last_year", "baseline_year", "project_to"}
     chosen = settings.model_dump(mode="json", include=always)
-    return tomli_w.dumps(chosen | settings.model_dump(mode="json", exclude_defaults=True))
+    chosen |= settings.model_dump(mode="json", exclude_defaults=True, exclude={"model"})
+    model = settings.model.model_dump(mode="json", exclude_defaults=True, exclude={"rates", "art"})
+    implied = ModelSettings(**with_format_defaults(model, settings.format))
+    if (
+        implied.rates != settings.model.rates
+        or implied.countries != ModelSettings(**model).countries
+    ):
+        model = {"rates": settings.model.rates} | model
+    if implied.art != settings.model.art:
+        model = {"art": settings.model.art} | model
+    return tomli_w.dumps(chosen | ({"model": model} if model else {}))

@@ -50,7 +50,8 @@ def country_keys(study: Study) -> dict[str, str]:
     countries = pd.Index(study.countries)
     country_of_area = countries.get_indexer(areas["country_id"])
     described = areas[["area_name", "area_level", "parent_area_id"]].reset_index(names="area_id")
-    for table in (described, *(getattr(study, name) for name in COLUMNS)):
+    tables = (*(getattr(study, name) for name in COLUMNS), *study.by_group.values())
+    for table in (described, *tables):
         codes, ids = pd.factorize(table["area_id"])
         country_of_row = country_of_area[areas.index.get_indexer(ids)][codes]
         rows = pd.util.hash_pandas_object(table, index=False).to_numpy()
@@ -58,4 +59,6 @@ def country_keys(study: Study) -> dict[str, str]:
             parts[country].append(rows[country_of_row == at])
     for country, outline in zip(areas["country_id"], shapely.to_wkb(areas.geometry), strict=True):
         parts[country].append(outline or b"")
+    for area, own in sorted(study.cohorts.items()):
+        parts[areas.at[area, "country_id"]] += [area, own.model_dump_json()]
     return {country: digest(content) for country, content in parts.items()}

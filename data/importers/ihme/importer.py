@@ -20,7 +20,8 @@ from data.importers.unaids.workbook import read_workbook
 from data.messages import year_spans
 from data.problems import InputError, Problem, Report, counted
 from data.study.areas import check_areas, labels, match_ids
-from data.study.rows import check_table, empty_table, sought_columns
+from data.study.rows import check_table, sought_columns
+from data.study.schema import empty_table
 
 CODE_COLUMNS = ("adm0_code", "adm1_code", "adm2_code")
 CREDIT = "Prevalence: Institute for Health Metrics and Evaluation, Local Burden of Disease."

@@ -140,7 +140,7 @@ def test_each_faulty_row_gets_one_message_with_its_place(read):
         ({"art": "area_id,2010,2011 est\nAAA,400,500"}, "no plain years: 2011_est"),
         ({"anc": "area_id,year,tested\nAAA,2010,500"}, "no column positive"),
         ({"anc": ANC + "AAA,2010,500,0.1"}, "look like fractions"),
-        ({"study": "format = 2\nnew_setting = 1"}, "Install a newer HIV Atlas"),
+        ({"study": "format = 3\nnew_setting = 1"}, "Install a newer HIV Atlas"),
         ({"study": "title = “Mine”"}, "line 1"),
         ({"study": "[model.countries.ZZZ]\nmethod = 'exact'"}, "ZZZ, which is no country"),
     ],
@@ -210,7 +210,7 @@ def test_prevalence_rows_of_every_kind(read):
 def test_art_at_changing_levels_above_plhiv_and_final(read):
     rows = "AAA_1,2010,900,,\nAAA_1_1,2011,9000000,,\nAAA_1_2,2011,,45%,\n"
     study = read(art=ART + rows + "AAA_1_1,2011,700,,TRUE\nAAA_1_1,2025,,0.9,yes\n")
-    assert study.art.fillna(0).to_numpy().tolist() == [
+    assert study.art.iloc[:, :5].fillna(0).to_numpy().tolist() == [
         ["AAA_1", 2010, 900, 0, False],
         ["AAA_1_1", 2011, 9e6, 0, False],
         ["AAA_1_1", 2011, 700, 0, True],

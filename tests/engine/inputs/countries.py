@@ -54,7 +54,7 @@ def study(areas, last_year=2018, settings=None, **tables):
     if "prevalence" not in tables:
         tables["prevalence"] = [series(leaf, 0.1, margin=0.001) for leaf in leaves]
     joined = {name: pd.concat(x, ignore_index=True) for name, x in (defaults | tables).items()}
-    years = {"last_year": last_year, "project_to": max(last_year, 2030)}
+    years = {"format": 1, "last_year": last_year, "project_to": max(last_year, 2030)}
     if last_year < 2010:
         years |= {"first_year": last_year - 1, "baseline_year": last_year - 1}
     return make_study(areas, joined, years | (settings or {}))
