@@ -53,7 +53,7 @@ def comparison(results: Results) -> Iterator[tuple[str, ...]]:
     )
 
     for indicator, (label, digits, paper) in PAPER_TOTALS.items():
-        ours = results.values(indicator, [top])[0, at]
+        ours = results.estimates(indicator, [top]).isel(year=at).squeeze("area").to_numpy()
         yield label, _interval(digits, *ours), _interval(digits, *paper)
 
     for indicator, (what, half, people) in PAPER_HALVES.items():
@@ -65,7 +65,14 @@ def comparison(results: Results) -> Iterator[tuple[str, ...]]:
 
     for label, indicator, meets, counts in PAPER_TARGETS:
         for level, count in counts.items():
-            met = int(meets(results.values(indicator, levels[level])[:, at, 0]).sum())
+            met = int(
+                meets(
+                    results.estimates(indicator, levels[level])
+                    .isel(year=at)
+                    .sel(statistic="mean")
+                    .to_numpy()
+                ).sum()
+            )
             yield (
                 f"{label}: {LEVELS[level]}",
                 _share(met, sizes[level]),

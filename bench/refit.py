@@ -14,7 +14,6 @@ from playwright.sync_api import Page
 
 from bench.chromium import chromium
 from bench.command import Server, installed
-from dashboard.words import editor as words
 
 ROUNDS = 5
 TARGET_MS = 1000
@@ -63,7 +62,7 @@ def _refit(page: Page, factor: float) -> float:
     cell.press("Enter")
     page.locator('.art-run[data-pending="true"]').wait_for()
     time.sleep(1)  # to reach for the button
-    return page.get_by_role("button", name=words.RUN["refit"]).evaluate(_STOPWATCH)
+    return page.get_by_role("button", name="Run the refit").evaluate(_STOPWATCH)
 
 
 def sample_districts(areas: list[list]) -> dict[str, str]:

@@ -6,10 +6,9 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BaseModel, Field
 
-from dashboard.editor.draft import Draft, edited_years, figure_text
+from dashboard.editor.draft import Draft, cell_text, edited_years
 from dashboard.editor.entries import Column, Entry, read_entries
-from dashboard.words import editor as words
-from data.messages import shorten
+from data.messages import message, plural, shorten
 from data.problems import InputError, Problem
 from data.study.art_file import read_art_file
 from engine.scenarios import presets
@@ -45,26 +44,45 @@ class Preset(BaseModel):
     share: str = ""  # in percent, as typed
 
     def on(self, draft: Draft) -> Outcome:
-        results, edit, share = draft.baseline, draft.edit, 0.0
+        results, edit = draft.baseline, draft.edit
         match self.name:
             case "reach":
                 share = self._fraction() if self.share else presets.COVERAGE_GOAL
                 edit = presets.reach_coverage(results, edit, self.year, share)
+                notice = message(
+                    "Coverage rises steadily to {percent:g}% by the end of {year}.",
+                    percent=100 * share,
+                    year=self.year,
+                )
             case "lose":
                 share = self._fraction()
                 edit = presets.lose_patients(results, edit, share, self.year)
+                notice = message(
+                    "{percent:g}% of patients are lost in {year}, and coverage stays at that "
+                    "lower level.",
+                    percent=100 * share,
+                    year=self.year,
+                )
             case "hold":
                 edit = presets.hold_coverage(results, edit)
+                notice = message(
+                    "Coverage holds from now on, as it does in any year without a plan."
+                )
             case "national":
                 edit = presets.national_coverage(results, edit)
+                notice = message(
+                    "Past years now have the country's coverage. A refit shows how much the "
+                    "district's own ART figures matter."
+                )
         cleared = draft.restored(map(str, edited_years(edit)))
-        notice = words.PRESETS_FILLED[self.name].format(year=self.year, share=100 * share)
         return replace(cleared, edit=edit), [notice]
 
     def _fraction(self) -> float:
         entries, _ = read_entries(f"{self.share.strip(' %')}%", self.year, "coverage")
         if len(entries) != 1 or entries[0].value is None:
-            raise InputError(Problem("", words.SHARE_NEEDED, ""))
+            raise InputError(
+                Problem("", message("Give the percentage as a number from 1 to 100."), "")
+            )
         return entries[0].value
 
 
@@ -81,6 +99,8 @@ def upload(draft: Draft, content: bytes, name: str) -> Outcome:
     for year, people, coverage in art[["year", "on_art", "coverage"]].itertuples(index=False):
         column: Column = "coverage" if pd.isna(people) else "on_art"
         value = float(coverage if pd.isna(people) else people)
-        entries.append(Entry(str(year), column, figure_text(column, value), value))
-    read = words.FILE_READ.format(years=words.years(len(entries)), name=name)
+        entries.append(Entry(str(year), column, cell_text(column, value), value))
+    read = plural(
+        "Read {count} year from {name}.", "Read {count} years from {name}.", len(entries), name=name
+    )
     return draft.entered(entries), [read, *map(str, art.attrs["warnings"])]

@@ -7,8 +7,7 @@ from functools import lru_cache
 import pandas as pd
 
 from dashboard.editor.entries import MOST_ROWS, Entry
-from dashboard.words import editor as words
-from data.messages import shorten
+from data.messages import current, message, shorten
 from data.study.values import MAX_COVERAGE
 from engine.edits import ArtEdit
 from engine.results.snapshot import Results
@@ -55,7 +54,7 @@ class Draft:
         return self.edit if edited_years(self.edit) else None
 
     def restored(self, years: Iterable[str]) -> "Draft":
-        """Without figures or faults in those years."""
+        """Without amounts or faults in those years."""
         years = set(years)
         kept = {year for year in edited_years(self.edit) if str(year) not in years}
         faults = tuple(fault for fault in self.faults if fault.year not in years)
@@ -93,38 +92,51 @@ class Draft:
 
     def _rivalry(self, entry: Entry) -> str:
         return (
-            words.REPEATED_YEAR.format(year=entry.year) if self.knows(entry.year) else entry.fault
+            message("{year} came with more than one figure. Type the right one.", year=entry.year)
+            if self.knows(entry.year)
+            else entry.fault
         )
 
     def _checked(self, entry: Entry) -> Entry:
         entry = replace(entry, year=shorten(entry.year, 12), text=shorten(entry.text))
         fault, years = "", self.art.index
         if not self.knows(entry.year):
-            fault = words.UNKNOWN_YEAR.format(year=entry.year, first=years[0], last=years[-1])
+            fault = message(
+                "“{year}” is not one of the study's years, {first}–{last}.",
+                year=entry.year,
+                first=years[0],
+                last=years[-1],
+            )
         elif entry.value is None:
             return entry
         elif pd.isna(self._ratio(entry)):
-            fault = words.NOT_REPORTED.format(year=entry.year)
+            fault = message(
+                "Nothing was reported for {year}, so there is no ratio. Give this under Used.",
+                year=entry.year,
+            )
         elif entry.column == "coverage" and entry.value > MAX_COVERAGE:
-            fault = words.COVERAGE_TOO_HIGH.format(most=MAX_COVERAGE)
+            fault = message(
+                "Coverage cannot pass {most:.0%}. Numbers of people go under Used.",
+                most=MAX_COVERAGE,
+            )
         elif entry.value * self._ratio(entry) > MOST_PEOPLE:
-            fault = words.TOO_MANY_PEOPLE
+            fault = message("No district has this many people. Check the figure.")
         return replace(entry, value=None, fault=fault) if fault else entry
 
     def _unchanged(self, edit: ArtEdit, entries: Iterable[Entry]) -> set[int]:
-        """Years that were given the very figure that the grid had, as happens in a long paste."""
+        """Years that were given the very amount that the grid had, as happens in a long paste."""
         same = set()
         for entry in entries:
             if entry.value is not None:
                 original = self.art.at[int(entry.year), entry.column.replace("on_art", "used")]
-                if figure_text(entry.column, entry.value) == figure_text(entry.column, original):
+                if cell_text(entry.column, entry.value) == cell_text(entry.column, original):
                     same.add(int(entry.year))
         # Future years follow the years before them, so beside a change they must be pinned.
         future_moves = any(year >= self.last_year for year in edited_years(edit) - same)
         return {year for year in same if year <= self.last_year or not future_moves}
 
 
-def figure_text(column: str, value: float) -> str:
+def cell_text(column: str, value: float) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:.1%}" if column == "coverage" else f"{value:,.0f}"
+    return current().number(value, ".1%" if column == "coverage" else ",.0f")

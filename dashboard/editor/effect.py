@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from dashboard.editor.draft import edited_years, is_plan
-from dashboard.presentation.chart_data.targets import GOALS
+from dashboard.presentation.chart_data.goals import GOALS
 from dashboard.presentation.marks import edit_descriptions
+from data.messages import speaking
+from data.messages.language import ENGLISH
 from engine.edits import ArtEdit
 from engine.fitting.tasks import baseline_position
 from engine.indicators.definitions import REDUCTION_TARGET, indicator
 from engine.indicators.summaries import interval
 from engine.results.snapshot import Results
 
-PROBABILITY_OF = {"new_infections": "p_infections_target", "deaths": "p_deaths_target"}
+QUANTITIES = ("new_infections", "deaths")
 
 
 class Total(NamedTuple):
@@ -66,7 +68,7 @@ def effect_on(results: Results, area_id: str) -> Effect:
 
     counts = results.baseline.counts(area_id), results.counts(area_id)
     totals = {}
-    for quantity in PROBABILITY_OF:
+    for quantity in QUANTITIES:
         draws = [indicator(quantity).formula(each, baseline_position(settings)) for each in counts]
         for years in (span, *periods):
             rows = np.array(years) - settings.first_year
@@ -83,8 +85,10 @@ def effect_table(results: Results, area_id: str) -> pd.DataFrame:
     settings, rows = results.study.settings, []
     for area in affected_areas(results, area_id):
         effect = effect_on(results, area)
+        with speaking(ENGLISH):  # programs read this table
+            described = " ".join(edit_descriptions(results, [area]))
         for (quantity, years), comparison in effect.totals.items():
-            figures = {
+            numbers = {
                 f"{side}_{statistic}": round(value, 1)
                 for side, total in comparison._asdict().items()
                 for statistic, value in total._asdict().items()
@@ -96,11 +100,11 @@ def effect_table(results: Results, area_id: str) -> pd.DataFrame:
                     "indicator": quantity,
                     "first_year": years[0],
                     "last_year": years[-1],
-                    **figures,
+                    **numbers,
                     "projected": years[-1] > settings.last_year,
                     "simulated": settings.simulated,
                     "edited": results.areas.at[area, "edited"],
-                    "edit": " ".join(edit_descriptions(results, [area])),
+                    "edit": described,
                 }
             )
     return pd.DataFrame(rows)
@@ -117,10 +121,13 @@ def _goals(results: Results, area_id: str) -> tuple[Goal, ...]:
     goals = []
     for year, fall in sorted(due):
         if fall and settings.baseline_year < year <= settings.project_to:
-            at, chances = year - settings.first_year, {}
-            for quantity, probability in PROBABILITY_OF.items():
+            chances = {}
+            for quantity in QUANTITIES:
+                probability = indicator(quantity).probability
                 before, after = (
-                    float(each.values(probability, [area_id], fall)[0, at, 0])
+                    each.estimates(probability, [area_id], fall)
+                    .sel(year=year, statistic="mean")
+                    .item()
                     for each in (results.baseline, results)
                 )
                 chances[quantity] = before, after

@@ -1,4 +1,4 @@
-"""What was typed or pasted into the grid, as a figure or a fault for each year."""
+"""What was typed or pasted into the grid, as an amount or a fault for each year."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,12 +6,11 @@ from typing import Literal
 
 import pandas as pd
 
-from dashboard.words import editor as words
 from data.formats.grids import TEXT, trim
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, to_numbers
 from data.formats.tables import Table
-from data.messages import shorten
+from data.messages import Message, message, shorten
 from data.problems import InputError, Problem
 from data.study.values import MAX_COVERAGE
 
@@ -37,7 +36,7 @@ class Entry:
 def read_entries(text: str, year: int, column: Column) -> tuple[list[Entry], list[str]]:
     """The entries that `text` makes when put into that cell, and notices on how it was read.
 
-    A column or a row of figures fills the years from `year` on. Figures that come with their
+    A column or a row of amounts fills the years from `year` on. Amounts that come with their
     years go to those. Numbers are read as in a study's tables, and a percentage is coverage.
     """
     rows = _rows(text)
@@ -47,11 +46,11 @@ def read_entries(text: str, year: int, column: Column) -> tuple[list[Entry], lis
     if len(rows[0]) == 1:
         rows = [[str(year + below), cell] for below, (cell,) in enumerate(rows)]
     elif not any(re.fullmatch(_YEAR, given) for given, _ in rows):
-        raise InputError(Problem("", words.TOO_MANY_COLUMNS, ""))
+        raise InputError(Problem("", _too_many_columns(), ""))
     entries = [
         Entry(given, "coverage" if cell.endswith("%") else column, cell)
         for given, cell in rows
-        if cell or len(rows) == 1  # a gap in a paste keeps that year's figure
+        if cell or len(rows) == 1  # a gap in a paste keeps that year's amount
     ]
     people = _people([entry for entry in entries if entry.column != "coverage"])
     coverage, notices = _coverage([entry for entry in entries if entry.column == "coverage"])
@@ -59,16 +58,25 @@ def read_entries(text: str, year: int, column: Column) -> tuple[list[Entry], lis
 
 
 def _rows(text: str) -> list[list[str]]:
-    """Rows of one cell each, or of two: a year and its figure."""
+    """Rows of one cell each, or of two: a year and its amount."""
     lines = text.rstrip("\r\n").splitlines() or [""]
     if len(lines) > MOST_ROWS:
-        raise InputError(Problem("", words.TOO_MANY_ROWS.format(most=MOST_ROWS), ""))
+        raise InputError(
+            Problem(
+                "",
+                message(
+                    "This paste has more than {most} rows. Paste one district's years only.",
+                    most=MOST_ROWS,
+                ),
+                "",
+            )
+        )
     rows = [line.split("\t") for line in lines]
     pairs = [_PAIR_AS_TEXT.fullmatch(line) for line in lines if line.strip()]
     if "\t" not in text and len(pairs) > 1 and all(pairs):
         rows = [list(pair.groups()) for pair in pairs if pair]
     if (width := max(map(len, rows))) > MOST_ROWS:
-        raise InputError(Problem("", words.TOO_MANY_COLUMNS, ""))
+        raise InputError(Problem("", _too_many_columns(), ""))
 
     rows = [row + [""] * (width - len(row)) for row in rows]
     cells = pd.DataFrame(rows, dtype=TEXT).apply(lambda c: trim(c.str.strip('"')))
@@ -81,10 +89,14 @@ def _rows(text: str) -> list[list[str]]:
     if runs_across and cells.shape[1] > 1:
         cells = cells.T
     if (filled := (cells != "").any()).sum() > 2:
-        raise InputError(Problem("", words.TOO_MANY_COLUMNS, ""))
+        raise InputError(Problem("", _too_many_columns(), ""))
     if cells.shape[1] > 2:
         cells = cells.loc[:, filled] if filled.any() else cells.iloc[:, :1]
     return cells.to_numpy().tolist()
+
+
+def _too_many_columns() -> Message:
+    return message("Paste one column of figures, or two columns: years and figures.")
 
 
 def _is_heading(row: list[str]) -> bool:
@@ -94,15 +106,15 @@ def _is_heading(row: list[str]) -> bool:
 
 
 def _table(entries: list[Entry]) -> Table:
-    return Table("", pd.DataFrame({"figure": [entry.text for entry in entries]}, dtype=TEXT))
+    return Table("", pd.DataFrame({"amount": [entry.text for entry in entries]}, dtype=TEXT))
 
 
 def _people(entries: list[Entry]) -> list[Entry]:
     if not entries:
         return []
     table = _table(entries)
-    values = table.numbers("figure")
-    ambiguous = table.cells["figure"].str.fullmatch(AMBIGUOUS)
+    values = table.numbers("amount")
+    ambiguous = table.cells["amount"].str.fullmatch(AMBIGUOUS)
     unsettled = any(error.row is not None and ambiguous[error.row] for error in table.report.errors)
     return [
         replace(entry, fault=_ambiguity(entry.text)) if unsettled and doubt else _read(entry, value)
@@ -111,7 +123,11 @@ def _people(entries: list[Entry]) -> list[Entry]:
 
 
 def _ambiguity(text: str) -> str:
-    return words.AMBIGUOUS.format(text=text, whole=re.sub("[.,]", "", text))
+    return message(
+        "“{text}” could mean {whole} or a number with decimals. Leave out the separator.",
+        text=text,
+        whole=re.sub("[.,]", "", text),
+    )
 
 
 def _coverage(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
@@ -119,14 +135,20 @@ def _coverage(entries: list[Entry]) -> tuple[list[Entry], list[str]]:
     if not entries:
         return [], []
     table = _table(entries)
-    values = table.fractions("figure")
-    bare = ~table.cells["figure"].str.endswith("%") & (values > 0)
+    values = table.fractions("amount")
+    bare = ~table.cells["amount"].str.endswith("%") & (values > 0)
     if bare.sum() > 1 and values[bare].max() <= MAX_COVERAGE:
-        return list(map(_read, entries, values)), [words.AS_FRACTIONS]
+        return list(map(_read, entries, values)), [
+            message("These were read as fractions, so 0.5 is 50%.")
+        ]
     read = list(map(_read, entries, values.mask(bare, values / 100)))
     if bare.sum() == 1 and (value := values[bare].item()) <= 1:
         at = int(bare.argmax())
-        doubt = words.PERCENT_OR_FRACTION.format(value=value, hundredfold=100 * value)
+        doubt = message(
+            "Is this {value:g}% or {hundredfold:g}%? Type it with the % sign.",
+            value=value,
+            hundredfold=100 * value,
+        )
         read[at] = replace(entries[at], fault=doubt)
     return read, []
 
@@ -135,7 +157,13 @@ def _read(entry: Entry, value: float) -> Entry:
     if not entry.text:
         return entry
     if pd.isna(value):
-        return replace(entry, fault=words.NOT_A_NUMBER.format(text=shorten(entry.text, 24)))
+        return replace(
+            entry,
+            fault=message(
+                "“{text}” is not a number. Type one, or empty the cell.",
+                text=shorten(entry.text, 24),
+            ),
+        )
     if value < 0:
-        return replace(entry, fault=words.NEGATIVE)
+        return replace(entry, fault=message("This cannot be negative. Give 0 or more."))
     return replace(entry, value=abs(float(value)))  # "-0" is 0

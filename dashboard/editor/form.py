@@ -1,13 +1,12 @@
-"""The part of the tab in which figures are entered. The browser draws it: see assets/editor/."""
+"""The part of the tab in which ART is entered. The browser draws it: see assets/editor/."""
 
 from dashboard.editor.draft import original_art
 from dashboard.page import area
-from dashboard.page.parts import Children, remark
+from dashboard.page.parts import Children, pending, remark
 from dashboard.page.widgets import Widget
 from dashboard.views.view import View
-from dashboard.words import editor as words
-from dashboard.words import page as page_words
 from data.formats.files import MAX_UPLOAD_BYTES
+from data.messages import Message, message
 from engine.results.snapshot import Results
 
 
@@ -16,24 +15,101 @@ def panel(results: Results, view: View) -> Children:
     baseline = results.baseline
     heading, place = area.heading(baseline, view), baseline.areas.loc[view.area]
     if not place["is_leaf"]:
-        return [heading, remark(words.CHOOSE_DISTRICT)]
+        return [
+            heading,
+            remark(
+                message(
+                    "ART is edited one district at a time. Select one on the map, or search for it."
+                )
+            ),
+        ]
     if not place["ready"]:
-        return [heading, remark(page_words.PENDING_AREA, title=page_words.PENDING)]
+        return [heading, pending()]
     art = original_art(baseline, view.area)
     future = art.index[art.index > baseline.study.settings.last_year].tolist()
     reports = art["reported"].notna().any()
+    columns = {
+        "reported": (message("Reported"), message("on ART")),
+        "on_art": (message("Used"), message("ages 15–49")),
+        "coverage": (message("Coverage"), message("of all with HIV")),
+    }
+    presets = {
+        "reach": message("Raise coverage"),
+        "lose": message("Lose patients"),
+        "hold": message("Hold coverage"),
+        "national": message("National coverage"),
+    }
     form = Widget(
         "ArtEditor",
         area=view.area,
         future=future,
-        columns=[[c, *names] for c, names in words.COLUMNS.items() if reports or c != "reported"],
-        presets=[row for row in words.PRESETS.items() if future or row[0] == "national"],
-        modes=[[mode, *texts, words.RUN[mode]] for mode, texts in words.MODES.items()],
+        columns=[[c, *heading] for c, heading in columns.items() if reports or c != "reported"],
+        presets=[row for row in presets.items() if future or row[0] == "national"],
+        modes=_modes(),
         mostBytes=MAX_UPLOAD_BYTES,
-        words=words.FORM
-        | {
-            "columnsExplained": words.REPORTED_EXPLAINED if reports else words.UNREPORTED_EXPLAINED,
-            "tooLarge": words.too_large(MAX_UPLOAD_BYTES),
-        },
+        words=_words(reports),
     )
     return [heading, form]
+
+
+def too_large() -> Message:
+    return message(
+        "This is larger than {size:g} MB. One district's ART needs only a row for each year.",
+        size=MAX_UPLOAD_BYTES / 1e6,
+    )
+
+
+def _modes() -> list[tuple[str, Message, Message, Message]]:
+    """Each mode with its name, its meaning and its button."""
+    return [
+        (
+            "refit",
+            message("Refit:"),
+            message("the old figures were wrong. Estimate the past epidemic again with yours."),
+            message("Run the refit"),
+        ),
+        (
+            "what_if",
+            message("What-if:"),
+            message(
+                "had treatment been different. Replay the epidemic at the same transmission rate."
+            ),
+            message("Run the what-if"),
+        ),
+    ]
+
+
+def _words(reports: bool) -> dict[str, Message]:
+    """For the scripts, by their keys. They fill in the column and the year."""
+    return {
+        "figures": message("Change the treatment (ART) figures"),
+        "hint": message("Type year-end figures, or paste a column from a spreadsheet."),
+        "year": message("Year"),
+        "change": message("Yearly change"),
+        "plan": message("Future years are a plan."),
+        "planExplained": message("Without one, coverage holds."),
+        "cell": message("{column}, {year}", column="{column}", year="{year}"),
+        "restore": message("Restore {year}", year="{year}"),
+        "upload": message("Upload a file"),
+        "uploadExplained": message("(CSV or Excel: year, and on_art or coverage)."),
+        "preset": message("Or use a preset"),
+        "fillIn": message("Fill in"),
+        "byYear": message("By the end of"),
+        "fromYear": message("From"),
+        "share": message("Percent"),
+        "meaning": message("Say what your figures mean"),
+        "opposite": message(
+            "The two can move new infections in opposite directions: a refit must still match the "
+            "observed prevalence, and a what-if need not."
+        ),
+        "planOnly": message("Only future years are changed, so there is nothing to refit."),
+        "reset": message("Reset"),
+        "working": message("Working…"),
+        "columnsExplained": message(
+            "The model uses the reported figure scaled to ages 15–49 and to the totals above the "
+            "district. A change to a reported figure is scaled by the same ratio."
+        )
+        if reports
+        else message("This district reports no ART, so its figures were filled in."),
+        "tooLarge": too_large(),
+    }

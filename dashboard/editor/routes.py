@@ -13,14 +13,15 @@ from dashboard.editor.art_table import art_with_edits
 from dashboard.editor.draft import Draft, edited_years, is_plan
 from dashboard.editor.effect import affected_areas, effect_table
 from dashboard.editor.entries import MOST_ROWS, Entry
+from dashboard.editor.form import too_large
+from dashboard.editor.result import not_edited
 from dashboard.exports.files import MEDIA_TYPES, file_name
-from dashboard.server.routes import explain_refusals, refusal, requested_view, whole_view
 from dashboard.views.edit_codes import decode_edit, encode_edits
 from dashboard.views.refit_queue import Source, results_for
+from dashboard.views.requests import explain_refusals, refusal, requested_view, whole_view
 from dashboard.views.view import View
-from dashboard.words import editor as words
 from data.formats.files import MAX_UPLOAD_BYTES
-from data.messages import listing
+from data.messages import listing, message, plural
 from data.problems import InputError, Problem
 from data.study.writing import csv_text, without_formulas
 from engine.edits import ArtEdit, Mode
@@ -44,8 +45,8 @@ def editor_routes(source: Source) -> flask.Blueprint:
     explain_refusals(routes)
 
     @routes.errorhandler(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-    def too_large(_: Exception) -> flask.Response:
-        return refusal(words.too_large(MAX_UPLOAD_BYTES), HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    def refuse_upload(_: Exception) -> flask.Response:
+        return refusal(too_large(), HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
     @routes.post("/data/draft")
     def change_draft() -> dict[str, Any]:
@@ -95,7 +96,13 @@ def _read_request(baseline: Results, view: View) -> tuple[DraftRequest, Draft]:
         if request.code is not None:
             edit = decode_edit(request.code, range(baseline.years[0], baseline.years[-1] + 1))
     except ValueError as error:
-        raise InputError(Problem("", words.NOT_UNDERSTOOD, "")) from error
+        raise InputError(
+            Problem(
+                "",
+                message("The server did not understand this change. Please reload the page."),
+                "",
+            )
+        ) from error
     edit = replace(edit, area_id=view.area, mode=request.mode or edit.mode)
     return request, Draft(baseline, edit, request.faults)
 
@@ -107,7 +114,13 @@ def _in_force(view: View) -> ArtEdit | None:
 def _run(source: Source, view: View, draft: Draft) -> View:
     """The view with the draft in force. It is computed first, so that a refusal changes nothing."""
     if not draft.to_run and not _in_force(view):
-        raise InputError(Problem("", words.NOTHING_TO_RUN, ""))
+        raise InputError(
+            Problem(
+                "",
+                message("Change a figure first: type in the table, paste, upload or use a preset."),
+                "",
+            )
+        )
     edits = {edit.area_id: edit for edit in view.edits} | {view.area: draft.to_run}
     view = replace(view, edits=tuple(filter(None, edits.values())))
     encode_edits(view.edits)  # refuses what no link could hold
@@ -119,10 +132,16 @@ def _answer(view: View, draft: Draft) -> dict[str, Any]:
     count = len(edited_years(draft.edit))
     in_force = replace(draft, edit=_in_force(view) or ArtEdit(view.area))
     pending = _code(draft.to_run) != _code(in_force.to_run)
-    if count:
-        status = (words.NOT_RUN if pending else words.WAS_RUN).format(years=words.years(count))
+    if count and pending:
+        status = plural(
+            "{count} year changed, not yet run.", "{count} years changed, not yet run.", count
+        )
+    elif count:
+        status = plural("{count} year changed.", "{count} years changed.", count)
+    elif pending:
+        status = message("The original figures are back, not yet run.")
     else:
-        status = words.NOT_RESTORED if pending else words.NOTHING_CHANGED
+        status = message("No figure is changed yet.")
     left_out = listing([fault.year for fault in draft.faults])
     return {
         "code": _code(draft.edit),
@@ -132,7 +151,7 @@ def _answer(view: View, draft: Draft) -> dict[str, Any]:
         "planOnly": is_plan(draft.edit, draft.last_year),
         "pending": pending,
         "status": status,
-        "leftOut": left_out and words.LEFT_OUT.format(cells=left_out),
+        "leftOut": left_out and message("Left out until corrected: {cells}.", cells=left_out),
         "edits": encode_edits(view.edits),
     }
 
@@ -145,7 +164,7 @@ def _edited_area(source: Source) -> tuple[Results, View]:
     view = whole_view(source)
     results = results_for(source, view)
     if not results.areas.at[view.area, "edited"]:
-        raise InputError(Problem("", words.NOT_EDITED, ""))
+        raise InputError(Problem("", not_edited(), ""))
     return results, view
 
 

@@ -1,14 +1,14 @@
 """A draft as the rows of the grid, with their flags and messages."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from dashboard.editor.draft import Draft, edited_years, figure_text
-from dashboard.editor.entries import Entry
+from dashboard.editor.draft import Draft, cell_text, edited_years
+from dashboard.editor.entries import Column, Entry
 from dashboard.presentation.formats import MINUS
-from dashboard.words import editor as words
+from data.messages import current, joined, message
 from engine.scenarios.presets import planned_years
 
 LARGE_JUMP = 0.25
@@ -16,7 +16,7 @@ LARGE_JUMP = 0.25
 Row = dict[str, Any]
 
 
-def figures(draft: Draft) -> pd.DataFrame:
+def amounts(draft: Draft) -> pd.DataFrame:
     """Each year in each column, converted by the PLHIV and the ratios of before the edit."""
     art, edit, last_year = draft.art, draft.edit, draft.last_year
     plhiv, coverage = art["plhiv"].clip(lower=1e-9), art["coverage"].copy()
@@ -36,20 +36,25 @@ def figures(draft: Draft) -> pd.DataFrame:
 
 def rows(draft: Draft) -> list[Row]:
     """A row for each year of the study, then one for each entry that has no such year."""
-    now, art = figures(draft), draft.art
+    now, art = amounts(draft), draft.art
     before = art.rename(columns={"used": "on_art"})
     change, change_before = _yearly_change(now["on_art"]), _yearly_change(before["on_art"])
     faults, edited = {fault.year: fault for fault in draft.faults}, edited_years(draft.edit)
     found = []
     for year in art.index:
-        cells = {c: _cell(c, now.at[year, c], before.at[year, c]) for c in words.COLUMNS}
+        cells = {c: _cell(c, now.at[year, c], before.at[year, c]) for c in get_args(Column)}
         is_jump = round(abs(change[year]), 6) > LARGE_JUMP
         # Programmes grew this fast in their first years: only an edit's own jumps need words.
         was_jump = change_before[year] * np.sign(change[year]) > LARGE_JUMP
         is_explained = was_jump and abs(change[year]) <= abs(change_before[year]) + LARGE_JUMP
-        flags = []
+        flags: list[str] = []
         if round(now.at[year, "coverage"], 6) > 1:
-            flags.append(words.ABOVE_PLHIV.format(plhiv=art.at[year, "plhiv"]))
+            flags.append(
+                message(
+                    "Above 100%: about {plhiv:,.0f} people here live with HIV.",
+                    plhiv=art.at[year, "plhiv"],
+                )
+            )
         if is_jump and not is_explained:
             flags.append(_jump(change[year], year))
         row = {
@@ -66,13 +71,13 @@ def rows(draft: Draft) -> list[Row]:
 
 
 def _cell(column: str, now: float, before: float) -> dict[str, Any]:
-    text, original = figure_text(column, now), figure_text(column, before)
-    was = words.WAS.format(figure=original) if text != original else None
+    text, original = cell_text(column, now), cell_text(column, before)
+    was = message("Was {amount}", amount=original) if text != original else None
     return {"text": text, "was": was, "fixed": not original}
 
 
 def _stray_row(fault: Entry) -> Row:
-    cells = {column: {"text": "", "fixed": True} for column in words.COLUMNS}
+    cells = {column: {"text": "", "fixed": True} for column in get_args(Column)}
     return _with_fault({"year": fault.year, "cells": cells}, fault)
 
 
@@ -91,9 +96,15 @@ def _change_text(change: float) -> str:
     if not np.isfinite(change):
         return ""
     percent = round(100 * change)
-    return f"{percent:+,}%".replace("-", MINUS) if percent else "0%"
+    digits = current().number(percent, "+," if percent else "d")
+    return current().percent(digits.replace("-", MINUS))
 
 
 def _jump(change: float, year: int) -> str:
-    pattern = words.FROM_NOBODY if np.isinf(change) else words.JUMPS[bool(change > 0)]
-    return f"{pattern.format(size=abs(change), previous=year - 1)} {words.CHECK_JUMP}"
+    if np.isinf(change):
+        jump = message("Up from nobody in {previous}.", previous=year - 1)
+    elif change > 0:
+        jump = message("Up {size:.0%} on {previous}.", size=change, previous=year - 1)
+    else:
+        jump = message("Down {size:.0%} on {previous}.", size=-change, previous=year - 1)
+    return joined([jump, message("Check that such a jump is meant.")])

@@ -9,7 +9,6 @@ from dashboard.editor.routes import editor_routes
 from dashboard.page.parts import Children, remark
 from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.url import read_view
-from dashboard.words import editor as words
 from data.problems import InputError
 
 
@@ -29,5 +28,5 @@ def add_editor(app: Dash, source: Source) -> None:
         except (InputError, BusyError) as error:
             return remark(str(error), role="alert")
         if not results.areas.at[view.area, "edited"]:
-            return remark(words.NOT_EDITED)
+            return remark(result.not_edited())
         return result.outcome(results, view)

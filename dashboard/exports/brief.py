@@ -3,16 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from dashboard.exports.choropleth import draw_map, map_keys
 from dashboard.exports.files import checked_ending, write_file
 from dashboard.exports.frame import A4, framed_page, make_caption
 from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
 from dashboard.exports.page import (
     LEADING,
-    MUTED,
-    WASH,
     Box,
     Page,
     drawing,
@@ -20,16 +16,18 @@ from dashboard.exports.page import (
     wrap,
 )
 from dashboard.exports.plots import draw_time_chart
+from dashboard.presentation import names, phrases
 from dashboard.presentation.chart_data import concentration, trend_chart
-from dashboard.presentation.chart_data.targets import GOALS
+from dashboard.presentation.chart_data.goals import GOALS
+from dashboard.presentation.estimates import estimates_of, means_of, statistics
 from dashboard.presentation.formats import format_estimate, format_parts, format_value
 from dashboard.presentation.layer import MapLayer, map_layer
 from dashboard.presentation.marks import edit_cautions
+from dashboard.presentation.theme import MUTED, WASH
 from dashboard.views.view import View
-from dashboard.words import figures as words
-from dashboard.words import files as file_words
+from data.messages import Message, joined, message
 from data.problems import InputError, Problem
-from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.indicators.definitions import INDICATORS, Indicator
 from engine.results.snapshot import Results
 
 _SIZE, _HEAD_SIZE = 8.5, 11  # points
@@ -58,16 +56,24 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     results.table([area_id], years=[year])  # refuses an unknown area or year
     area = results.areas.loc[area_id]
     if not area["ready"]:
-        cause = f"{area['area_name']} has no estimates yet."
-        raise InputError(Problem("", cause, "Wait for the fit to finish."))
+        cause = message("{name} has no estimates yet.", name=area["area_name"])
+        raise InputError(Problem("", cause, message("Wait for the fit to finish.")))
     within = _surroundings(results, area_id) if area["is_leaf"] else area_id
     view = View("incidence", level=2, year=year, within=within, area=area_id)
     layer = map_layer(results, view)
 
-    title = file_words.BRIEF_TITLE.format(name=area["area_name"], year=year)
-    notes = [words.BANDS, words.RANKING, file_words.PATH_NOTE, words.BORDERS]
+    title = message("HIV in {name}, {year}", name=area["area_name"], year=year)
+    notes = [
+        phrases.bands(),
+        phrases.ranking(),
+        message(
+            "Target paths lead to 75% fewer infections and deaths than in 2010 by 2020, and 90% "
+            "by 2030."
+        ),
+        phrases.borders(),
+    ]
     if year <= last_year < results.years[-1]:  # only the trends and the goal look ahead
-        notes.insert(0, words.PROJECTED.format(last_year=last_year))
+        notes.insert(0, phrases.projected(results.study.settings))
     subtitle = _subtitle(results, area_id)
     caption = make_caption(results, [within], year, title, subtitle, notes)
     basis = wrap(_basis(results, area_id), A4.width - 2 * A4.margin, _SIZE)
@@ -83,7 +89,9 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     _draw_place(page, place, results, view, layer)
     _draw_trends(page, trends, results, view)
     _draw_progress(page, progress, results, view)
-    top = _heading(page, replace(box, top=progress.bottom + _GAP), file_words.BASIS).top
+    top = _heading(
+        page, replace(box, top=progress.bottom + _GAP), message("What this rests on")
+    ).top
     page.lines(box.left, top, basis, _SIZE)
     return page
 
@@ -97,32 +105,67 @@ def _surroundings(results: Results, district: str) -> str:
 
 def _subtitle(results: Results, area_id: str) -> str:
     above = results.areas.loc[results.ancestors(area_id)].query("area_level >= 0")["area_name"]
+    scope = message("People aged 15-49; 95% uncertainty intervals in brackets")
     if above.empty:
-        return file_words.BRIEF_SUBTITLE
-    level = words.level_name(results.areas.at[area_id, "area_level"])
-    place = file_words.BRIEF_PLACE.format(level=level, place=", ".join(above))
-    return f"{place}. {file_words.BRIEF_SUBTITLE}"
+        return scope
+    kind = names.level_name(results.areas.at[area_id, "area_level"])
+    return joined([message("{kind} in {places}", kind=kind, places=", ".join(above)), scope], ". ")
 
 
 def _basis(results: Results, area_id: str) -> str:
     area, in_caption = results.areas.loc[area_id], edit_cautions(results, [area_id])
     warnings = [warning for warning in results.warnings(area_id) if warning not in in_caption]
-    sentences = [
-        file_words.PREVALENCE_SOURCES.get(area["prevalence_source"], ""),
-        file_words.ART_SOURCES.get(area["art_source"], ""),
+    sentences: list[str] = [
+        {
+            "district": message("Prevalence is given by district."),
+            "province": message("Prevalence is given by province only."),
+            "national": message("Prevalence is given for the whole country only."),
+            "mixed": message("Prevalence is given at different levels in different districts."),
+        }.get(area["prevalence_source"], ""),
+        {
+            "district": message("Treatment figures are given by district."),
+            "province": message("Treatment figures rest on the province's coverage."),
+            "neighbours": message("Treatment figures rest on coverage in neighbouring districts."),
+            "national": message("Treatment figures rest on national coverage."),
+            "mixed": message("The source of treatment figures differs between districts."),
+        }.get(area["art_source"], ""),
     ]
     if results.study.settings.simulated:
-        sentences.insert(0, file_words.SIMULATED_BASIS)
+        sentences.insert(0, message("All HIV inputs of this study are simulated."))
     sentences += warnings[:_MOST_WARNINGS]
     if len(warnings) > _MOST_WARNINGS:
-        sentences.append(file_words.MORE_WARNINGS.format(count=len(warnings) - _MOST_WARNINGS))
+        sentences.append(
+            message(
+                "Further warnings, in the dashboard: {number}.",
+                number=len(warnings) - _MOST_WARNINGS,
+            )
+        )
     return " ".join(sentences)
 
 
-def _estimate(
-    results: Results, view: View, indicator_id: str, target: float = REDUCTION_TARGET
-) -> np.ndarray:
-    return results.values(indicator_id, [view.area], target)[0, view.year - results.years[0]]
+def _estimate(results: Results, view: View, indicator_id: str) -> list[float]:
+    """The mean and its bounds."""
+    estimates = estimates_of(results, view, [view.area], indicator_id)
+    return list(map(float, statistics(estimates.sel(area=view.area, year=view.year))))
+
+
+def _chance(results: Results, view: View, shown: Indicator) -> str:
+    """The probability of that indicator's goal."""
+    chance = means_of(results, view, [view.area], shown.probability).sel(year=view.year)
+    return format_value(INDICATORS[shown.probability], chance.item())
+
+
+def _headlines() -> dict[str, Message]:
+    return {
+        "new_infections": message("New infections"),
+        "deaths": message("HIV deaths"),
+        "plhiv": message("People living with HIV"),
+        "art_coverage": message("On treatment (ART)"),
+        "incidence": message("Incidence per 100,000"),
+        "mortality": message("Mortality per 100,000"),
+        "prevalence": message("Prevalence"),
+        "ipr": message("Incidence-prevalence ratio"),
+    }
 
 
 def _heading(page: Page, box: Box, text: str) -> Box:
@@ -135,7 +178,7 @@ def _draw_headlines(page: Page, box: Box, results: Results, view: View) -> None:
     """Counts in the first row, and below each the rate that goes with it."""
     page.rectangle(box, WASH, zorder=0)
     columns = box.inset(left=10, right=4).columns(4, gap=6)
-    for place, (indicator_id, label) in enumerate(file_words.HEADLINES.items()):
+    for place, (indicator_id, label) in enumerate(_headlines().items()):
         left, is_first_row = columns[place % 4].left, place < 4
         top = box.top + (6 if is_first_row else 53)
         values = _estimate(results, view, indicator_id)
@@ -148,11 +191,13 @@ def _draw_headlines(page: Page, box: Box, results: Results, view: View) -> None:
 
 def _draw_place(page: Page, box: Box, results: Results, view: View, layer: MapLayer) -> None:
     name = results.areas.at[view.within, "area_name"]
-    title = file_words.BRIEF_MAP.format(level=words.level_name(layer.level), name=name)
+    title = message(
+        "HIV incidence by {level} in {name}", level=names.level_name(layer.level), name=name
+    )
     box = _heading(page, box, title)
     text, picture = box.columns(2, gap=20)
     draw_map(page, picture, results, layer, view.within, view.year, 6, chosen=view.area)
-    top = page.paragraph(text, words.capitalised(layer.unit), _SIZE, MUTED)
+    top = page.paragraph(text, names.capitalised(layer.unit), _SIZE, MUTED)
     top = draw_scale(page, replace(text, top=top + 4), layer.scale, 8)
     top = draw_keys(page, replace(text, top=top), map_keys([layer], view.year), 8)
     if len(layer.ids) > 1 and view.within == view.area:
@@ -166,34 +211,42 @@ def _draw_trends(page: Page, box: Box, results: Results, view: View) -> None:
     for indicator_id, panel in zip(("incidence", "mortality"), box.columns(2, gap=20), strict=True):
         chart = trend_chart(results, replace(view, indicator=indicator_id))
         plot = _heading(page, panel, chart.title)
-        top = page.paragraph(plot, words.capitalised(chart.unit), _SIZE, MUTED)
+        top = page.paragraph(plot, names.capitalised(chart.unit), _SIZE, MUTED)
         draw_time_chart(page, plot.inset(top=top - plot.top), chart, 7.5)
 
 
 def _draw_progress(page: Page, box: Box, results: Results, view: View) -> None:
     settings = results.study.settings
-    last = replace(view, year=min(int(results.years[-1]), _GOAL_YEAR))
-    _heading(page, box, file_words.PROGRESS.format(baseline=settings.baseline_year))
+    last = replace(view, year=min(int(results.years[-1]), _GOAL_YEAR), target=GOALS[_GOAL_YEAR])
+    _heading(page, box, message("Progress since {baseline}", baseline=settings.baseline_year))
     columns = box.inset(left=0.24 * box.width).columns(3, gap=0)
-    goal_head = file_words.GOAL_HEADS[last.year > settings.last_year]
-    heads = (*file_words.PROGRESS_HEADS, goal_head)
-    for column, head, year in zip(columns, heads, (view.year, view.year, last.year), strict=True):
-        page.text(column.right, box.top + 8, head.format(year=year), _SIZE, MUTED, align="right")
+    heads = (
+        message("Fall by {year} (negative: a rise)", year=view.year),
+        message("Probability of a 75% fall by {year}", year=view.year),
+        message("Of 90% by {year} (projected)", year=last.year)
+        if last.year > settings.last_year
+        else message("Of a 90% fall by {year}", year=last.year),
+    )
+    for column, head in zip(columns, heads, strict=True):
+        page.text(column.right, box.top + 8, head, _SIZE, MUTED, align="right")
     y = box.top + 17
     page.rule(box, y, MUTED)
-    for count, stem in (("new_infections", "infections"), ("deaths", "deaths")):
-        fall, chance = INDICATORS[f"{stem}_reduction"], INDICATORS[f"p_{stem}_target"]
+    for fall in (INDICATORS["infections_reduction"], INDICATORS["deaths_reduction"]):
         cells = (
             format_estimate(fall, *_estimate(results, view, fall.id)),
-            format_value(chance, _estimate(results, view, chance.id)[0]),
-            format_value(chance, _estimate(results, last, chance.id, GOALS[_GOAL_YEAR])[0]),
+            _chance(results, view, fall),
+            _chance(results, last, fall),
         )
-        page.text(box.left, y + 8.5, file_words.HEADLINES[count], 9.5)
+        page.text(box.left, y + 8.5, _headlines()[fall.behind], 9.5)
         for column, cell in zip(columns, cells, strict=True):
             page.text(column.right, y + 8.5, cell, 9.5, bold=True, align="right")
         y += 17
         page.rule(box, y)
-    control = INDICATORS["p_ipr_target"]
-    chance_text = format_value(control, _estimate(results, view, control.id)[0])
-    sentence = file_words.IPR_CHANCE.format(year=view.year, chance=chance_text)
+    chance_text = _chance(results, view, INDICATORS["ipr"])
+    sentence = message(
+        "The probability that the incidence-prevalence ratio is below 0.03 in {year}, the UNAIDS "
+        "benchmark for epidemic control: {chance}.",
+        year=view.year,
+        chance=chance_text,
+    )
     page.text(box.left, y + 10, sentence, _SIZE)

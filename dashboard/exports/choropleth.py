@@ -13,12 +13,12 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from dashboard.exports.frame import MARK_COLOURS
 from dashboard.exports.legends import Key
-from dashboard.exports.page import INK, Box, Page, Style, text_width, wrap
+from dashboard.exports.page import Box, Page, Style, text_width, wrap
+from dashboard.presentation import phrases
 from dashboard.presentation.layer import MapLayer, areas_at
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
-from dashboard.words import figures as words
+from dashboard.presentation.theme import INK, MARK_COLOURS
 from engine.results.snapshot import Results
 
 MOST_NAMES = 60  # a map of more areas names none
@@ -37,11 +37,11 @@ def map_keys(layers: Sequence[MapLayer], year: int) -> list[Key]:
     """A key for each special marking that these maps use."""
     keys = []
     if any(NO_ESTIMATE_COLOUR in layer.colours(year) for layer in layers):
-        keys.append(Key(words.NO_ESTIMATE, {"facecolor": NO_ESTIMATE_COLOUR}))
+        keys.append(Key(phrases.no_estimate(), {"facecolor": NO_ESTIMATE_COLOUR}))
     if any(layer.hatched.any() for layer in layers):
-        keys.append(Key(words.HATCHED, _HATCH | {"linewidth": 0.4}))
+        keys.append(Key(phrases.hatched(), _HATCH | {"linewidth": 0.4}))
     if any(layer.edited.any() for layer in layers):
-        keys.append(Key(words.EDITED_AREA, _EDITED))
+        keys.append(Key(phrases.edited_area(), _EDITED))
     return keys
 
 

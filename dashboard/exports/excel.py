@@ -19,8 +19,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from dashboard.exports.selection import Selection
-from dashboard.words import files as words
 
+# Programs open sheets by name, so these are the same in every language.
+DATA_SHEET, ABOUT_SHEET = "Estimates", "About"
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _BATCH_ROWS = 20_000
 _WIDTHS = {"area_name": 26, "indicator": 23, "unit": 36, "edit": 60, "year": 8}
@@ -69,7 +70,7 @@ def _empty_workbook(selection: Selection, columns: list[str], sizes: list[int]) 
     with Workbook(content, {"in_memory": True}) as workbook:
         header = workbook.add_format({"bold": True, "bg_color": "#e8edf2", "bottom": 1})
         for number, size in enumerate(sizes, start=1):
-            name = words.DATA_SHEET if number == 1 else f"{words.DATA_SHEET} {number}"
+            name = DATA_SHEET if number == 1 else f"{DATA_SHEET} {number}"
             sheet = workbook.add_worksheet(name)
             sheet.write_row(0, 0, columns, header)
             sheet.freeze_panes(1, 0)
@@ -77,7 +78,7 @@ def _empty_workbook(selection: Selection, columns: list[str], sizes: list[int]) 
             for place, column in enumerate(columns):
                 sheet.set_column(place, place, _WIDTHS.get(column, max(len(column) + 4, 13)))
 
-        about = workbook.add_worksheet(words.ABOUT_SHEET)
+        about = workbook.add_worksheet(ABOUT_SHEET)
         about.hide_gridlines(2)
         about.set_column(0, 0, 24, workbook.add_format({"bold": True, "valign": "top"}))
         about.set_column(1, 1, 110, workbook.add_format({"text_wrap": True, "valign": "top"}))

@@ -8,16 +8,16 @@ from dashboard.exports.choropleth import draw_map, map_keys
 from dashboard.exports.files import FIGURE_ENDINGS, checked_ending, write_file
 from dashboard.exports.frame import SLIDE, Caption, framed_page, make_caption
 from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
-from dashboard.exports.page import MUTED, Box, Page, drawing, wrap
+from dashboard.exports.page import Box, Page, drawing, wrap
 from dashboard.exports.plots import draw_concentration, draw_time_chart
 from dashboard.exports.range_plot import draw_ranges, least_height
-from dashboard.presentation import chart_data
-from dashboard.presentation.chart_data.targets import why_empty
+from dashboard.presentation import chart_data, names, phrases
+from dashboard.presentation.chart_data.goals import why_empty
 from dashboard.presentation.layer import MapLayer, map_layer
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
+from dashboard.presentation.theme import MUTED
 from dashboard.views.view import View
-from dashboard.words import figures as words
-from dashboard.words import files as file_words
+from data.messages import message
 from data.problems import InputError, Problem
 from engine.results.snapshot import Results
 
@@ -41,8 +41,9 @@ def write_figure(results: Results, view: View, chart: str, path: Path) -> None:
 def draw_figure(results: Results, view: View, chart: str) -> Page:
     """The unsaved page. Call it inside `drawing()`."""
     if chart not in CHARTS:
-        cause = f"There is no chart '{chart}'."
-        raise InputError(Problem("", cause, f"Choose one of: {', '.join(CHARTS)}."))
+        cause = message("There is no chart '{chart}'.", chart=chart)
+        remedy = message("Choose one of: {ids}.", ids=", ".join(CHARTS))
+        raise InputError(Problem("", cause, remedy))
     areas = [view.within, view.area, *view.compare]
     results.table(areas, [view.indicator], [view.year], view.target)  # refuses what is unknown
     return _DRAWERS[chart](results, view)
@@ -50,8 +51,8 @@ def draw_figure(results: Results, view: View, chart: str) -> Page:
 
 def _map(results: Results, view: View) -> Page:
     layer = map_layer(results, view)
-    by_level = file_words.BY_LEVEL.format(level=words.level_name(layer.level))
-    subtitle = f"{by_level}.\n{words.capitalised(layer.unit)}"
+    by_level = message("By {level}", level=names.level_name(layer.level))
+    subtitle = f"{by_level}.\n{names.capitalised(layer.unit)}"
     caption = _map_caption(results, view, layer, subtitle)
     sentence = wrap(_map_sentence(results, view, layer), _MAP_COLUMN, _SIZE)
     page, box = framed_page(caption, 110 + 16 * len(sentence), width=_MAP_COLUMN)
@@ -80,7 +81,7 @@ def _levels(results: Results, view: View) -> Page:
     else:
         draw_keys(page, legend.inset(top=30), keys, 10)
     for layer, panel in zip(layers, box.columns(len(layers), gap=18), strict=True):
-        name = file_words.BY_LEVEL.format(level=words.level_name(layer.level))
+        name = message("By {level}", level=names.level_name(layer.level))
         page.text(panel.left, panel.top + 7, name, 13, bold=True)
         page.rule(panel, panel.top + 18)
         draw_map(page, panel.inset(top=23, bottom=50), results, layer, view.within, view.year)
@@ -90,34 +91,39 @@ def _levels(results: Results, view: View) -> Page:
 
 
 def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -> Caption:
-    subject = file_words.STATISTIC_TITLES[layer.statistic].format(layer.title)
+    subject = {
+        "mean": layer.title,
+        "lower": message("{title} (lower bound)", title=layer.title),
+        "upper": message("{title} (upper bound)", title=layer.title),
+        "width": message("{title} (uncertainty)", title=layer.title),
+    }[layer.statistic]
     title = _title(results, subject, view.within, view.year)
-    explanation = words.explanation(layer.indicator, results.study.settings, view.target)
-    notes = [explanation, *layer.notes, words.RANKING, words.BORDERS]
+    explanation = names.explanation(layer.indicator, results.study.settings, view.target)
+    notes = [explanation, *layer.notes, phrases.ranking(), phrases.borders()]
     return make_caption(results, layer.ids, view.year, title, subtitle, notes)
 
 
 def _map_sentence(results: Results, view: View, layer: MapLayer) -> str:
     if set(layer.colours(view.year)) == {NO_ESTIMATE_COLOUR}:
         return why_empty(results, view)
-    return chart_data.targets_sentence(results, view)
+    return chart_data.tally_sentence(results, view)
 
 
 def _over_years(results: Results, view: View, chart: chart_data.TimeChart) -> Page:
     comparing = any(series.role == "compared" for series in chart.series)
     title = chart.title if comparing else _title(results, chart.title, view.area)
     has_band = any(series.has_interval for series in chart.series)
-    notes = [words.BANDS] * has_band + list(chart.notes)
+    notes = [phrases.bands()] * has_band + list(chart.notes)
     unsettled = results.areas.loc[list(chart.area_ids)].query("ready and not converged")
     if len(unsettled):
-        notes.append(words.UNCONVERGED.format(areas=", ".join(unsettled["area_name"])))
+        notes.append(phrases.unconverged(", ".join(unsettled["area_name"])))
     last_shown = max((series.years.max() for series in chart.series), default=chart.last_year)
     caption = make_caption(results, chart.area_ids, last_shown, title, chart.unit, notes)
     page, box = framed_page(caption, _LEAST_PLOT)
     if chart.series:
         draw_time_chart(page, box, chart, _SIZE)
     else:
-        _say(page, box, words.NO_ESTIMATE)
+        _say(page, box, phrases.no_estimate())
     return page
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from data.formats.files import atomic_write
+from data.messages import message
 from data.problems import InputError, Problem
 
 MEDIA_TYPES = {
@@ -40,9 +41,14 @@ def checked_ending(ending: str, allowed: Collection[str]) -> str:
     """The ending in lower case and without its dot, if it is one of those allowed."""
     plain = ending.lower().lstrip(".")
     if plain not in allowed:
-        cause = f"This cannot be saved as '.{plain}'." if plain else "The file name has no ending."
+        cause = (
+            message("This cannot be saved as '.{ending}'.", ending=plain)
+            if plain
+            else message("The file name has no ending.")
+        )
         choices = ", ".join(f".{choice}" for choice in allowed)
-        raise InputError(Problem("", cause, f"End the file's name with one of: {choices}."))
+        remedy = message("End the file's name with one of: {endings}.", endings=choices)
+        raise InputError(Problem("", cause, remedy))
     return plain
 
 

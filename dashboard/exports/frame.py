@@ -3,17 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from dashboard.exports.page import LEADING, MUTED, Box, Page, text_width, wrap
+from dashboard.exports.page import LEADING, Box, Page, text_width, wrap
+from dashboard.presentation import names, phrases
 from dashboard.presentation.marks import Mark, edit_cautions, edit_descriptions, marks_for
-from dashboard.words import figures as words
+from dashboard.presentation.theme import MARK_COLOURS, MUTED
 from engine.results.snapshot import Results
-
-# Text and background.
-MARK_COLOURS = {
-    "simulated": ("#7a3e00", "#ffedcc"),
-    "projected": ("#27415e", "#e4ecf5"),
-    "edited": ("#5b2183", "#f1e5fa"),
-}
 
 
 @dataclass(frozen=True)
@@ -50,10 +44,10 @@ def make_caption(
 ) -> Caption:
     """Adds what no figure may lack: its marks, the edits in full, and the source."""
     edits = " ".join(edit_descriptions(results, area_ids) + edit_cautions(results, area_ids))
-    source = words.source(results.study.settings)
+    source = phrases.source(results.study.settings)
     paragraphs = [edits, " ".join(notes), source]
     marks = marks_for(results, area_ids, last_year_shown)
-    return Caption(title, words.capitalised(subtitle), marks, paragraphs)
+    return Caption(title, names.capitalised(subtitle), marks, paragraphs)
 
 
 def framed_page(

@@ -14,6 +14,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from dashboard.exports.selection import Selection
+from data.messages import message
 
 _BOUNDS = {"mean": "", "lower": "_lower", "upper": "_upper"}
 # Columns that differ between the rows of one area.
@@ -26,7 +27,8 @@ def write_geopackage(selection: Selection, path: Path) -> None:
         _write_layers(selection, path)
     except (DataSourceError, DataLayerError, sqlite3.OperationalError) as error:
         # GDAL and SQLite have errors of their own for a full disk or a read-only folder.
-        raise OSError(f"the GeoPackage library reports: {str(error)[-120:]}") from error
+        reason = message("the GeoPackage library reports: {error}", error=str(error)[-120:])
+        raise OSError(reason) from error
 
 
 def _write_layers(selection: Selection, path: Path) -> None:

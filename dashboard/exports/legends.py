@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
+from dashboard.exports.page import Box, Page, Style, shorten, text_width
+from dashboard.presentation import names
+from dashboard.presentation.estimates import statistics
 from dashboard.presentation.formats import format_parts
 from dashboard.presentation.layer import MapLayer
 from dashboard.presentation.scales import Scale
-from dashboard.words import figures as words
-from dashboard.words import files as file_words
+from dashboard.presentation.theme import INK, MUTED, WASH
+from data.messages import current, in_words, message
 from engine.results.snapshot import Results
 
 
@@ -52,11 +54,11 @@ def draw_scale(page: Page, box: Box, scale: Scale, size: float) -> float:
     tick_size = size * min(1, 0.88 * step / widest)
     bottom = box.top + bar + 1.7 * size
     for place, (edge, tick) in enumerate(zip(scale.breaks, scale.ticks, strict=True), start=1):
-        x, y, is_target = box.left + place * step, box.top + bar, edge == scale.target
-        page.line([x, x], [box.top, y + size / 4], color=INK, linewidth=1.4 if is_target else 0.4)
-        page.text(x, y + size, tick, tick_size, bold=is_target, align="center")
-        if is_target:
-            page.text(x, y + 2.05 * size, words.TARGET, 0.9 * size, bold=True, align="center")
+        x, y, is_goal = box.left + place * step, box.top + bar, edge == scale.goal
+        page.line([x, x], [box.top, y + size / 4], color=INK, linewidth=1.4 if is_goal else 0.4)
+        page.text(x, y + size, tick, tick_size, bold=is_goal, align="center")
+        if is_goal:
+            page.text(x, y + 2.05 * size, message("Target"), 0.9 * size, bold=True, align="center")
             bottom += size
     return bottom
 
@@ -71,8 +73,8 @@ def draw_highest(
     chosen: str = "",
 ) -> None:
     """As many of the highest areas as fit, with their intervals; `chosen` is always one."""
-    estimates = layer.estimates[:, year - layer.years[0]]
-    values = layer.values[:, year - layer.years[0]]
+    estimates = layer.estimates.sel(year=year)
+    values = layer.values.sel(year=year).to_numpy()
     row = 1.6 * size
     ranked = np.argsort(-values, kind="stable")[: np.isfinite(values).sum()].tolist()
     shown = ranked[: max(int(box.height / row) - 1, 0)]
@@ -81,16 +83,21 @@ def draw_highest(
     if chosen in layer.ids and (place := layer.ids.index(chosen)) in ranked[len(shown) :]:
         shown[-1] = place
 
-    parts = [format_parts(layer.indicator, *estimates[place]) for place in shown]
-    interval_head = file_words.INTERVAL_HEAD if any(interval for _, interval in parts) else ""
+    parts = [
+        format_parts(layer.indicator, *each)
+        for each in zip(*statistics(estimates.isel(area=shown)), strict=True)
+    ]
+    interval_head = message("95% interval") if any(interval for _, interval in parts) else ""
     intervals = max(text_width(text, size) for text in [interval_head, *(i for _, i in parts)])
     mean_right = box.right - intervals - (size if intervals else 0)
-    name_left = box.left + text_width(f"{ranked.index(shown[-1]) + 1:,}", size) + 2 * size
+    name_left = (
+        box.left + text_width(current().number(ranked.index(shown[-1]) + 1, ","), size) + 2 * size
+    )
     room = mean_right - max(text_width(mean, size, True) for mean, _ in parts) - name_left - size
 
     areas, colours, y = results.areas, layer.colours(year), box.top + row / 2
     page.text(box.left, y, _list_head(layer) if len(ranked) > 1 else "", size, bold=True)
-    page.text(mean_right, y, file_words.ESTIMATE_HEAD, size, MUTED, align="right")
+    page.text(mean_right, y, message("Estimate"), size, MUTED, align="right")
     page.text(box.right, y, interval_head, size, MUTED, align="right")
     page.rule(box, y + row / 2, MUTED)
     several_countries = layer.level > 0 and areas.loc[layer.ids, "country_id"].nunique() > 1
@@ -102,7 +109,7 @@ def draw_highest(
             name = f"{name}, {areas.at[area['country_id'], 'area_name']}"
         if is_chosen:
             page.rectangle(Box(box.left, y - row / 2, box.width, row), WASH, zorder=0)
-        page.text(box.left, y, f"{ranked.index(place) + 1:,}", size, MUTED)
+        page.text(box.left, y, current().number(ranked.index(place) + 1, ","), size, MUTED)
         swatch = Box(name_left - 1.3 * size, y - 0.4 * size, 0.8 * size, 0.8 * size)
         page.rectangle(swatch, colours[place], edgecolor=MUTED, linewidth=0.3)
         page.text(name_left, y, shorten(name, room, size, is_chosen), size, bold=is_chosen)
@@ -112,9 +119,9 @@ def draw_highest(
 
 
 def _list_head(layer: MapLayer) -> str:
-    kind: str = layer.statistic
-    if layer.indicator.format == "probability":
-        kind = "probability"
-    elif kind == "mean" and layer.indicator.id.endswith("_reduction"):
-        kind = "fall"
-    return file_words.HIGHEST[kind].format(areas=words.level_name(layer.level, plural=True))
+    return {
+        "mean": in_words(layer.indicator.highest or names.highest(layer.level)),
+        "lower": message("Highest lower bounds"),
+        "upper": message("Highest upper bounds"),
+        "width": message("Widest intervals"),
+    }[layer.statistic]

@@ -20,12 +20,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from dashboard.words import figures as words
+from dashboard.presentation import names
+from dashboard.presentation.theme import FAINT, INK
 
-INK = "#1c2430"
-MUTED = "#59626e"
-FAINT = "#dfe3e8"
-WASH = "#f3f5f7"
 Style = dict[str, Any]  # matplotlib's keyword arguments
 LEADING = 1.28  # the height of a line, in font sizes
 PNG_DPI = 200
@@ -37,7 +34,7 @@ _STYLE = {
     "text.hinting": "no_hinting",  # so that text is as wide in a PNG as it was measured
     "text.color": INK,
     "pdf.fonttype": 42,
-    "svg.hashsalt": words.PRODUCT,
+    "svg.hashsalt": names.PRODUCT,
 }
 # Matplotlib's settings and font cache belong to the whole process.
 _ONE_AT_A_TIME = threading.Lock()
@@ -180,6 +177,6 @@ class Page:
         content = BytesIO()
         # Without a date, the same view gives the same file.
         undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(ending, {})
-        metadata = {"Title": self.title, "Creator": words.PRODUCT, **undated}
+        metadata = {"Title": self.title, "Creator": names.PRODUCT, **undated}
         self.figure.savefig(content, format=ending, dpi=PNG_DPI, metadata=metadata)
         return content.getvalue()

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dashboard.exports.legends import Key, draw_keys
-from dashboard.exports.page import INK, MUTED, WASH, Box, Page, Style, shorten, text_width
-from dashboard.exports.plots import plain_axes
+from dashboard.exports.page import Box, Page, Style, shorten, text_width
+from dashboard.exports.plots import line_style, plain_axes, set_x_axis
+from dashboard.presentation import names
+from dashboard.presentation.axes import range_axis
 from dashboard.presentation.chart_data import Estimate, RangeChart
-from dashboard.presentation.formats import format_parts, format_tick
-from dashboard.words import figures as words
+from dashboard.presentation.formats import format_parts
+from dashboard.presentation.theme import GOAL_COLOUR, INK, MUTED, SPREAD_COLOUR, WASH
+from data.messages import message
 
 # Heights in points: of a row, and of the legend with the ticks above and below the rows.
 _LEAST_ROW, _MOST_ROW = 14, 110
 _SURROUND = 68
 _TWO_LINES = 25
-_OTHER_COLOUR = "#9aa4b0"
 
 
 def least_height(chart: RangeChart) -> float:
@@ -37,19 +37,21 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     lowest: Style = {"color": low_colour, "marker": "<", "ms": 0.62 * size, "linestyle": "none"}
     highest = lowest | {"color": high_colour, "marker": ">"}
     between: Style = {
-        "color": _OTHER_COLOUR,
+        "color": SPREAD_COLOUR,
         "marker": "|",
         "ms": 0.75 * size,
         "mew": 0.7,
         "ls": "none",
     }
-    target: Style = {"color": INK, "linestyle": (0, (1, 1.6)), "linewidth": 1.3}
+    goal = line_style("goal", GOAL_COLOUR, 10)
 
     table = Box(box.left, box.top + _SURROUND - 20, box.width, pitch * len(rows))
     for place in range(0, len(rows), 2):
         page.rectangle(Box(box.left, table.top + place * pitch, box.width, pitch), WASH, zorder=-1)
-    level = words.capitalised(words.level_name(chart.level))
-    keys = [Key(words.WITH_INTERVAL.format(what=level), line=dot | {"linewidth": size / 6})]
+    level = names.capitalised(names.level_name(chart.level))
+    keys = [
+        Key(message("{what}, with 95% interval", what=level), line=dot | {"linewidth": size / 6})
+    ]
     first = table.inset(left=4, right=(1 - 1.12 * share) * table.width)
     _draw_column(page, first, chart, [row.area for row in rows], level, INK, size)
     plot = table.inset(left=first.right - table.left + 1.5 * size, right=2 * size)
@@ -68,23 +70,23 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     means, lowers, uppers = np.array([(r.area.mean, r.area.lower, r.area.upper) for r in rows]).T
     low = np.array([row.lowest.mean if row.lowest else np.nan for row in rows])
     high = np.array([row.highest.mean if row.highest else np.nan for row in rows])
-    is_log = _set_scale(axes, chart, np.concatenate([means, lowers, uppers, low, high]), plot, size)
-    places, limits = np.arange(len(rows)), axes.get_xlim()
-    axes.hlines(places, low, high, _OTHER_COLOUR, linewidth=0.7)
+    axis, places = range_axis(chart), np.arange(len(rows))
+    set_x_axis(axes, axis)
+    if not axis.is_log:
+        axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
+    axes.hlines(places, low, high, SPREAD_COLOUR, linewidth=0.7)
     others = [(mean, place) for place, row in enumerate(rows) for mean in row.between]
     if others:
         keys.append(Key(chart.between_label, line=between))
         axes.plot(*zip(*others, strict=True), zorder=1, **between)
     axes.hlines(places, lowers, uppers, INK, linewidth=size / 6)
     for values, style in ((low, lowest), (high, highest), (means, dot | {"linestyle": "none"})):
-        axes.plot(np.clip(values, *limits), places, clip_on=False, **style)
-    if chart.target is not None:
-        keys.append(Key(chart.target_label, line=target))
-        axes.axvline(chart.target, zorder=1, **target)
+        axes.plot(np.clip(values, axis.low, axis.high), places, clip_on=False, **style)
+    if chart.goal is not None:
+        keys.append(Key(chart.goal_label, line=goal))
+        axes.axvline(chart.goal, zorder=1, **goal)
     middle = (box.top + draw_keys(page, box, keys, 11.5)) / 2
-    is_cut = np.nanmin([low, means]) < limits[0]
-    remarks = [words.LOG_SCALE] * is_log + [words.BEYOND_AXIS] * bool(is_cut)
-    page.text(box.right, middle, " ".join(remarks), 10, MUTED, align="right")
+    page.text(box.right, middle, " ".join(axis.notes), 10, MUTED, align="right")
 
 
 def _draw_column(
@@ -116,27 +118,3 @@ def _draw_column(
             page.text(box.left, y, shorten(name, room, size), size)
         page.text(x, y, mean, size, colour, bold=True, align="right")
         page.text(x + size / 3, y, interval and f"({interval})", small, MUTED)
-
-
-def _set_scale(axes: Axes, chart: RangeChart, values: np.ndarray, plot: Box, size: float) -> bool:
-    """Set limits and round ticks; logarithmic, and then True, where sizes differ widely."""
-    values = np.append(values[np.isfinite(values)], chart.target or [])
-    low, high = values.min(), values.max()
-    is_log = chart.indicator.format in ("rate", "count") and high > 50 * low and high > 0
-    if is_log:
-        low = max(low, high / 1e5)
-        axes.set(xscale="log", xlim=(low / 1.2, high * 1.2))
-        axes.xaxis.set_minor_locator(NullLocator())
-        rungs = (1, 3) if np.log10(high / low) < plot.width / (10 * size) else (1,)
-        ticks = np.asarray(LogLocator(subs=rungs, numticks=12).tick_values(low, high))
-    else:
-        # One district's threefold rise must not squeeze every fall into a corner.
-        low = min(max(low, -1), 0, *(row.area.mean for row in chart.rows))
-        margin = 0.03 * (high - low) or 1
-        axes.set_xlim(low - margin, max(high, 0) + margin)
-        locator = MaxNLocator(int(plot.width / (3.6 * size)), steps=[1, 2, 2.5, 5, 10])
-        ticks = np.asarray(locator.tick_values(*axes.get_xlim()))
-        axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
-    ticks = ticks[(ticks >= axes.get_xlim()[0]) & (ticks <= axes.get_xlim()[1])]
-    axes.set_xticks(ticks, [format_tick(chart.indicator, tick) for tick in ticks])
-    return bool(is_log)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 import pyarrow as pa
 
+from dashboard.presentation import names, phrases
 from dashboard.presentation.marks import edit_cautions, edit_descriptions, marks_for
-from dashboard.words import figures as words
-from dashboard.words import files as file_words
+from data.messages import Message, message, plural
 from data.problems import InputError, Problem
 from engine.indicators.definitions import INDICATORS, indicator
 from engine.results.snapshot import Results
@@ -23,7 +23,7 @@ class Selection:
     area_ids: list[str]  # those that have estimates
     indicators: list[str]
     years: list[int]
-    target: float
+    target: float  # the reduction target
     unfinished: int  # areas that were asked for and have none yet
 
     def frames(self) -> Iterator[pd.DataFrame]:
@@ -49,23 +49,33 @@ class Selection:
         """Topics and their text: source, marks, edits, method, columns and indicators."""
         results, settings = self.results, self.results.study.settings
         topics = {
-            "simulated": file_words.SIMULATED,
-            "projected": file_words.PROJECTED,
-            "edited": file_words.EDITED,
+            "simulated": message("Simulated"),
+            "projected": message("Projected"),
+            "edited": message("Edited"),
         }
         marks = marks_for(results, self.area_ids, max(self.years))
-        rows = [(file_words.STUDY, settings.title), (file_words.SOURCE, settings.source)]
+        rows: list[tuple[str, str]] = [
+            (message("Study"), settings.title),
+            (message("Source"), settings.source),
+        ]
         rows += [(topics[mark.kind], mark.text) for mark in marks]
-        rows += [(file_words.EDIT, text) for text in edit_descriptions(results, self.area_ids)]
-        rows += [(file_words.NOTE, text) for text in edit_cautions(results, self.area_ids)]
+        rows += [(message("Edit"), text) for text in edit_descriptions(results, self.area_ids)]
+        rows += [(message("Note"), text) for text in edit_cautions(results, self.area_ids)]
         if self.unfinished:
-            text = file_words.UNFINISHED_TEXT.format(count=self.unfinished)
-            rows.append((file_words.UNFINISHED, text))
-        rows += [file_words.METHOD, *((file_words.NOTE, note) for note in settings.notes)]
-        rows += [(file_words.BORDERS, words.BORDERS), *file_words.COLUMNS.items()]
+            text = plural(
+                "{count} of the areas asked for had no estimates yet and is left out.",
+                "{count} of the areas asked for had no estimates yet and are left out.",
+                self.unfinished,
+            )
+            rows.append((message("Unfinished"), text))
+        rows += [
+            (message("Method"), _method()),
+            *((message("Note"), note) for note in settings.notes),
+        ]
+        rows += [(message("Borders"), phrases.borders()), *_columns().items()]
         for shown in map(indicator, self.indicators):
-            label = words.label(shown, settings, self.target)
-            rows.append((shown.id, f"{label}. {words.explanation(shown, settings, self.target)}"))
+            label = names.title(shown, settings, self.target)
+            rows.append((shown.id, f"{label}. {names.explanation(shown, settings, self.target)}"))
         return rows
 
 
@@ -84,10 +94,40 @@ def select(
     results.table(ids, chosen[:1], chosen_years[:1], target)
     ready = results.areas.loc[ids].query("ready").index.tolist()
     if not ready:
-        cause = "None of the chosen areas has estimates."
-        raise InputError(Problem("", cause, "Choose other areas, or wait for the fit to finish."))
+        cause = message("None of the chosen areas has estimates.")
+        raise InputError(
+            Problem("", cause, message("Choose other areas, or wait for the fit to finish."))
+        )
     if results.table(ready[:1], chosen, chosen_years, target).empty:
-        baseline = results.study.settings.baseline_year
-        cause = words.UNDEFINED_YET.format(baseline=baseline, year=chosen_years[-1])
-        raise InputError(Problem("", cause, "Choose a later year."))
+        cause = phrases.undefined_yet(results.study.settings, chosen_years[-1])
+        raise InputError(Problem("", cause, message("Choose a later year.")))
     return Selection(results, ready, chosen, chosen_years, target, len(ids) - len(ready))
+
+
+def _method() -> Message:
+    return message(
+        "The Estimation and Projection Package (EPP) model is fitted to each district's HIV "
+        "prevalence and treatment, for ages 15-49, after Local Burden of Disease HIV "
+        "Collaborators, Lancet HIV 2021; 8: e363-75. Larger areas are sums, taken draw by draw."
+    )
+
+
+def _columns() -> dict[str, Message]:
+    return {
+        "area_level": message(
+            "0 is a country, 1 a province, 2 a district, and -1 the total of all countries."
+        ),
+        "mean, lower, upper": message(
+            "The mean of 1,000 draws and its 95% uncertainty interval. Proportions are fractions: "
+            "0.25 is 25%. Probabilities have no interval; 0 and 1 mean that all draws agree, not "
+            "that the outcome is certain."
+        ),
+        "projected": message("True for years that are projected, not estimated from data."),
+        "simulated": message("True where the HIV inputs are simulated and not for decisions."),
+        "prevalence_source": message("The finest level at which prevalence was observed."),
+        "art_source": message(
+            "Where the treatment figures come from: the district, its province, its neighbours, "
+            "or national coverage."
+        ),
+        "converged": message("False where a fit did not converge: read those figures with care."),
+    }

@@ -4,51 +4,134 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.page.parts import Children
+from dashboard.presentation import names, phrases
 from dashboard.views.view import View
-from dashboard.words import figures
-from dashboard.words import page as words
+from data.messages import joined, message
 from engine.results.snapshot import Results
 
 
 def panel(results: Results, view: View) -> Children:
     simulated = results.study.settings.simulated
     real_data = _section(
-        words.REAL_DATA,
-        *(
-            part
-            for text, commands in words.REAL_DATA_STEPS
-            for part in (html.P(text), html.Pre(commands))
+        message("Load real data"),
+        html.P(message("Try Malawi, from Naomi's demonstration data (needs a connection once):")),
+        html.Pre("hivatlas example malawi --out malawi\nhivatlas serve malawi"),
+        html.P(
+            message(
+                "Or import your own Naomi inputs; “hivatlas import --help” lists the other formats:"
+            )
         ),
+        html.Pre("hivatlas import naomi FOLDER --out my-study\nhivatlas serve my-study"),
     )
-    general = [
-        _section(title, *map(html.P, texts)) for title, texts in words.ABOUT_SECTIONS.items()
-    ]
-    borders = _section(words.BORDERS, html.P(figures.BORDERS))
+    general = [_method(), _limits(), _privacy()]
+    borders = _section(message("Borders"), html.P(phrases.borders()))
+    title = html.H2(message("About this atlas"))
     if simulated:
-        warning = html.P(words.ABOUT_SIMULATED, className="warnings")
-        return [html.H2(words.ABOUT_TITLE), warning, real_data, _study(results), *general, borders]
-    return [html.H2(words.ABOUT_TITLE), _study(results), *general, borders, real_data]
+        warning = html.P(
+            message(
+                "The district figures in this study are simulated, and so are all their totals. "
+                "They show what the atlas can do and say nothing about any real place: do not use "
+                "them for decisions."
+            ),
+            className="warnings",
+        )
+        return [title, warning, real_data, _study(results), *general, borders]
+    return [title, _study(results), *general, borders, real_data]
 
 
 def _study(results: Results) -> Component:
     study, settings = results.study, results.study.settings
     counts = study.areas["area_level"].value_counts().sort_index()
-    projects = settings.project_to > settings.last_year
-    extent = words.STUDY_EXTENT.format(
-        areas=", ".join(figures.count_of(count, level) for level, count in counts.items()),
-        first=settings.first_year,
-        last=settings.last_year,
-        projected=words.STUDY_PROJECTED.format(year=settings.project_to) if projects else "",
-        baseline=settings.baseline_year,
+    first, last = settings.first_year, settings.last_year
+    areas = joined((names.count_of(count, level) for level, count in counts.items()), ", ")
+    years = (
+        message(
+            "Estimates for {first}–{last}, projected to {end}.",
+            first=first,
+            last=last,
+            end=settings.project_to,
+        )
+        if settings.project_to > last
+        else message("Estimates for {first}–{last}.", first=first, last=last)
     )
+    baseline = message("Changes are measured from {baseline}.", baseline=settings.baseline_year)
+    extent = f"{areas}. {years} {baseline}"
     parts: Children = [
         html.P([html.B(f"{settings.title}. "), extent]),
-        html.P(figures.source(settings)),
+        html.P(phrases.source(settings)),
     ]
     if notes := [*settings.notes, *map(str, study.warnings)]:
-        summary = html.Summary(words.STUDY_NOTES)
+        summary = html.Summary(message("What was assumed or left out"))
         parts.append(html.Details([summary, html.Ul([html.Li(text) for text in notes])]))
-    return _section(words.THIS_STUDY, *parts)
+    return _section(message("This study"), *parts)
+
+
+def _method() -> Component:
+    return _section(
+        message("Method"),
+        html.P(
+            message(
+                "Each district is fitted with the Estimation and Projection Package (EPP) model. "
+                "It finds the courses of new infections and deaths that agree with the district's "
+                "HIV prevalence and the number of people on antiretroviral therapy (ART). All "
+                "figures are for ages 15-49."
+            )
+        ),
+        html.P(
+            message(
+                "The model keeps 1,000 plausible courses, called draws. The best estimate is "
+                "their mean, the 95% uncertainty interval holds the middle 95% of them, and a "
+                "probability is the share that meet a condition. Provinces and countries are sums "
+                "of their districts, draw by draw, scaled to national totals where the study has "
+                "them."
+            )
+        ),
+        html.P(
+            message(
+                "The method follows the Local Burden of Disease HIV Collaborators, Lancet HIV "
+                "2021; 8: e363-75."
+            )
+        ),
+    )
+
+
+def _limits() -> Component:
+    return _section(
+        message("Limits"),
+        html.P(
+            message(
+                "Incidence and mortality are inferred, not counted. A district with few data of "
+                "its own borrows from its neighbours and its country; on the map, hatching marks "
+                "where treatment rests on national coverage."
+            )
+        ),
+        html.P(
+            message(
+                "Clinics also treat people from other districts, which the model cannot see. It "
+                "does not tell ages, sexes or key populations apart, and takes population figures "
+                "as exact."
+            )
+        ),
+        html.P(
+            message(
+                "Projections carry recent transmission forward and hold treatment coverage. They "
+                "show where things are heading if nothing changes, and are no forecast of policy "
+                "or funding."
+            )
+        ),
+    )
+
+
+def _privacy() -> Component:
+    return _section(
+        message("Privacy"),
+        html.P(
+            message(
+                "The page talks to this server alone. Your view and your edits are kept in the "
+                "page's address, so nobody sees them unless you send the link."
+            )
+        ),
+    )
 
 
 def _section(title: str, *content: Component) -> Component:

@@ -1,4 +1,4 @@
-"""Chart data as plotly graphs. Figures are plain dicts: plotly's classes are slow to build."""
+"""Chart data as plotly graphs. They are plain dicts: plotly's classes are slow to build."""
 
 from collections.abc import Sequence
 from html import escape
@@ -9,64 +9,59 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.page.parts import Children, aria
-from dashboard.presentation import formats
+from dashboard.presentation import formats, names
+from dashboard.presentation.axes import Axis, concentration_axes, range_axis, value_axis, year_axis
 from dashboard.presentation.chart_data import Concentration, Estimate, RangeChart, Series, TimeChart
-from dashboard.presentation.chart_data.series import AREA_COLOURS, CONTEXT_COLOUR, TARGET_COLOUR
-from dashboard.words import figures
-from dashboard.words import page as words
+from dashboard.presentation.theme import (
+    FAINT,
+    GOAL_COLOUR,
+    INK,
+    LINES,
+    MUTED,
+    PROJECTED_DASHES,
+    SPREAD_COLOUR,
+    WASH,
+    Role,
+)
+from data.messages import current, message
 from engine.indicators.definitions import Indicator
 
 Plotly = dict[str, Any]
 
-INK, MUTED, GRID, SHADE = "#1b2733", "#566270", "#e8eaed", "#f3f4f6"
+FONT_SIZE = 11
 ROW_HEIGHT = 20
 DIGIT_WIDTH = 7
 MAX_LABEL = 24
-_LINES = {  # width and dash of each role
-    "area": (2.4, "solid"),
-    "compared": (2, "solid"),
-    "parent": (1.3, "solid"),
-    "before": (1.6, "dashdot"),
-    "target": (1.4, "dot"),
-    "input": (1.3, "solid"),
-}
 _CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}
 
 
 def time_chart(chart: TimeChart, graph_id: str, height: int = 210) -> Component:
     """Lines with bands over the years, and their key. Projections are dashed and shaded."""
-    opacity = 0.18 if sum(series.has_interval for series in chart.series) <= 2 else 0.11
     bands = [
-        _band(chart.indicator, series, opacity)
+        _band(chart.indicator, series)
         for series in chart.series
         if series.has_interval and series.role != "observed"
     ]
     lines = [trace for series in chart.series[::-1] for trace in _traces(chart, series)]
-    first = min(int(series.years[0]) for series in chart.series)
-    last = max(int(series.years[-1]) for series in chart.series)
+    years, values = year_axis(chart), value_axis(chart)
+    # Left to find its own margins, plotly draws the chart twice.
+    gutter = 20 + DIGIT_WIDTH * max(4, *map(len, values.labels))
     layout: Plotly = {
         "hovermode": "x unified",
-        "xaxis": _axis(showgrid=False, range=[first - 0.4, last + 0.4], tickformat="d", nticks=8)
-        | {"showline": True, "ticks": "outside", "spikethickness": -1, "spikedash": "solid"},
-        "yaxis": _value_axis(chart.indicator, rangemode="tozero", nticks=6),
+        "xaxis": _across(years, automargin=False, hoverformat="d"),
+        "yaxis": _value_axis(chart.indicator, values, automargin=False),
+        "margin": {"l": gutter, "r": 16, "t": 8, "b": 24},
     }
-    # Left to find its own margins, plotly draws the chart twice.
-    drawn = np.concatenate(
-        [[series.mean, series.lower, series.upper] for series in chart.series], 1
-    )
-    widest = f"{np.nanmax(np.abs(drawn)) * formats.display_factor(chart.indicator):,.0f}"
-    layout["margin"] = {"l": 20 + DIGIT_WIDTH * max(4, len(widest)), "r": 16, "t": 8, "b": 24}
-    layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
-    if last > chart.last_year:
-        span = {"x0": chart.last_year, "x1": last + 0.4, "yref": "paper", "y0": 0, "y1": 1}
-        shade = {"type": "rect", "layer": "below", "fillcolor": SHADE, "line": {"width": 0}}
+    if chart.is_projected:
+        span = {"x0": chart.last_year, "x1": years.high, "yref": "paper", "y0": 0, "y1": 1}
+        shade = {"type": "rect", "layer": "below", "fillcolor": WASH, "line": {"width": 0}}
         layout["shapes"] = [span | shade]
-        layout["annotations"] = [_label(figures.PROJECTION, chart.last_year, xanchor="left")]
+        layout["annotations"] = [_label(message("Projection"), chart.last_year, xanchor="left")]
     key = [_key_entry(series.label, series.colour, series.role) for series in chart.series]
     return _figure(graph_id, chart.title, [*bands, *lines], layout, height, key)
 
 
-def _band(shown: Indicator, series: Series, opacity: float) -> Plotly:
+def _band(shown: Indicator, series: Series) -> Plotly:
     known = np.isfinite(series.lower) & np.isfinite(series.upper)
     years, lower, upper = series.years[known], series.lower[known], series.upper[known]
     return {
@@ -76,7 +71,7 @@ def _band(shown: Indicator, series: Series, opacity: float) -> Plotly:
         "mode": "none",
         "fill": "toself",
         "fillcolor": series.colour,
-        "opacity": opacity,
+        "opacity": LINES[series.role].band,
         "hoverinfo": "skip",
     }
 
@@ -93,20 +88,28 @@ def _traces(chart: TimeChart, series: Series) -> list[Plotly]:
         bars = _error_bars(shown, series.mean, series.lower, series.upper, series.colour)
         marker = {"color": series.colour, "size": 6}
         return [trace | {"mode": "markers", "marker": marker, "error_y": bars}]
-    width, dash = _LINES[series.role]
-    line = {"color": series.colour, "width": width, "dash": dash}
+    line = _line(series.role, series.colour)
     trace |= {"mode": "lines", "line": line}
     estimated = int((series.years <= chart.last_year).sum())
-    if dash != "solid" or estimated == len(years):
+    if LINES[series.role].dashes or estimated == len(years):
         return [trace]
     # The dashed line runs under the solid one too, so that it alone answers the pointer.
     past = {"x": years[:estimated], "y": values[:estimated], "name": name, "hoverinfo": "skip"}
-    return [trace | {"line": line | {"dash": "4px,3px"}}, past | {"mode": "lines", "line": line}]
+    return [
+        trace | {"line": _line(series.role, series.colour, PROJECTED_DASHES)},
+        past | {"mode": "lines", "line": line},
+    ]
+
+
+def _line(role: Role, colour: str, dashes: Sequence[float] = ()) -> Plotly:
+    width = LINES[role].width * FONT_SIZE
+    lengths = [f"{length * width:.1f}px" for length in dashes or LINES[role].dashes]
+    return {"color": colour, "width": width, "dash": ",".join(lengths) or "solid"}
 
 
 def range_plot(chart: RangeChart) -> Component:
     """A row for each area: its estimate and interval, between its lowest and highest district."""
-    shown, rows = chart.indicator, chart.rows
+    shown, rows, axis = chart.indicator, chart.rows, range_axis(chart)
     low_colour, high_colour = chart.end_colours
     divided = [
         (y, row.lowest, row.highest) for y, row in enumerate(rows) if row.lowest and row.highest
@@ -114,10 +117,11 @@ def range_plot(chart: RangeChart) -> Component:
 
     def points(places: Sequence[int], estimates: Sequence[Estimate], **marker: Any) -> Plotly:
         return {
-            "x": _displayed(shown, [each.mean for each in estimates]),
+            "x": _displayed(shown, [max(each.mean, axis.low) for each in estimates]),
             "y": list(places),
             "mode": "markers",
             "marker": marker,
+            "cliponaxis": False,
             "hoverinfo": "text",
             "hovertext": [
                 _text(f"{e.name}: {formats.format_estimate(shown, e.mean, e.lower, e.upper)}")
@@ -126,20 +130,22 @@ def range_plot(chart: RangeChart) -> Component:
         }
 
     areas = [row.area for row in rows]
-    mean, lower, upper = np.array([[each.mean, each.lower, each.upper] for each in areas]).T
+    mean, lower, upper = np.maximum([[e.mean, e.lower, e.upper] for e in areas], axis.low).T
     traces = [
         points(range(len(rows)), areas, color=INK, size=7, symbol="diamond")
         | {"error_x": _error_bars(shown, mean, lower, upper, INK)}
     ]
-    kind = figures.level_name(chart.level).capitalize()
-    key = [_key_entry(words.RANGE_ROW.format(kind=kind), INK, "diamond")]
+    kind = names.capitalised(names.level_name(chart.level))
+    key = [_key_entry(message("{kind}, with its 95% interval", kind=kind), INK, "diamond")]
     if divided:
         places, lowest, highest = zip(*divided, strict=True)
         spans = {
-            "x": _displayed(shown, [[a.mean, b.mean, np.nan] for _, a, b in divided]),
+            "x": _displayed(
+                shown, np.maximum([[a.mean, b.mean, np.nan] for _, a, b in divided], axis.low)
+            ),
             "y": np.repeat(places, 3).tolist(),
             "mode": "lines",
-            "line": {"color": "#d3d8de", "width": 4},
+            "line": {"color": SPREAD_COLOUR, "width": 1.5},
             "hoverinfo": "skip",
         }
         ends = [
@@ -151,7 +157,7 @@ def range_plot(chart: RangeChart) -> Component:
         key.append(_key_entry(chart.highest_label, high_colour, "observed"))
     layout: Plotly = {
         "hovermode": "closest",
-        "xaxis": _value_axis(shown, side="top"),
+        "xaxis": _value_axis(shown, axis, side="top"),
         "yaxis": _axis(
             tickvals=list(range(len(rows))),
             ticktext=[_text(_shortened(each.name)) for each in areas],
@@ -159,31 +165,29 @@ def range_plot(chart: RangeChart) -> Component:
             showgrid=False,
         ),
     }
-    if chart.target is not None:
-        (x,) = _displayed(shown, [chart.target])
-        line = {"color": TARGET_COLOUR, "width": 1.2, "dash": "dot"}
+    if chart.goal is not None:
+        (x,) = _displayed(shown, [chart.goal])
+        line = _line("goal", GOAL_COLOUR)
         layout["shapes"] = [
             {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
         ]
-        key.append(_key_entry(chart.target_label, TARGET_COLOUR, "target"))
+        key.append(_key_entry(chart.goal_label, GOAL_COLOUR, "goal"))
     height = ROW_HEIGHT * len(rows) + 44
+    key += [html.Li(text) for text in axis.notes]
     return _figure("range-chart", chart.title, traces, layout, height, key, key_first=True)
 
 
 def concentration_curve(curve: Concentration) -> Component:
     """The share of the burden, and of people, in the N districts with the most."""
     counts = list(range(len(curve.ids) + 1))
-    lines = (
-        (curve.share_label, curve.share, AREA_COLOURS[0], "area"),
-        (curve.population_label, curve.population_share, CONTEXT_COLOUR, "parent"),
-    )
+    lines, (across, up) = curve.lines, concentration_axes(curve)
     traces: list[Plotly] = [
         {
             "x": counts,
             "y": [0, *np.round(share, 4).tolist()],
             "mode": "lines",
-            "line": {"color": colour, "width": _LINES[role][0]},
-            "hovertemplate": f"{label}: <b>%{{y:.0%}}</b><extra></extra>",
+            "line": _line(role, colour),
+            "hovertemplate": f"{_text(label)}: <b>%{{y:.0%}}</b><extra></extra>",
         }
         for label, share, colour, role in lines
     ]
@@ -193,16 +197,15 @@ def concentration_curve(curve: Concentration) -> Component:
             "x": [0, curve.half, curve.half],
             "y": [reached, reached, 0],
             "mode": "lines",
-            "line": {"color": TARGET_COLOUR, "width": 1.2, "dash": "dot"},
+            "line": _line("goal", GOAL_COLOUR),
             "hoverinfo": "skip",
         }
     )
     title = {"text": curve.x_label, "standoff": 6, "font": {"size": 10}}
     layout = {
         "hovermode": "x unified",
-        "xaxis": _axis(title=title, showgrid=False, showline=True, tickformat=",d", ticks="outside")
-        | {"spikethickness": -1, "spikedash": "solid", "nticks": min(8, len(counts))},
-        "yaxis": _axis(tickformat=".0%", range=[0, 1.03], dtick=0.25),
+        "xaxis": _across(across, title=title, hoverformat=",d"),
+        "yaxis": _scaled(up),
     }
     key = [_key_entry(label, colour, role) for label, _, colour, role in lines]
     return _figure("concentration-chart", curve.title, traces, layout, 170, key)
@@ -220,8 +223,9 @@ def _figure(
     shared = {
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-        "font": {"family": "Inter, system-ui, sans-serif", "size": 11, "color": MUTED},
-        "hoverlabel": {"bgcolor": "#fff", "bordercolor": GRID, "font": {"color": INK, "size": 12}},
+        "font": {"family": "Inter, system-ui, sans-serif", "size": FONT_SIZE, "color": MUTED},
+        "hoverlabel": {"bgcolor": "#fff", "bordercolor": FAINT, "font": {"color": INK, "size": 12}},
+        "separators": current().decimal_mark + current().thousands_mark,
         "showlegend": False,
         "dragmode": False,
     }
@@ -239,19 +243,34 @@ def _key_entry(label: str, colour: str, role: str) -> Component:
 
 
 def _axis(**settings: Any) -> Plotly:
-    lines = {"gridcolor": GRID, "linecolor": "#c5cbd2", "tickcolor": "#c5cbd2", "ticklen": 4}
+    lines = {
+        "gridcolor": FAINT,
+        "linecolor": SPREAD_COLOUR,
+        "tickcolor": SPREAD_COLOUR,
+        "ticklen": 4,
+    }
     return {"fixedrange": True, "automargin": True, "zeroline": False, **lines, **settings}
 
 
-def _value_axis(shown: Indicator, **settings: Any) -> Plotly:
+def _scaled(axis: Axis, factor: int = 1, **settings: Any) -> Plotly:
+    ends = np.array([axis.low, axis.high]) * factor
     return _axis(
-        ticksuffix="%" if formats.is_percent(shown) else "",
-        tickformat=",~r",
-        ticklabelstandoff=4,
-        zeroline=shown.scale == "diverging",
-        zerolinecolor="#9aa3ad",
+        type="log" if axis.is_log else "linear",
+        range=(np.log10(ends) if axis.is_log else ends).tolist(),
+        tickvals=[tick * factor for tick in axis.ticks],
+        ticktext=list(axis.labels),
         **settings,
     )
+
+
+def _across(axis: Axis, **settings: Any) -> Plotly:
+    pointer = {"spikethickness": -1, "spikedash": "solid"}
+    return _scaled(axis, showgrid=False, showline=True, ticks="outside", **settings) | pointer
+
+
+def _value_axis(shown: Indicator, axis: Axis, **settings: Any) -> Plotly:
+    zero = {"zeroline": shown.is_signed, "zerolinecolor": SPREAD_COLOUR}
+    return _scaled(axis, formats.display_factor(shown), ticklabelstandoff=4, **settings) | zero
 
 
 def _label(text: str, x: float, **settings: Any) -> Plotly:

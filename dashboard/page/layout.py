@@ -1,5 +1,7 @@
 """The frame of the page: header, map, controls, and room for the panels."""
 
+from collections.abc import Sequence
+
 import dash_leaflet as dl
 from dash import html
 from dash.development.base_component import Component
@@ -7,21 +9,21 @@ from dash.development.base_component import Component
 from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import targets
 from dashboard.page.parts import aria, download_links
-from dashboard.page.payloads import PROBABILITIES
+from dashboard.page.payloads import probabilities
+from dashboard.page.region import Region, stores
 from dashboard.page.widgets import Widget, view_button
-from dashboard.server.regions import REGIONS, stores
+from dashboard.presentation import names
 from dashboard.views.url import levels_below
 from dashboard.views.view import Tab
-from dashboard.words import figures
-from dashboard.words import page as words
+from data.messages import Message, in_words, message
 from data.study.settings import Settings
-from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.indicators.definitions import INDICATORS, MENUS
 from engine.results.snapshot import Results
 
 TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
 
 
-def layout(results: Results) -> Component:
+def layout(results: Results, regions: Sequence[Region]) -> Component:
     settings = results.study.settings
     strips: list[Component] = [Widget("Progress"), Widget("Edits")]
     if settings.simulated:
@@ -29,10 +31,10 @@ def layout(results: Results) -> Component:
     return html.Div(
         [
             html.Header(_header(results)),
-            html.Section(strips, className="strips", **aria(label=words.STATUS)),
-            Widget("Workspace", [_map(settings), _side(settings)]),
+            html.Section(strips, className="strips", **aria(label=message("State of the figures"))),
+            Widget("Workspace", [_map(settings), _side(settings, regions)]),
             Widget("Notices"),
-            *stores(),
+            *stores(regions),
         ],
         className="atlas",
     )
@@ -41,13 +43,15 @@ def layout(results: Results) -> Component:
 def _header(results: Results) -> Component:
     return html.Div(
         [
-            html.H1([html.B(figures.PRODUCT), html.Span(results.study.settings.title)]),
-            Widget("AreaSearch", label=words.SEARCH, purpose="go"),
+            html.H1([html.B(names.PRODUCT), html.Span(results.study.settings.title)]),
+            Widget(
+                "AreaSearch", label=message("Find a country, province or district"), purpose="go"
+            ),
             html.Div(
                 [
-                    view_button(html.Span(words.ABOUT), "button icon-about", tab="about"),
-                    Widget("Menu", Widget("ShareLink"), label=words.SHARE, icon="share"),
-                    Widget("Menu", _downloads(results), label=words.DOWNLOAD, icon="download"),
+                    view_button(html.Span(message("About")), "button icon-about", tab="about"),
+                    Widget("Menu", Widget("ShareLink"), label=message("Share"), icon="share"),
+                    Widget("Menu", _downloads(results), label=message("Download"), icon="download"),
                 ],
                 className="actions",
             ),
@@ -59,8 +63,16 @@ def _header(results: Results) -> Component:
 def _simulated_strip() -> Component:
     return html.Div(
         [
-            html.Span([html.Strong(words.SIMULATED), " ", words.SIMULATED_EXPLAINED]),
-            view_button(words.LOAD_REAL_DATA, tab="about"),
+            html.Span(
+                [
+                    html.Strong(message("Simulated data.")),
+                    " ",
+                    message(
+                        "District figures and all totals are simulated, and are not for decisions."
+                    ),
+                ]
+            ),
+            view_button(message("How to load real data"), tab="about"),
         ],
         className="strip strip-simulated",
     )
@@ -76,35 +88,65 @@ def _downloads(results: Results) -> Component:
         "series": TABLE_ENDINGS,
         "study": TABLE_ENDINGS,
     }
+    texts: dict[str, tuple[str, str]] = {
+        "map": (
+            message("This map"),
+            message("With title, legend and source, for a slide or a report"),
+        ),
+        "levels": (message("This map at every level"), message("Side by side")),
+        "table": (
+            message("The numbers on this map"),
+            message("This indicator, these areas, this year"),
+        ),
+        "series": (message("The same, for all years"), message("Estimates and projections")),
+        "study": (message("Everything"), message("All areas, indicators and years; can be slow")),
+        "brief": (message("One-page brief"), ""),
+    }
     rows = []
     for what, endings in offered.items():
-        name, detail = words.DOWNLOADS[what]
+        name, detail = texts[what]
         text = html.Div([html.Strong(name), html.Small(detail or Widget("SelectedName"))])
         if endings:
             rows.append(html.Li([text, html.Div(download_links(what, name, endings))]))
     return html.Ul(rows, className="downloads")
 
 
-def _controls(settings: Settings) -> Component:
-    def name(indicator_id: str) -> str:
-        label = figures.label(INDICATORS[indicator_id], settings)
-        return label.replace(f"{REDUCTION_TARGET:.0%}", "{target}%")  # the browser fills it in
+class _ChosenTarget(float):
+    """Stands for the reduction target in a label. The browser fills it in."""
 
-    indicators = [
-        [heading, [[indicator_id, name(indicator_id)] for indicator_id in ids]]
-        for heading, ids in words.INDICATOR_GROUPS.items()
-    ]
-    statistics = [["", list(words.STATISTICS.items())]]
+    def __format__(self, spec: str) -> str:
+        return "{target}%"
+
+
+def indicator_menu(settings: Settings) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Each heading, with the id and name of its indicators."""
+    groups: dict[Message, list[tuple[str, str]]] = {heading: [] for heading in MENUS}
+    for shown in sorted(INDICATORS.values(), key=lambda shown: shown.place):
+        name = names.title(shown, settings, _ChosenTarget())
+        groups.setdefault(shown.menu, []).append((shown.id, name))
+    return [(in_words(heading), offered) for heading, offered in groups.items()]
+
+
+def _controls(settings: Settings) -> Component:
+    indicators = indicator_menu(settings)
+    colourings = {
+        "mean": message("Best estimate"),
+        "lower": message("Lower bound"),
+        "upper": message("Upper bound"),
+        "width": message("Interval width"),
+    }
     return html.Div(
         [
-            Widget("ViewSelect", parameter="indicator", label=words.INDICATOR, groups=indicators),
-            Widget("Levels", label=words.LEVEL),
+            Widget(
+                "ViewSelect", parameter="indicator", label=message("Indicator"), groups=indicators
+            ),
+            Widget("Levels", label=message("Areas")),
             Widget(
                 "ViewSelect",
                 parameter="statistic",
-                label=words.STATISTIC,
-                groups=statistics,
-                disabledFor=PROBABILITIES,
+                label=message("Colour by"),
+                groups=[["", list(colourings.items())]],
+                disabledFor=probabilities(),
             ),
         ],
         className="controls",
@@ -129,30 +171,35 @@ def _map(settings: Settings) -> Component:
         [
             _controls(settings),
             Widget("MapHeading"),
-            Widget("Breadcrumb", label=words.BREADCRUMB),
+            Widget("Breadcrumb", label=message("Area on view")),
             html.Div(
                 [
                     html.Div([leaflet, Widget("Tooltip"), Widget("MapState")], className="frame"),
-                    Widget("Legend", label=words.LEGEND),
+                    Widget("Legend", label=message("Legend")),
                 ],
                 className="stage",
             ),
             Widget("Timeline"),
         ],
         className="map-side",
-        **aria(label=words.MAP),
+        **aria(label=message("Map")),
     )
 
 
-def _side(settings: Settings) -> Component:
+def _side(settings: Settings, regions: Sequence[Region]) -> Component:
     def pane(tab: Tab, *fixed: Component) -> Widget:
-        regions = [region.container() for region in REGIONS if region.tab == tab]
-        return Widget("TabPane", [*fixed, *regions], tab=tab)
+        drawn = [region.container() for region in regions if region.tab == tab]
+        return Widget("TabPane", [*fixed, *drawn], tab=tab)
 
-    selected = Widget("Selected", label=words.SELECTED, action=words.OPEN_OVERVIEW)
+    tabs = {
+        "area": message("Overview"),
+        "targets": message("Targets"),
+        "table": message("Table"),
+    }
+    selected = Widget("Selected", label=message("Selected:"), action=message("Open its overview"))
     return html.Section(
         [
-            Widget("Tabs", tabs=list(words.TABS.items()), label=words.PANEL),
+            Widget("Tabs", tabs=list(tabs.items()), label=message("Details")),
             selected,
             pane("area"),
             pane("targets", targets.controls(settings)),
@@ -161,5 +208,5 @@ def _side(settings: Settings) -> Component:
             pane("about"),
         ],
         className="side",
-        **aria(label=words.PANEL),
+        **aria(label=message("Details")),
     )

@@ -8,9 +8,18 @@ from dash.development.base_component import Component
 
 from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page.widgets import Widget
-from dashboard.words import page as words
+from data.messages import Message, message
 
 Children = Any  # whatever Dash takes: a component, text, or a list of them
+_SLOT = "\0"
+_FORMATS = {
+    "png": "PNG",
+    "svg": "SVG",
+    "pdf": "PDF",
+    "xlsx": "Excel",
+    "csv": "CSV",
+    "gpkg": "GeoPackage",
+}
 
 
 def aria(**attributes: str) -> dict[str, Any]:
@@ -23,6 +32,28 @@ def remark(text: str, *more: Children, title: str = "", role: str = "status") ->
     return html.Div([*heading, html.P(text), *more], className="message", role=role)
 
 
+def pending(is_total: bool = False) -> Component:
+    text = (
+        message(
+            "The total appears when every country has been fitted. Finished countries can be "
+            "explored now."
+        )
+        if is_total
+        else message("This area's figures will appear here when its country has been fitted.")
+    )
+    return remark(text, title=message("Still being estimated"))
+
+
+def with_components(text: Message, name: str, components: Children) -> Children:
+    """The message with components, such as links, in place of its value `name`."""
+    before, _, after = text.filled(**{name: _SLOT}).partition(_SLOT)
+    return [before, *components, after]
+
+
+def bands_note() -> Message:
+    return message("The shaded band is the range that the model finds very likely (95%).")
+
+
 def note(sentences: Iterable[str]) -> Component:
     return html.P(" ".join(sentences), className="note")
 
@@ -31,9 +62,9 @@ def download_links(what: str, name: str, endings: Sequence[str], **properties: A
     return [
         Widget(
             "Download",
-            words.FORMATS[ending],
+            _FORMATS[ending],
             file=f"{what}.{ending}",
-            label=words.DOWNLOAD_AS.format(what=name, format=words.FORMATS[ending]),
+            label=message("{what} as {format}", what=name, format=_FORMATS[ending]),
             **properties,
         )
         for ending in endings
@@ -41,5 +72,5 @@ def download_links(what: str, name: str, endings: Sequence[str], **properties: A
 
 
 def chart_downloads(chart: str) -> Component:
-    links = download_links(chart, words.DOWNLOAD_CHART, FIGURE_ENDINGS)
-    return html.Div([html.Span(words.DOWNLOAD_CHART), *links], className="chart-downloads")
+    links = download_links(chart, message("Download chart"), FIGURE_ENDINGS)
+    return html.Div([html.Span(message("Download chart")), *links], className="chart-downloads")

@@ -10,7 +10,7 @@ from dashboard.page.parts import Children, chart_downloads, note, remark
 from dashboard.page.widgets import Widget
 from dashboard.presentation.chart_data import concentration
 from dashboard.views.view import View
-from dashboard.words import page as words
+from data.messages import message
 from engine.results.snapshot import Results
 
 GRID_ID = "table-grid"
@@ -18,9 +18,17 @@ GRID_ID = "table-grid"
 
 def grid(results: Results, view: View) -> Children:
     """An empty grid. The TableRows widget fills it, so sorting and filters outlive a new year."""
+    headings = {
+        "rank": message("Rank"),
+        "name": message("Area"),
+        "place": message("In"),
+        "mean": message("Estimate"),
+        "width": message("95% interval"),
+        "caveat": message("Note"),
+    }
 
     def column(field: str, **settings: Any) -> dict[str, Any]:
-        return {"field": field, "headerName": words.COLUMNS[field], **settings}
+        return {"field": field, "headerName": headings[field], **settings}
 
     def number(field: str, **settings: Any) -> dict[str, Any]:
         text = {"function": f"params.data.{field}Text"}
@@ -49,10 +57,13 @@ def grid(results: Results, view: View) -> Children:
         "suppressMovableColumns": True,
         "enableCellTextSelection": True,
         "rowSelection": {"mode": "singleRow", "checkboxes": False},
-        "localeText": words.GRID,
+        "localeText": {
+            "noRowsToShow": message("No area to show"),
+            "noMatchingRows": message("No area matches the filter"),
+        },
     }
     return [
-        Widget("TableRows", grid=GRID_ID, label=words.FILTER),
+        Widget("TableRows", grid=GRID_ID, label=message("Filter by name")),
         dag.AgGrid(
             id=GRID_ID,
             columnDefs=columns,

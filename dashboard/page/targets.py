@@ -10,51 +10,73 @@ from dashboard.page import charts
 from dashboard.page.parts import Children, aria, chart_downloads, note, remark
 from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
-from dashboard.presentation.chart_data import range_chart, targets_sentence
-from dashboard.presentation.chart_data.targets import GOALS, PROBABLE
+from dashboard.presentation import names
+from dashboard.presentation.chart_data import range_chart, tally_sentence
+from dashboard.presentation.chart_data.goals import GOALS, PROBABLE
+from dashboard.presentation.estimates import means_of
 from dashboard.presentation.formats import format_value
 from dashboard.presentation.layer import areas_at, fit_notes
 from dashboard.views.view import View
-from dashboard.words import figures
-from dashboard.words import page as words
+from data.messages import Message, current, in_words, message
 from data.study.settings import Settings
 from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
 from engine.results.snapshot import Results
 
 
 def controls(settings: Settings) -> Component:
-    percents = [round(step * 100) for step in REDUCTION_STEPS]
-    steps = [[percent, words.TARGET_NAMES.get(percent, f"{percent}%")] for percent in percents]
+    known = {0.75: message("75% (2020 target)"), 0.9: message("90% (2030 goal)")}
+    steps = [
+        [round(step * 100), known.get(step, current().number(step, ".0%"))]
+        for step in REDUCTION_STEPS
+    ]
+    chances = sorted(
+        (each for each in INDICATORS.values() if each.is_probability), key=lambda each: each.place
+    )
+    goals = {each.id: in_words(each.goal_name) for each in chances if each.goal_name}
     goal = html.Div(
-        [html.Span(words.GOAL), html.Div(segments("indicator", words.GOALS), className="segments")],
+        [html.Span(message("Goal")), html.Div(segments("indicator", goals), className="segments")],
         className="field",
         role="group",
-        **aria(label=words.GOAL),
+        **aria(label=message("Goal")),
     )
-    label = words.TARGET.format(baseline=settings.baseline_year)
-    target = Widget(
+    label = message("Fall since {baseline}", baseline=settings.baseline_year)
+    reduction = Widget(
         "ViewSelect",
         parameter="target",
         label=label,
         groups=[["", steps]],
-        disabledFor=["p_ipr_target", "p_infections_increase", "p_deaths_increase"],
+        disabledFor=[each.id for each in chances if not each.follows_target],
     )
-    explained: Children = [words.TARGETS_EXPLAINED, " "]
+    explained: Children = [
+        message(
+            "UNAIDS aims for 75% fewer new infections and deaths than in 2010 by 2020, and 90% "
+            "fewer by 2030. IPR is new infections per person living with HIV: its benchmark is "
+            "below 0.03."
+        ),
+        " ",
+    ]
     if settings.project_to >= (year := max(GOALS)):
-        explained.append(view_button(words.SEE_2030, year=year, target=round(GOALS[year] * 100)))
+        explained.append(
+            view_button(
+                message("See the 90% goal in 2030"), year=year, target=round(GOALS[year] * 100)
+            )
+        )
     return html.Div(
-        [html.Div([goal, target], className="controls"), html.P(explained, className="note")],
+        [html.Div([goal, reduction], className="controls"), html.P(explained, className="note")],
         className="target-controls",
     )
 
 
 def panel(results: Results, view: View) -> Children:
-    if INDICATORS[view.indicator].format != "probability":
-        return [remark(words.CHOOSE_GOAL), *_ranges(results, view)]
+    if not INDICATORS[view.indicator].is_probability:
+        return [
+            remark(message("Choose a goal above to see which areas are on track.")),
+            *_ranges(results, view),
+        ]
     below = int(results.areas.at[view.within, "area_level"]) + 1
     finest = int(results.areas["area_level"].max())
     levels = sorted({min(below, finest), view.level, finest})
-    sentences = dict.fromkeys(targets_sentence(results, replace(view, level=n)) for n in levels)
+    sentences = dict.fromkeys(tally_sentence(results, replace(view, level=n)) for n in levels)
     unfinished = fit_notes(areas_at(results, view.within, finest))
     return [
         html.Div(
@@ -72,30 +94,52 @@ def _own_chance(results: Results, view: View) -> list[str]:
     """For the area on view; also for the year in which the target is due, if that is another."""
     shown, settings = INDICATORS[view.indicator], results.study.settings
     areas = areas_at(results, view.within, view.level)
-    values = results.values(shown.id, [view.within, *areas.index], view.target)[..., 0]
-    own = dict(zip(results.years.tolist(), values[0], strict=True))
+    own = means_of(results, view, [view.within]).sel(area=view.within).to_series().to_dict()
     if np.isnan(own[view.year]):
         return []
     name, chance = results.areas.at[view.within, "area_name"], format_value(shown, own[view.year])
-    sentences = [words.OWN_CHANCE.format(name=name, chance=chance, year=view.year)]
+    sentences = [
+        message(
+            "The probability for {name} as a whole is {chance} by {year}.",
+            name=name,
+            chance=chance,
+            year=view.year,
+        )
+    ]
     is_goal = shown.follows_target and settings.baseline_year == min(GOALS)
     for year, fall in GOALS.items():
         if is_goal and fall == view.target and year != view.year and year in own:
-            when_due = words.WHEN_DUE.format(
-                year=year,
-                verb=words.DUE_VERBS[year > settings.last_year],
-                chance=format_value(shown, own[year]),
-                count=f"{(values[1:, year - settings.first_year] >= PROBABLE).sum():,}",
-                areas=figures.count_of(len(areas), int(areas["area_level"].max())),
+            due = means_of(results, view, areas.index).sel(year=year)
+            sentences.append(
+                _when_due(
+                    year > settings.last_year,
+                    year=year,
+                    chance=format_value(shown, own[year]),
+                    probable=(due >= PROBABLE).sum().item(),
+                    areas=names.count_of(len(areas), int(areas["area_level"].max())),
+                )
             )
-            sentences.append(when_due)
     return [" ".join(sentences)]
+
+
+def _when_due(projected: bool, **values: object) -> Message:
+    if projected:
+        return message(
+            "By {year}, the year of this target, it is projected to be {chance}, and 50% or more "
+            "in {probable:,} of {areas}.",
+            **values,
+        )
+    return message(
+        "By {year}, the year of this target, it was {chance}, and 50% or more in {probable:,} of "
+        "{areas}.",
+        **values,
+    )
 
 
 def _on_track(results: Results, view: View, level: int) -> list[Component]:
     """Each part of the area on view, the likeliest first, with those of its districts on track."""
     shown, ids = INDICATORS[view.indicator], results.below(view.within)
-    values = results.values(shown.id, ids, view.target)[:, view.year - results.years[0], 0]
+    values = means_of(results, view, ids).sel(year=view.year).to_numpy()
     chance = {i: value for i, value in zip(ids, values, strict=True) if np.isfinite(value)}
     leaves = set(results.study.leaves)
     parts = areas_at(results, view.within, level)
@@ -116,11 +160,11 @@ def _on_track(results: Results, view: View, level: int) -> list[Component]:
     if not rows:
         return []
     rows.sort(key=lambda row: (-chance[row["area"]], -len(row["districts"])))
-    finest = figures.level_name(int(results.areas["area_level"].max()), True).capitalize()
+    finest = names.capitalised(names.level_name(int(results.areas["area_level"].max()), True))
     headings = [
-        figures.level_name(int(parts["area_level"].max())).capitalize(),
-        words.PROBABILITY,
-        words.PROBABLE_AREAS.format(areas=finest),
+        names.capitalised(names.level_name(int(parts["area_level"].max()))),
+        message("Probability"),
+        message("{areas} that probably did", areas=finest),
     ]
     return [Widget("OnTrack", rows=rows, headings=headings)]
 
@@ -135,7 +179,7 @@ def _ranges(results: Results, view: View) -> list[Component]:
         html.Div(
             [
                 html.H3(title),
-                html.P(figures.capitalised(chart.unit), className="chart-title"),
+                html.P(names.capitalised(chart.unit), className="chart-title"),
                 charts.range_plot(chart),
                 note(chart.notes),
                 chart_downloads("range"),

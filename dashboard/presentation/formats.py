@@ -8,7 +8,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.words import figures as words
+from dashboard.presentation import phrases
+from data.messages import current, message
 from engine.indicators.definitions import Indicator
 
 MINUS = "−"
@@ -44,7 +45,7 @@ def decimals(
     width = np.nan_to_num(np.subtract(upper, lower, dtype=float)) * factor
     usual, most = _MOST_DECIMALS[indicator.format]
     digits = np.minimum(_second_digit(np.fmax(width, size / 10)), usual)
-    if indicator.scale != "diverging":
+    if not indicator.is_signed:
         digits = np.minimum(np.maximum(digits, _second_digit(size)), most)
     return (np.maximum(digits, 0) if is_percent(indicator) else digits).astype(np.int8)
 
@@ -57,18 +58,18 @@ def _second_digit(size: np.ndarray) -> np.ndarray:
 def format_value(indicator: Indicator, value: float, digits: int | None = None) -> str:
     """One number: "1,140,000", "9.5%", or "<1" for what would round to nothing."""
     if not math.isfinite(value):
-        return words.NO_ESTIMATE
+        return phrases.no_estimate()
     digits = int(decimals(indicator, value) if digits is None else digits)
     shown = float(value) * display_factor(indicator)
     step = 10.0**-digits
     rounded = math.floor(abs(shown) / step + 0.5) * step
     prefix = MINUS if shown < 0 and rounded else ""
-    if indicator.format == "probability":
+    if indicator.is_probability:
         # A thousand draws that all agree do not make a certainty.
         prefix, rounded = ("<", 1) if shown < 1 else (">", 99) if shown > 99 else ("", rounded)
-    elif indicator.scale != "diverging" and shown > 0 and not rounded:
+    elif not indicator.is_signed and shown > 0 and not rounded:
         prefix, rounded = "<", step
-    return f"{prefix}{rounded:,.{max(digits, 0)}f}{'%' if is_percent(indicator) else ''}"
+    return prefix + _with_unit(indicator, current().number(rounded, f",.{max(digits, 0)}f"))
 
 
 def format_parts(indicator: Indicator, mean: float, lower: float, upper: float) -> tuple[str, str]:
@@ -77,7 +78,14 @@ def format_parts(indicator: Indicator, mean: float, lower: float, upper: float) 
     middle, low, high = (format_value(indicator, value, digits) for value in (mean, lower, upper))
     if not (math.isfinite(mean) and lower < upper):
         return middle, ""
-    return middle, f"{low}{words.TO if indicator.scale == 'diverging' else '–'}{high}"
+    return middle, interval_pattern(indicator).format(low=low, high=high)
+
+
+def interval_pattern(indicator: Indicator) -> str:
+    """With `{low}` and `{high}` to fill in. Beside minus signs, a dash would not be seen."""
+    if indicator.is_signed:
+        return message("{low} to {high}", low="{low}", high="{high}")
+    return "{low}–{high}"
 
 
 def format_estimate(indicator: Indicator, mean: float, lower: float, upper: float) -> str:
@@ -89,8 +97,13 @@ def format_estimate(indicator: Indicator, mean: float, lower: float, upper: floa
 def format_tick(indicator: Indicator, value: float) -> str:
     """A round number on a legend or an axis, with no trailing zeros."""
     shown = value * display_factor(indicator)
-    suffix = "%" if is_percent(indicator) else ""
-    if abs(shown) >= 1e6 and not suffix:
-        shown, suffix = shown / 1e6, words.MILLIONS
-    text = f"{abs(shown):,.6f}".rstrip("0").rstrip(".")
-    return f"{MINUS if shown < 0 and text != '0' else ''}{text}{suffix}"
+    in_millions = abs(shown) >= 1e6 and not is_percent(indicator)
+    size = round(abs(shown) / (1e6 if in_millions else 1), 6)
+    places = len(f"{size:.6f}".rstrip("0").partition(".")[2])
+    digits = MINUS * bool(shown < 0 and size) + current().number(size, f",.{places}f")
+    # Translators: millions, on an axis.
+    return message("{number}M", number=digits) if in_millions else _with_unit(indicator, digits)
+
+
+def _with_unit(indicator: Indicator, digits: str) -> str:
+    return current().percent(digits) if is_percent(indicator) else digits

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+from dashboard.presentation import names, phrases
+from dashboard.presentation.estimates import estimates_of
 from dashboard.presentation.scales import Scale, make_scale
 from dashboard.views.view import Statistic, View
-from dashboard.words import figures as words
+from data.messages import message
 from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
 
@@ -20,9 +23,8 @@ class MapLayer:
     statistic: Statistic  # "mean" for a probability, which has no interval
     level: int
     ids: list[str]
-    years: np.ndarray
-    estimates: np.ndarray  # [area, year, (mean, lower, upper)]
-    values: np.ndarray  # [area, year]: the statistic that is coloured
+    estimates: xr.DataArray  # by area, year and statistic
+    values: xr.DataArray  # by area and year: the statistic that is coloured
     scale: Scale
     title: str  # names neither place nor year
     unit: str
@@ -31,7 +33,7 @@ class MapLayer:
     notes: tuple[str, ...]  # true of every year
 
     def colours(self, year: int) -> list[str]:
-        return self.scale.colours_of(self.values[:, year - self.years[0]])
+        return self.scale.colours_of(self.values.sel(year=year))
 
 
 def areas_within(results: Results, area_id: str) -> pd.DataFrame:
@@ -49,15 +51,15 @@ def areas_at(results: Results, within: str, level: int) -> pd.DataFrame:
 
 def map_layer(results: Results, view: View) -> MapLayer:
     shown = indicator(view.indicator)
-    statistic = "mean" if shown.format == "probability" else view.statistic
+    statistic = "mean" if shown.is_probability else view.statistic
     family = areas_within(results, view.within)
     is_tile, ids = _is_tile(family, view.level), family.index.tolist()
     areas = family[is_tile]
-    estimates = results.values(shown.id, ids, view.target)
+    estimates = estimates_of(results, view, ids)
     # Edits do not move the scale. Rates share it over all levels; counts grow with the area.
-    scaled = results.baseline.values(shown.id, ids, view.target) if results.edits else estimates
-    scaled = scaled[is_tile] if shown.format == "count" else scaled
-    estimates = estimates[is_tile]
+    scaled = estimates_of(results.baseline, view, ids) if results.edits else estimates
+    scaled = scaled.isel(area=is_tile) if shown.format == "count" else scaled
+    estimates = estimates.isel(area=is_tile)
     # A country's own total needs no more than national coverage.
     national = ((areas["art_source"] == "national") & (areas["area_level"] > 0)).to_numpy()
     return MapLayer(
@@ -65,13 +67,12 @@ def map_layer(results: Results, view: View) -> MapLayer:
         statistic=statistic,
         level=int(areas["area_level"].max()),
         ids=areas.index.tolist(),
-        years=results.years,
         estimates=estimates,
         values=_statistic(estimates, statistic),
         scale=_scale(results, shown, scaled, statistic),
-        title=words.label(shown, results.study.settings, view.target),
+        title=names.title(shown, results.study.settings, view.target),
         unit=_unit(shown, statistic),
-        hatched=national & (shown.id != "population"),
+        hatched=national & (not shown.is_input),
         edited=(areas["edited"] != "").to_numpy(),
         notes=fit_notes(areas),
     )
@@ -81,8 +82,13 @@ def fit_notes(areas: pd.DataFrame) -> tuple[str, ...]:
     """Sentences on those of these areas that are unfinished or did not converge."""
     level = int(areas["area_level"].max())
     ready, converged = areas["ready"].to_numpy(bool), areas["converged"].to_numpy(bool)
-    counts = {words.UNFINISHED: (~ready).sum(), words.UNCONVERGED: (ready & ~converged).sum()}
-    return tuple(text.format(areas=words.count_of(n, level)) for text, n in counts.items() if n)
+    notes = []
+    if unfinished := (~ready).sum():
+        some = names.count_of(unfinished, level)
+        notes.append(message("{areas} left out: the fit has not finished there.", areas=some))
+    if unconverged := (ready & ~converged).sum():
+        notes.append(phrases.unconverged(names.count_of(unconverged, level)))
+    return tuple(notes)
 
 
 def _is_tile(family: pd.DataFrame, level: int) -> np.ndarray:
@@ -91,24 +97,29 @@ def _is_tile(family: pd.DataFrame, level: int) -> np.ndarray:
     return (levels == level) | ((levels < level) & family["is_leaf"].to_numpy())
 
 
-def _statistic(estimates: np.ndarray, statistic: Statistic) -> np.ndarray:
+def _statistic(estimates: xr.DataArray, statistic: Statistic) -> xr.DataArray:
     if statistic == "width":
-        return estimates[..., 2] - estimates[..., 1]
-    return estimates[..., ("mean", "lower", "upper").index(statistic)]
+        return _statistic(estimates, "upper") - _statistic(estimates, "lower")
+    return estimates.sel(statistic=statistic, drop=True)
 
 
 def _scale(
-    results: Results, shown: Indicator, estimates: np.ndarray, statistic: Statistic
+    results: Results, shown: Indicator, estimates: xr.DataArray, statistic: Statistic
 ) -> Scale:
     """Projections do not move the scale, and the bounds share the mean's."""
-    estimated = results.years <= results.study.settings.last_year
+    estimated = slice(None, results.study.settings.last_year)
     values = _statistic(estimates, "width" if statistic == "width" else "mean")
-    return make_scale(shown, values[:, estimated], statistic)
+    return make_scale(shown, values.sel(year=estimated).transpose("area", "year"), statistic)
 
 
 def _unit(shown: Indicator, statistic: Statistic) -> str:
-    if statistic == "mean":
-        return words.unit(shown)
-    in_points = statistic == "width" and shown.format == "percent"
-    unit = words.PERCENTAGE_POINTS if in_points else words.unit(shown)
-    return f"{words.STATISTICS[statistic]}, {unit}"
+    unit = names.unit(shown)
+    match statistic:
+        case "lower":
+            return message("Lower bound of the 95% uncertainty interval, {unit}", unit=unit)
+        case "upper":
+            return message("Upper bound of the 95% uncertainty interval, {unit}", unit=unit)
+        case "width":
+            unit = message("percentage points") if shown.format == "percent" else unit
+            return message("Width of the 95% uncertainty interval, {unit}", unit=unit)
+    return unit

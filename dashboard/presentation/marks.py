@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.words import figures as words
+from dashboard.presentation import phrases
+from data.messages import in_words, message
 from engine.results.notes import describe
 from engine.results.snapshot import EditedDistrict, Results
 
@@ -20,12 +21,24 @@ def marks_for(results: Results, area_ids: Iterable[str], year: int) -> list[Mark
     settings = results.study.settings
     marks = []
     if settings.simulated:
-        marks.append(Mark("simulated", words.SIMULATED))
+        marks.append(
+            Mark(
+                "simulated",
+                message("Totals and district figures are simulated, not for decisions."),
+            )
+        )
     if year > settings.last_year:
-        marks.append(Mark("projected", words.PROJECTED.format(last_year=settings.last_year)))
+        marks.append(Mark("projected", phrases.projected(settings)))
     if edits := [district.edit for district in _edited_districts(results, area_ids)]:
         is_what_if = any(edit.mode == "what_if" for edit in edits)
-        marks.append(Mark("edited", words.WHAT_IF if is_what_if else words.EDITED))
+        marks.append(
+            Mark(
+                "edited",
+                message("Edited as a what-if: a scenario, not what happened.")
+                if is_what_if
+                else message("Edited: a user changed the treatment (ART) figures."),
+            )
+        )
     return marks
 
 
@@ -40,7 +53,7 @@ def edit_descriptions(results: Results, area_ids: Iterable[str]) -> list[str]:
 def edit_cautions(results: Results, area_ids: Iterable[str]) -> list[str]:
     """What the deaths rest on, where such an edit takes people off ART."""
     cautions = (district.interruption for district in _edited_districts(results, area_ids))
-    return list(dict.fromkeys(filter(None, cautions)))
+    return list(dict.fromkeys(map(in_words, filter(None, cautions))))
 
 
 def _edited_districts(results: Results, area_ids: Iterable[str]) -> list[EditedDistrict]:

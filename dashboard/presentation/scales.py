@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from dashboard.presentation.formats import format_tick
 from dashboard.views.view import Statistic
-from dashboard.words import figures as words
-from engine.indicators.definitions import IPR_TARGET, REDUCTION_TARGET, Indicator
+from data.messages import message
+from engine.indicators.definitions import Indicator
 
 NO_ESTIMATE_COLOUR = "#cfd2d6"
 MOST_BREAKS = 9
@@ -25,11 +25,6 @@ _BETTER = ("#dcecf4", "#a3cde3", "#5aa2cb", "#2a6db0", "#0b3a70")
 _WORSE = ("#fde0c8", "#f6ad84", "#dd6f50", "#b2182b", "#6d0520")
 _BY_DIRECTION = {"lower_is_better": _BURDEN, "higher_is_better": _PROGRESS, "neutral": _NEUTRAL}
 
-_REDUCTION_BREAKS = (-0.5, -0.25, 0.0, 0.25, 0.5, REDUCTION_TARGET, 0.9)
-_YEARLY_CHANGE_BREAKS = (-0.2, -0.15, -0.1, -0.05, 0.0, 0.05, 0.1)
-_IPR_BREAKS = (0.01, 0.02, IPR_TARGET, 0.04, 0.06, 0.08, 0.1, 0.15)
-_PROBABILITY_BREAKS = (0.05, 0.25, 0.5, 0.75, 0.95)
-_COVERAGE_BREAKS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 # Round numbers within a power of ten, from the finest ladder to the coarsest.
 _LADDERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 
@@ -42,7 +37,7 @@ class Scale:
     colours: tuple[str, ...]  # one more than there are breaks
     ticks: tuple[str, ...]  # the breaks as text
     labels: tuple[str, ...]  # the classes as text
-    target: float | None = None  # the break that is a target, if any
+    goal: float | None = None  # the break that UNAIDS aims at, if any
 
     def classify(self, values: ArrayLike) -> np.ndarray:
         """The class of each value; -1 where there is no estimate."""
@@ -58,49 +53,36 @@ class Scale:
 
 
 def make_scale(indicator: Indicator, values: ArrayLike, statistic: Statistic = "mean") -> Scale:
-    """The scale for these values, [area, year]. An indicator with a natural one ignores them."""
-    breaks: Sequence[float]
-    ramp = _UNCERTAINTY if statistic == "width" else _BY_DIRECTION[indicator.direction]
+    """The scale for these values, [area, year]. An indicator with its own breaks ignores them."""
     if statistic == "width":
-        breaks = _round_breaks(indicator, values)
-    elif indicator.id == "ipr":
-        return _diverging(indicator, _IPR_BREAKS, centre=IPR_TARGET, target=IPR_TARGET)
-    elif indicator.id.endswith("_arc"):
-        return _diverging(indicator, _YEARLY_CHANGE_BREAKS, centre=0.0, target=None)
-    elif indicator.scale == "diverging":
-        # The UNAIDS goal is set on counts, not on rates.
-        is_count = indicator.id in ("infections_reduction", "deaths_reduction")
-        return _diverging(indicator, _REDUCTION_BREAKS, 0.0, REDUCTION_TARGET if is_count else None)
-    elif indicator.scale == "probability":
-        breaks = _PROBABILITY_BREAKS
-    elif indicator.id == "art_coverage":
-        breaks = _COVERAGE_BREAKS
+        widths = _round_breaks(indicator, values)
+        return _labelled(indicator, widths, _shades(_UNCERTAINTY, len(widths) + 1))
+    breaks = indicator.breaks or _round_breaks(indicator, values)
+    if indicator.centre in breaks:
+        colours = _diverging(indicator, breaks)
     else:
-        breaks = _round_breaks(indicator, values)
-    return _labelled(indicator, breaks, _shades(ramp, len(breaks) + 1))
+        colours = _shades(_BY_DIRECTION[indicator.direction], len(breaks) + 1)
+    return _labelled(indicator, breaks, colours, indicator.goal)
 
 
-def _diverging(
-    indicator: Indicator, breaks: Sequence[float], centre: float, target: float | None
-) -> Scale:
+def _diverging(indicator: Indicator, breaks: Sequence[float]) -> list[str]:
     """Blue on the better side of the centre and red on the worse."""
     low, high = (_BETTER, _WORSE) if indicator.direction == "lower_is_better" else (_WORSE, _BETTER)
-    below = breaks.index(centre) + 1
+    below = breaks.index(indicator.centre) + 1
     above = len(breaks) + 1 - below
-    colours = _shades(low[: below + 1], below)[::-1] + _shades(high[: above + 1], above)
-    return _labelled(indicator, breaks, colours, target)
+    return _shades(low[: below + 1], below)[::-1] + _shades(high[: above + 1], above)
 
 
 def _labelled(
-    indicator: Indicator, breaks: Sequence[float], colours: list[str], target: float | None = None
+    indicator: Indicator, breaks: Sequence[float], colours: list[str], goal: float | None = None
 ) -> Scale:
     ticks = tuple(format_tick(indicator, edge) for edge in breaks)
     labels = (
-        words.BELOW.format(ticks[0]),
-        *(f"{low}{words.TO}{high}" for low, high in pairwise(ticks)),
-        words.AT_LEAST.format(ticks[-1]),
+        message("Below {value}", value=ticks[0]),
+        *(message("{low} to {high}", low=low, high=high) for low, high in pairwise(ticks)),
+        message("{value} or more", value=ticks[-1]),
     )
-    return Scale(tuple(breaks), tuple(colours), ticks, labels, target)
+    return Scale(tuple(breaks), tuple(colours), ticks, labels, goal)
 
 
 def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:

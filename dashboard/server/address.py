@@ -5,7 +5,7 @@ import ipaddress
 import re
 import socket
 
-from data.messages import shorten
+from data.messages import message, shorten
 from data.problems import InputError, Problem
 
 # Windows has a number of its own for each.
@@ -17,7 +17,8 @@ _PATH_SEGMENT = re.compile(r"[A-Za-z0-9_~-][A-Za-z0-9._~-]*")
 def listen(host: str, port: int) -> socket.socket:
     """Port 0 takes any free one."""
     if not 0 <= port <= 65535:
-        raise InputError(Problem("--port", f"There is no port {port}.", "Give 1024 to 65535."))
+        cause = message("There is no port {port}.", port=port)
+        raise InputError(Problem("--port", cause, message("Give 1024 to 65535.")))
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         return socket.create_server(address, family=family)
@@ -26,13 +27,15 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def _why_not(host: str, port: int, code: int | None) -> Problem:
-    remedy = f"Choose another, such as --port {8051 if port == 8050 else 8050}."
+    remedy = message("Choose another, such as --port {port}.", port=8051 if port == 8050 else 8050)
     if code in _IN_USE:
-        return Problem("--port", f"Port {port} is in use, perhaps by another HIV Atlas.", remedy)
+        cause = message("Port {port} is in use, perhaps by another HIV Atlas.", port=port)
+        return Problem("--port", cause, remedy)
     if code in _NOT_ALLOWED:
-        return Problem("--port", f"You are not allowed to use port {port}.", remedy)
-    cause = f"'{shorten(host)}' is not an address of this computer."
-    return Problem("--host", cause, "Leave it out to serve on 127.0.0.1.")
+        cause = message("You are not allowed to use port {port}.", port=port)
+        return Problem("--port", cause, remedy)
+    cause = message("'{host}' is not an address of this computer.", host=shorten(host))
+    return Problem("--host", cause, message("Leave it out to serve on 127.0.0.1."))
 
 
 def is_loopback(host: str) -> bool:
@@ -54,8 +57,9 @@ def checked_prefix(prefix: str) -> str:
     """
     segments = [segment for segment in prefix.split("/") if segment]
     if not all(map(_PATH_SEGMENT.fullmatch, segments)):
-        cause = f"'{shorten(prefix)}' is not a plain path."
-        raise InputError(Problem("--prefix", cause, "Use letters, digits and -, as in /atlas/."))
+        cause = message("'{prefix}' is not a plain path.", prefix=shorten(prefix))
+        remedy = message("Use letters, digits and -, as in /atlas/.")
+        raise InputError(Problem("--prefix", cause, remedy))
     return "/".join(["", *segments, ""])
 
 

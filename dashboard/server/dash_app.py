@@ -10,12 +10,12 @@ import dash
 
 from dashboard.editor.wiring import add_editor
 from dashboard.page.layout import layout
+from dashboard.presentation.names import PRODUCT
 from dashboard.server import regions
 from dashboard.server.downloads import download_routes
 from dashboard.server.routes import data_routes, pack_scripts_once
 from dashboard.views.refit_queue import Source
-from dashboard.words import page as words
-from dashboard.words.figures import PRODUCT
+from data.messages import current, message
 
 ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
@@ -23,6 +23,7 @@ _PAGE = """<!DOCTYPE html>
 <html lang="{language}">
 <head>
 {metas}
+<meta name="description" content="{description}">
 <title>{title}</title>
 <link rel="icon" href="{icon}" type="image/svg+xml">
 {css}
@@ -51,10 +52,23 @@ class _Atlas(dash.Dash):
                 "grid": grid,
                 "start": self.get_asset_url("start.js"),
                 "icon": _icon(),
-                "language": words.LANGUAGE,
-                "starting": escape(words.STARTING),
-                "needs_scripts": escape(words.NEEDS_SCRIPTS),
-                "unreachable": escape(words.UNREACHABLE),
+                "language": current().code,
+                "description": escape(
+                    message(
+                        "HIV incidence and mortality by country, province and district, with "
+                        "uncertainty."
+                    )
+                ),
+                "starting": escape(message("Loading the atlas…")),
+                "needs_scripts": escape(
+                    message("The atlas needs JavaScript. Please allow it for this address.")
+                ),
+                "unreachable": escape(
+                    message(
+                        "The atlas's server did not answer. Check that it is still running, then "
+                        "try again."
+                    )
+                ),
             }
         )
 
@@ -76,13 +90,12 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
         url_base_pathname=prefix,
         compress=True,
         suppress_callback_exceptions=True,  # the regions' contents come later than the layout
-        meta_tags=[{"name": "description", "content": words.DESCRIPTION}],
     )
     # Gzip's default level takes three times as long, for a tenth less to send.
     app.server.config["COMPRESS_LEVEL"] = 3
     app.server.after_request(pack_scripts_once)
     app.server.json.sort_keys = False
-    app.layout = lambda: layout(source.results)
+    app.layout = lambda: layout(source.results, regions.REGIONS)
     regions.add_callbacks(app, source)
     add_editor(app, source)
     for routes in (data_routes(source), download_routes(source)):

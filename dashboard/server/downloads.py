@@ -1,4 +1,4 @@
-"""`download/WHAT.ENDING?VIEW`: the view's figures and numbers as files."""
+"""`download/WHAT.ENDING?VIEW`: the view's pictures and numbers as files."""
 
 import io
 import shutil
@@ -14,10 +14,10 @@ import flask
 
 from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name
 from dashboard.presentation.layer import areas_at
-from dashboard.server.routes import explain_refusals, refusal, whole_view
 from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.requests import explain_refusals, refusal, whole_view
 from dashboard.views.view import View
-from dashboard.words import page as words
+from data.messages import message
 from engine.results.snapshot import Results
 
 # Well below the server's threads, so that downloads always leave some for browsing.
@@ -33,14 +33,27 @@ def download_routes(source: Source) -> flask.Blueprint:
     def download(what: str, ending: str) -> flask.Response:
         view = whole_view(source)
         if ending not in _endings(what):
-            return refusal(words.NO_SUCH_DOWNLOAD, HTTPStatus.NOT_FOUND)
+            return refusal(message("There is no such download."), HTTPStatus.NOT_FOUND)
         if what == "study":
             if not source.progress.finished:
-                raise BusyError(words.STILL_FITTING)
-            with _slot(study_slot, words.STUDY_EXPORT_BUSY):
+                raise BusyError(
+                    message(
+                        "The study is still being fitted. Everything can be downloaded once it is "
+                        "complete."
+                    )
+                )
+            with _slot(
+                study_slot,
+                message(
+                    "Someone is downloading the whole study just now. Please try again in a minute."
+                ),
+            ):
                 file = _whole_study(results_for(source, view), view, ending)
         else:
-            with _slot(other_slots, words.DOWNLOADS_BUSY):
+            with _slot(
+                other_slots,
+                message("The server is busy with other downloads. Please try again in a moment."),
+            ):
                 file = io.BytesIO(_content(results_for(source, view), view, what, ending))
         name = _file_name(source.results, view, what, ending)
         return flask.send_file(file, MEDIA_TYPES[ending], as_attachment=True, download_name=name)

@@ -11,9 +11,9 @@ from werkzeug.exceptions import NotFound
 from dashboard.server.address import is_loopback
 from dashboard.server.dash_app import create_app
 from dashboard.server.remembered import RememberedAnswers
-from dashboard.server.routes import refusal
 from dashboard.views.refit_queue import Source
-from dashboard.words import serving as words
+from dashboard.views.requests import refusal
+from data.messages import in_words, message
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
@@ -90,7 +90,7 @@ def _health(progress: Progress) -> dict[str, Any]:
         "status": "problem" if progress.error else "ready" if progress.finished else "fitting",
         "districts_done": progress.done,
         "districts": progress.total,
-        "problem": progress.error,
+        "problem": progress.error and in_words(progress.error),
     }
 
 
@@ -100,4 +100,14 @@ def _refuse_foreign_host() -> flask.Response | None:
         name = urlsplit("//" + flask.request.headers.get("Host", "localhost")).hostname or ""
     except ValueError:
         name = ""
-    return None if is_loopback(name) else refusal(words.FOREIGN_HOST, HTTPStatus.FORBIDDEN)
+    return (
+        None
+        if is_loopback(name)
+        else refusal(
+            message(
+                "HIV Atlas answers only to localhost. A reverse proxy must send the server's own "
+                "address as the Host header (docs/deployment.md)."
+            ),
+            HTTPStatus.FORBIDDEN,
+        )
+    )

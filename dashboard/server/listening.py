@@ -19,8 +19,8 @@ import waitress
 from waitress import wasyncore
 
 from dashboard.server.address import checked_prefix, is_loopback, listen, page_url
-from dashboard.words import serving as words
 from data.formats.files import MAX_UPLOAD_BYTES
+from data.messages import message
 
 if TYPE_CHECKING:
     from dashboard.server.live import LiveStudy
@@ -63,7 +63,14 @@ def serve(
         address, port = listener.getsockname()[:2]
         local_only = is_loopback(address)
         if not local_only:
-            announce(words.OPEN_TO_NETWORK.format(host=address))
+            announce(
+                message(
+                    "Warning: other computers can reach {host}, and HIV Atlas has no login and no "
+                    "encryption. To serve a team, leave out --host and put a reverse proxy in "
+                    "front (docs/deployment.md).",
+                    host=address,
+                )
+            )
         study = LiveStudy(folder, workers, announce)
         running.callback(study.stop)
         study.start()
@@ -73,13 +80,17 @@ def serve(
 
         url = page_url(address, port, prefix)
         with suppress(KeyboardInterrupt):
-            announce(words.SERVING.format(url=url))
+            announce(message("HIV Atlas is at {url} (Ctrl-C stops it)", url=url))
             if open_browser and _has_screen():
                 _in_background(webbrowser.open, url)
             _in_background(_warm_up, study)
             _follow(study, watch)
         finished = study.progress.finished
-    announce(words.STOPPED if finished else words.STOPPED_EARLY)
+    announce(
+        message("Stopped.")
+        if finished
+        else message("Stopped. Finished districts are kept, and the next start resumes from them.")
+    )
 
 
 def _follow(study: "LiveStudy", watch: Callable[["Progress"], None]) -> None:

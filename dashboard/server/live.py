@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from dashboard.words import serving as words
-from data.messages import joined
+from data.messages import joined, message, plural
 from data.problems import InputError, Problem
 from data.study.reading import read_study
 from data.study.schema import TABLES, Study
@@ -25,7 +24,7 @@ class LiveStudy:
     def __init__(self, folder: Path, workers: int | None, announce: Callable[[str], None]) -> None:
         self._folder, self._workers, self._announce = folder, workers, announce
         self._read = self._seen = _stamp(folder)
-        self._refusal = ""
+        self._refusal: str = ""
         self._run = self._run_of(read_study(folder))
 
     @property
@@ -64,7 +63,7 @@ class LiveStudy:
         self._run.stop()
         self._run, self._refusal = self._run_of(outcome), ""
         self._run.start()
-        self._announce(words.RELOADED)
+        self._announce(message("The study's files changed, and have been read again."))
 
     def _try_reading(self) -> Study | InputError:
         try:
@@ -72,21 +71,29 @@ class LiveStudy:
         except InputError as error:
             return error
         except Exception as error:  # a half-saved file must not end the server for everyone
-            log.exception("Could not read the study")
-            return InputError(Problem("", f"Reading failed ({type(error).__name__}).", ""))
+            log.exception(message("Could not read the study"))
+            cause = message("Reading failed ({error}).", error=type(error).__name__)
+            return InputError(Problem("", cause, ""))
 
     def _run_of(self, study: Study) -> Run:
         for warning in study.warnings:
-            self._announce(f"Warning: {warning}")
+            self._announce(message("Warning: {warning}", warning=warning))
         return Run(study, self._workers)
 
     def _refuse(self, error: InputError) -> None:
         first, *others = error.problems
         # Visitors have no need of the server's paths.
         shown = replace(first, file=Path(first.file).name)
-        more = [words.MORE_PROBLEMS.format(count=len(others))] if others else []
-        self._refusal = " ".join([words.NOT_RELOADED, str(shown), *more])
-        self._announce(f"{words.NOT_RELOADED}\n{error}")
+        kept = message(
+            "The study's files have an error. The page shows their last version that worked."
+        )
+        more = plural(
+            "The server's terminal lists {count} more.",
+            "The server's terminal lists {count} more.",
+            len(others),
+        )
+        self._refusal = joined([kept, shown.as_message(), more if others else ""])
+        self._announce(f"{kept}\n{error}")
 
 
 def _stamp(folder: Path) -> Stamp:

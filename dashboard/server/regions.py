@@ -5,40 +5,21 @@ The browser asks for a region when its tab is open and one of its parameters has
 """
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
-from dash.development.base_component import Component
+from dash import ClientsideFunction, Dash, Input, Output
 
 from dashboard.editor import form, result
 from dashboard.page import about, area, table, targets
 from dashboard.page.parts import Children, remark
+from dashboard.page.region import Region
 from dashboard.page.widgets import Widget
 from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.url import read_view
-from dashboard.views.view import Tab, View
-from dashboard.words import page as words
+from data.messages import message
 from data.problems import InputError
-from engine.results.snapshot import Results
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Region:
-    id: str
-    tab: Tab
-    draw: Callable[[Results, View], Children]
-    parameters: tuple[str, ...]  # of the URL; with none, the region is drawn only once
-    grid: bool = False  # it holds a dash-ag-grid, whose script is loaded on demand
-
-    def for_browser(self) -> dict[str, Any]:
-        return {"id": self.id, "tab": self.tab, "parameters": self.parameters, "grid": self.grid}
-
-    def container(self) -> Component:
-        return html.Div(html.Div(className="skeleton tall"), id=self.id, className="region")
 
 
 _NUMBERS = ("indicator", "target", "edit")
@@ -52,12 +33,6 @@ REGIONS = (
     Region("edit-result", "edit", result.panel, ("area", "edit")),
     Region("about", "about", about.panel, ("tab",)),
 )
-
-
-def stores() -> list[Component]:
-    """`view-query` always holds the view's query; parameters put in `view-change` are applied."""
-    names = ["view-query", "view-change", *(f"{region.id}-request" for region in REGIONS)]
-    return [dcc.Store(id=name) for name in names]
 
 
 def add_callbacks(app: Dash, source: Source) -> None:
@@ -82,5 +57,7 @@ def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
         reason = str(error)
     except Exception:
         log.exception("Could not draw the %s panel", region.id)
-        reason = words.FAILED
+        reason = message(
+            "Something went wrong while drawing this. The server's log has the details."
+        )
     return remark(reason, Widget("Retry", region=region.id), role="alert")

@@ -8,16 +8,17 @@ import flask
 
 from dashboard.page.geometry import geometry_key
 from dashboard.views.refit_queue import Source
+from data.messages import current
 
 # A continent's map takes a fifth of a second to make, and half a megabyte to keep.
 MOST_KEPT = 100
 
-Key = tuple[str, str, str]
+Key = tuple[str, str, str, str]
 Answer = tuple[bytes, list[tuple[str, str]]]
 
 
 class RememberedAnswers:
-    """For routes whose answers follow from the address and the results alone."""
+    """For routes whose answers follow from the address, the language and the results."""
 
     def __init__(self, site: flask.Flask, source: Source, paths: list[str]) -> None:
         self._source, self._paths = source, paths
@@ -33,7 +34,7 @@ class RememberedAnswers:
             return None
         results = self._source.results
         version = results.version + geometry_key(results.study)  # of the unfitted areas too
-        return version, request.full_path, str(request.accept_encodings)
+        return version, current().code, request.full_path, str(request.accept_encodings)
 
     def _recall(self) -> flask.Response | None:
         key = self._key()

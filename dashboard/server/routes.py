@@ -9,42 +9,11 @@ import flask
 from dashboard.page import payloads
 from dashboard.page.geometry import geometry_key, level_file
 from dashboard.server.regions import REGIONS
-from dashboard.views.refit_queue import BusyError, Source, results_for
-from dashboard.views.url import levels_below, read_view, to_parameters
-from dashboard.views.view import View
-from data.problems import InputError, Problem
+from dashboard.views.refit_queue import Source, results_for
+from dashboard.views.requests import explain_refusals, requested_view
+from dashboard.views.url import levels_below, to_parameters
 
 ONE_YEAR = 365 * 24 * 3600
-RETRY_AFTER_SECONDS = 5
-
-
-def requested_view(source: Source) -> tuple[View, list[str]]:
-    return read_view(flask.request.query_string.decode(errors="replace"), source.results)
-
-
-def whole_view(source: Source) -> View:
-    """A file cannot show a notice, and must not pass for the one that was asked for."""
-    view, notices = requested_view(source)
-    if notices:
-        raise InputError(Problem("", " ".join(notices), ""))
-    return view
-
-
-def refusal(message: str, status: HTTPStatus) -> flask.Response:
-    """Plain text, which the page shows to the visitor as it stands."""
-    return flask.Response(message, status, mimetype="text/plain")
-
-
-def explain_refusals(routes: flask.Blueprint) -> None:
-    @routes.errorhandler(InputError)
-    def bad_input(error: InputError) -> flask.Response:
-        return refusal(str(error), HTTPStatus.BAD_REQUEST)
-
-    @routes.errorhandler(BusyError)
-    def busy(error: BusyError) -> flask.Response:
-        response = refusal(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
-        response.headers["Retry-After"] = RETRY_AFTER_SECONDS
-        return response
 
 
 _packed_scripts: dict[str, bytes] = {}
@@ -94,9 +63,9 @@ def data_routes(source: Source) -> flask.Blueprint:
         return payloads.layer_payload(results_for(source, view), view)
 
     @routes.get("/data/figures")
-    def figures() -> payloads.Payload:
+    def tooltips() -> payloads.Payload:
         view, _ = requested_view(source)
-        return payloads.figures_payload(results_for(source, view), view)
+        return payloads.tooltips_payload(results_for(source, view), view)
 
     @routes.get("/data/table")
     def table() -> payloads.Payload:

@@ -2,15 +2,15 @@
 
     MWI_3_05~refit~2017:41000,45500,2025:c0.9
 
-is the district, the mode and its figures. A figure is people on ART, or coverage after a `c`.
-One without a year belongs to the year after the figure before it.
+is the district, the mode and its amounts. An amount is people on ART, or coverage after a `c`.
+One without a year belongs to the year after the amount before it.
 """
 
 from collections.abc import Container, Iterable
 from typing import cast, get_args
 from urllib.parse import quote
 
-from dashboard.words import page as words
+from data.messages import message
 from data.problems import InputError, Problem
 from engine.edits import ArtEdit, Mode
 from engine.scenarios.refit import MOST_EDITED_COVERAGE, MOST_PEOPLE
@@ -28,7 +28,13 @@ def encode_edits(edits: Iterable[ArtEdit]) -> list[str]:
     """
     codes = [_encode(edit) for edit in edits]
     if not fit_in_link(codes):
-        raise InputError(Problem("", words.TOO_MANY_EDITS, words.TOO_MANY_EDITS_REMEDY))
+        raise InputError(
+            Problem(
+                "",
+                message("These edits are too many to keep in a link."),
+                message("Download the edited art.csv into your study, or reset some districts."),
+            )
+        )
     return codes
 
 
@@ -39,14 +45,14 @@ def fit_in_link(codes: list[str]) -> bool:
 
 def decode_edit(code: str, years: Container[int]) -> ArtEdit:
     """The edit that `code` stands for. Raises ValueError if any part of it is unsound."""
-    area_id, mode, figures = code.rsplit("~", 2)
+    area_id, mode, amounts = code.rsplit("~", 2)
     if mode not in get_args(Mode):
         raise ValueError(f"unknown mode {mode!r}")
     on_art: dict[int, float] = {}
     coverage: dict[int, float] = {}
     year = -1
-    for figure in figures.split(",") if figures else ():
-        stated_year, _, number = figure.rpartition(":")
+    for amount in amounts.split(",") if amounts else ():
+        stated_year, _, number = amount.rpartition(":")
         year = int(stated_year) if stated_year else year + 1
         if year not in years or year in on_art or year in coverage:
             raise ValueError(f"year {year} is repeated or out of range")
@@ -63,10 +69,10 @@ def decode_edit(code: str, years: Container[int]) -> ArtEdit:
 
 
 def _encode(edit: ArtEdit) -> str:
-    figures = {year: _number(value, 2) for year, value in edit.on_art}
-    figures |= {year: "c" + _number(value, 6) for year, value in edit.coverage}
+    amounts = {year: _number(value, 2) for year, value in edit.on_art}
+    amounts |= {year: "c" + _number(value, 6) for year, value in edit.coverage}
     parts = [
-        text if year - 1 in figures else f"{year}:{text}" for year, text in sorted(figures.items())
+        text if year - 1 in amounts else f"{year}:{text}" for year, text in sorted(amounts.items())
     ]
     return f"{edit.area_id}~{edit.mode}~{','.join(parts)}"
 

@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from dashboard.views.view import View
-from dashboard.words import editor as words
+from data.messages import message
 from engine.edits import ArtEdit
 from engine.results.snapshot import Results
 from engine.running.run import Progress
@@ -50,7 +50,12 @@ class RefitQueue:
                 self._finished.move_to_end(scenario)
                 return self._finished[scenario]
             if self.waiting >= MOST_WAITING:
-                raise BusyError(words.BUSY)
+                raise BusyError(
+                    message(
+                        "The server is busy with other refits just now. Your figures are kept: "
+                        "please try again in a few seconds."
+                    )
+                )
             if scenario not in self._pending:
                 self._pending[scenario] = self._worker.submit(self._compute, scenario)
             pending = self._pending[scenario]

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs
 
 from dashboard.views.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.views.view import MAX_COMPARED, AreaChart, Statistic, Tab, View
-from dashboard.words import page as words
+from data.messages import message
 from engine.edits import ArtEdit
 from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
 from engine.results.snapshot import Results
@@ -70,7 +70,12 @@ def read_view(query: str, results: Results) -> tuple[View, list[str]]:
     )
     others = [area for area in dict.fromkeys(link.many("compare", link.area)) if area != view.area]
     if len(others) > MAX_COMPARED:
-        link.notices.append(words.TOO_MANY_COMPARED.format(most=MAX_COMPARED + 1))
+        link.notices.append(
+            message(
+                "A trend holds {most} areas at most, so the link's others were left out.",
+                most=MAX_COMPARED + 1,
+            )
+        )
     view = replace(view, compare=tuple(others[:MAX_COMPARED]))
     if INDICATORS[view.indicator].format == "probability":
         view = replace(view, statistic="mean")  # a probability has no interval
@@ -92,7 +97,13 @@ class _Link:
                 found.append(read(text.strip()))
             except ValueError:
                 quoted = text if len(text) <= MAX_QUOTED else text[:MAX_QUOTED] + "…"
-                self.notices.append(words.LINK_PART_IGNORED.format(key=key, value=quoted))
+                self.notices.append(
+                    message(
+                        "This link's {key} “{value}” does not fit this study, so it was left out.",
+                        key=key,
+                        value=quoted,
+                    )
+                )
         return found
 
     def one(self, key: str, read: Callable[[str], Any], default: Any) -> Any:
@@ -108,7 +119,10 @@ class _Link:
     def edits(self) -> tuple[ArtEdit, ...]:
         by_area = {edit.area_id: edit for edit in self.many("edit", self._edit)}
         if not fit_in_link(self.values.get("edit", [])):
-            self.notices.insert(0, words.EDITS_DROPPED)
+            self.notices.insert(
+                0,
+                message("This link holds more edits than a link may, so it is shown without any."),
+            )
             return ()
         return tuple(by_area.values())
 

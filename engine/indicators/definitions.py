@@ -6,7 +6,14 @@ from typing import Any
 from data.messages import joined, message
 from data.problems import InputError, Problem
 from engine.indicators import formulas as f
-from engine.indicators.indicator import REDUCTION_STEPS, REDUCTION_TARGET, TERMS, Indicator
+from engine.indicators.indicator import (
+    REDUCTION_STEPS,
+    REDUCTION_TARGET,
+    TALLY_TERMS,
+    TERMS,
+    Indicator,
+    Tally,
+)
 
 __all__ = [
     "INDICATORS",
@@ -42,6 +49,8 @@ _fall = partial(
     format="percent",
     unit=message("fraction fallen since the baseline year"),
     shown_unit=message("% fall, {ages}; negative is a rise", **TERMS),
+    unit_after_value=message("fall, {ages}; negative is a rise", **TERMS),
+    highest=message("Largest falls"),
     direction="higher_is_better",
     breaks=(-0.5, -0.25, 0.0, 0.25, 0.5, REDUCTION_TARGET, 0.9),
     centre=0.0,
@@ -53,6 +62,7 @@ _yearly_change = partial(
     format="percent",
     unit=message("annualised rate of change since the baseline year"),
     shown_unit=message("% a year, {ages}; negative is a fall", **TERMS),
+    unit_after_value=message("a year, {ages}; negative is a fall", **TERMS),
     breaks=(-0.2, -0.15, -0.1, -0.05, 0.0, 0.05, 0.1),
     centre=0.0,
     since_baseline=True,
@@ -63,6 +73,7 @@ _probability = partial(
     format="probability",
     unit=message("probability"),
     shown_unit=message("probability, {ages}", **TERMS),
+    highest=message("Most probable"),
     breaks=(0.05, 0.25, 0.5, 0.75, 0.95),
 )
 _OF_INFECTIONS: dict[str, Any] = {"behind": "new_infections", "probability": "p_infections_target"}
@@ -73,34 +84,34 @@ _OF_PLHIV: dict[str, Any] = {"behind": "plhiv", "probability": "p_infections_tar
 _ALL = (
     _rate(
         id="incidence", formula=_INCIDENCE, unit=_PER_100_000, place=1, **_OF_INFECTIONS,
-        label=message("HIV incidence"),
+        label=message("HIV incidence"), has_goal_path=True,
         explanation=message("New HIV infections in the year for every 100,000 {people}.", **TERMS),
     ),
     _rate(
         id="mortality", formula=_MORTALITY, unit=_PER_100_000, place=2, **_OF_DEATHS,
-        label=message("HIV mortality"),
+        label=message("HIV mortality"), has_goal_path=True,
         explanation=message("Deaths from HIV in the year for every 100,000 {people}.", **TERMS),
     ),
     _rate(
         id="incidence_uninfected", formula=f.per_1000_uninfected, place=5, **_OF_INFECTIONS,
-        label=message("HIV incidence among the uninfected"),
+        label=message("HIV incidence among the uninfected"), has_goal_path=True,
         unit=message("per 1,000 uninfected {people}", **TERMS),
         explanation=message(
             "New infections for every 1,000 people without HIV, as UNAIDS reports it."),
     ),
     _number(
         id="new_infections", formula=_INFECTIONS, place=1, **_OF_INFECTIONS,
-        label=message("New HIV infections"),
+        label=message("New HIV infections"), noun=message("new infections"), has_goal_path=True,
         explanation=message("People who acquired HIV in the calendar year."),
     ),
     _number(
         id="deaths", formula=_DEATHS, place=2, **_OF_DEATHS,
-        label=message("HIV deaths"),
+        label=message("HIV deaths"), noun=message("HIV deaths"), has_goal_path=True,
         explanation=message("People who died of HIV in the calendar year."),
     ),
     _number(
         id="plhiv", formula=f.count("plhiv"), place=3, direction="neutral", **_OF_PLHIV,
-        label=message("People living with HIV"),
+        label=message("People living with HIV"), noun=message("people living with HIV"),
         explanation=message("People living with HIV at mid-year, treated or not."),
     ),
     _number(
@@ -115,6 +126,7 @@ _ALL = (
         label=message("HIV prevalence"),
         unit=message("fraction of {people}", **TERMS),
         shown_unit=message("% of {people}", **TERMS),
+        unit_after_value=message("of {people}", **TERMS),
         explanation=message("The share of {people} who live with HIV, at mid-year.", **TERMS),
     ),
     _rate(
@@ -124,6 +136,7 @@ _ALL = (
         label=message("Treatment (ART) coverage"),
         unit=message("fraction of people living with HIV"),
         shown_unit=message("% of {people} living with HIV", **TERMS),
+        unit_after_value=message("of {people} living with HIV", **TERMS),
         explanation=message(
             "The share of people with HIV who are on antiretroviral therapy, at mid-year."),
     ),
@@ -193,6 +206,18 @@ _ALL = (
         measures="infections_reduction", follows_target=True, since_baseline=True,
         direction="higher_is_better", place=1, **_OF_INFECTIONS,
         label=message("Probability that new infections fell by {target:.0%}", **TERMS),
+        goal_name=message("New infections"),
+        tally=Tally(
+            message(
+                "By {year}, {probable:,} of {areas} had probably cut new infections by "
+                "{target:.0%} or more since {baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, by {year}, {probable:,} of {areas} will probably have cut "
+                "new infections by {target:.0%} or more since {baseline} (a probability of at "
+                "least 50%).",
+                **TALLY_TERMS),
+        ),
         title=message(
             "Probability that new infections fell by {target:.0%} since {baseline}", **TERMS),
         explanation=message("The share of the model's 1,000 draws in which new infections have "
@@ -203,6 +228,18 @@ _ALL = (
         measures="deaths_reduction", follows_target=True, since_baseline=True,
         direction="higher_is_better", place=2, **_OF_DEATHS,
         label=message("Probability that deaths fell by {target:.0%}", **TERMS),
+        goal_name=message("Deaths"),
+        tally=Tally(
+            message(
+                "By {year}, {probable:,} of {areas} had probably cut HIV deaths by {target:.0%} "
+                "or more since {baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, by {year}, {probable:,} of {areas} will probably have cut "
+                "HIV deaths by {target:.0%} or more since {baseline} (a probability of at least "
+                "50%).",
+                **TALLY_TERMS),
+        ),
         title=message("Probability that deaths fell by {target:.0%} since {baseline}", **TERMS),
         explanation=message("The share of the model's 1,000 draws in which HIV deaths have "
                             "fallen by {target:.0%} or more since {baseline}.", **TERMS),
@@ -212,6 +249,16 @@ _ALL = (
         measures="infections_reduction", since_baseline=True, place=4,
         behind="new_infections", probability="p_infections_increase",
         label=message("Probability that new infections rose"),
+        tally=Tally(
+            message(
+                "By {year}, {probable:,} of {areas} had probably seen new infections rise since "
+                "{baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, by {year}, {probable:,} of {areas} will probably have seen "
+                "new infections rise since {baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+        ),
         title=message("Probability that new infections rose since {baseline}", **TERMS),
         explanation=message("The share of the model's 1,000 draws in which new infections have "
                             "risen since {baseline}.", **TERMS),
@@ -221,6 +268,16 @@ _ALL = (
         measures="deaths_reduction", since_baseline=True, place=5,
         behind="deaths", probability="p_deaths_increase",
         label=message("Probability that deaths rose"),
+        tally=Tally(
+            message(
+                "By {year}, {probable:,} of {areas} had probably seen HIV deaths rise since "
+                "{baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, by {year}, {probable:,} of {areas} will probably have seen "
+                "HIV deaths rise since {baseline} (a probability of at least 50%).",
+                **TALLY_TERMS),
+        ),
         title=message("Probability that deaths rose since {baseline}", **TERMS),
         explanation=message("The share of the model's 1,000 draws in which HIV deaths have "
                             "risen since {baseline}.", **TERMS),
@@ -230,6 +287,18 @@ _ALL = (
         direction="higher_is_better", place=3,
         behind="new_infections", probability="p_ipr_target",
         label=message("Probability that the IPR is below 0.03"),
+        goal_name=message("IPR"),
+        tally=Tally(
+            message(
+                "By {year}, {probable:,} of {areas} had probably brought the incidence-prevalence "
+                "ratio below 0.03 (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, by {year}, {probable:,} of {areas} will probably have "
+                "brought the incidence-prevalence ratio below 0.03 (a probability of at least "
+                "50%).",
+                **TALLY_TERMS),
+        ),
         explanation=message("The share of the model's 1,000 draws in which there are under 3 new "
                             "infections for every 100 people with HIV."),
     ),

@@ -1,7 +1,7 @@
 """What there is to know of an indicator."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from data.messages import Message, message
 from engine.indicators.formulas import Formula
@@ -17,6 +17,14 @@ TERMS: dict[str, Any] = {
     "people": message("people aged 15-49"),
     "ages": message("ages 15-49"),
 }
+TALLY_TERMS: dict[str, Any] = TERMS | {"year": 0, "probable": 0, "areas": ""}
+
+
+class Tally(NamedTuple):
+    """Sentences, with `TALLY_TERMS`, on how many areas probably meet a probability's condition."""
+
+    estimated: Message
+    projected: Message
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,6 +38,9 @@ class Indicator:
     explanation: Message
     unit: Message  # of the stored value, as exports state it
     shown_unit: Message | None = None  # where it is shown otherwise, as in percent
+    unit_after_value: Message | None = None  # where the value before it holds the percent sign
+    noun: Message | None = None  # a count's name inside a sentence
+    highest: Message | None = None  # heads its highest areas, if "Highest districts" would mislead
 
     menu: Message  # the heading under which it is offered
     place: int = 99  # under that heading
@@ -38,13 +49,16 @@ class Indicator:
     breaks: tuple[float, ...] | None = None  # of the map's classes; else they follow the values
     centre: float | None = None  # the break at which colours turn from better to worse
     goal: float | None = None  # the value that UNAIDS aims at
+    has_goal_path: bool = False  # its trend shows the way to the goals for the count behind it
 
     since_baseline: bool = False  # it has no value until after the baseline year
-    is_input: bool = False  # it is given, so it has no interval and rests on no ART figure
+    is_input: bool = False  # it is given, so it has no interval and rests on no ART data
     behind: str  # the id of the count of people that it is chiefly about
-    probability: str = ""  # the id of the probability of its goal
+    probability: str = "p_infections_target"  # the id of the one that the Targets tab opens with
     measures: str = ""  # for a probability: the id of the indicator that its condition is on
     follows_target: bool = False  # a probability of a fall that the user chooses
+    goal_name: Message | None = None  # under which the Targets tab offers a probability
+    tally: Tally | None = None  # for a probability
 
     @property
     def is_probability(self) -> bool:
@@ -54,9 +68,3 @@ class Indicator:
     def is_signed(self) -> bool:
         """Whether it is a change, which may lie on either side of zero."""
         return self.since_baseline and not self.is_probability
-
-    @property
-    def scale(self) -> Literal["sequential", "diverging", "probability"]:
-        if self.is_probability:
-            return "probability"
-        return "diverging" if self.is_signed else "sequential"

@@ -107,22 +107,15 @@ class Results:
 
         `target` is the reduction that `p_infections_target` and `p_deaths_target` refer to.
         """
-        ids = list(area_ids)
-        axes = {"area": _labels(ids), "year": self.years, "statistic": _labels(STATISTICS)}
-        values = self.values(indicator_id, ids, target)
-        return xr.DataArray(values, axes, tuple(axes), name=indicator_id)
-
-    def values(
-        self, indicator_id: str, area_ids: Iterable[str], target: float = REDUCTION_TARGET
-    ) -> np.ndarray:
-        shown, target = indicator(indicator_id), _reduction_step(target)
+        ids, shown, target = list(area_ids), indicator(indicator_id), _reduction_step(target)
         baseline, edited = self.fitted.summaries, self.edited_summaries
-        summaries = [edited.get(a) or baseline.get(self.fitted.tree.check(a)) for a in area_ids]
+        summaries = [edited.get(a) or baseline.get(self.fitted.tree.check(a)) for a in ids]
         ready = [at for at, summary in enumerate(summaries) if summary]
         values = np.full((len(summaries), len(self.years), len(STATISTICS)), np.nan, np.float32)
         if ready:
             values[ready] = select([summary for summary in summaries if summary], shown, target)
-        return values
+        axes = {"area": _labels(ids), "year": self.years, "statistic": _labels(STATISTICS)}
+        return xr.DataArray(values, axes, tuple(axes), name=indicator_id)
 
     def table(
         self,

@@ -63,7 +63,9 @@ def test_paste_refit_export_reload_reset(visit, url, results):
     table = pd.read_csv(path).set_index(["area_id", "indicator", "year"])
     assert "edited" in name and list(table.index.unique("area_id")) == [DISTRICT, PROVINCE, COUNTRY]
     row = table.loc[DISTRICT, "deaths", 2018]
-    assert row["mean"] == pytest.approx(edited.values("deaths", [DISTRICT])[0, 18, 0], rel=1e-3)
+    assert row["mean"] == pytest.approx(
+        edited.estimates("deaths", [DISTRICT]).sel(year=2018, statistic="mean").item(), rel=1e-3
+    )
     assert row["edited"] == "refit" and "3100" in row["edit"].replace(",", "")
     figure = visitor.download("HIV deaths as SVG")[0].read_text(encoding="utf-8")
     assert "3100" in figure.replace(",", "") and "Before the edit" in figure

@@ -37,7 +37,9 @@ def test_another_year_recolours_map_and_panel_without_the_server(url, visit):
     for year in (2003, 2025):
         visitor.set_year(year)
         assert_colours(visitor, view(year=year))
-        numbers = results().values("incidence", ["007"])[0, year - 2000]
+        numbers = (
+            results().estimates("incidence", ["007"]).sel(year=year).squeeze("area").to_numpy()
+        )
         mean, _ = format_parts(INDICATORS["incidence"], *numbers)
         expect(visitor.page.locator(".headline .figure")).to_have_text(mean)
     expect(visitor.page).to_have_url(re.compile("year=2025"))

@@ -33,7 +33,7 @@ class Site:
         return self.results.areas.at[area_id, "area_name"]
 
     def estimates(self, indicator, area_ids, year, target=0.75):
-        values = self.results.values(indicator, area_ids, target)[:, year - self.results.years[0]]
+        values = self.results.estimates(indicator, area_ids, target).sel(year=year).to_numpy()
         return pd.DataFrame(values, area_ids, ["mean", "lower", "upper"])
 
     def roomiest(self, area_ids):
@@ -65,7 +65,9 @@ def test_the_page_opens_on_a_coloured_map_and_a_click_draws_that_districts_trend
     expect(visitor.page.locator("#area h2")).to_have_text(site.name(districts[0]))
     expect(visitor.page.locator("#area-chart .annotation")).to_have_text("Projection")
     band, line, estimated = (t for t in visitor.traces() if t["name"] == site.name(districts[0]))
-    mean, lower, upper = site.results.values("incidence", districts[:1])[0].T
+    mean, lower, upper = (
+        site.results.estimates("incidence", districts[:1]).squeeze("area").to_numpy().T
+    )
     np.testing.assert_allclose(line["y"], mean)
     np.testing.assert_allclose(band["y"], [*upper, *lower[::-1]])
     assert (line["x"][-1], estimated["x"][-1]) == (2030, site.last_year)
@@ -145,7 +147,11 @@ def test_find_a_country_drill_down_and_compare(site, visit):
         visitor.search(site.name(other), box="Compare with another area")
         expect(visitor.page.locator("#area .key")).to_contain_text(site.name(other))
     drawn = [trace["y"] for trace in visitor.traces()]
-    for mean in results.values("incidence", [district, province, *others])[..., 0]:
+    for mean in (
+        results.estimates("incidence", [district, province, *others])
+        .sel(statistic="mean")
+        .to_numpy()
+    ):
         assert any(len(y) == len(mean) and np.allclose(y, mean) for y in drawn)
 
     visitor.button(f"Remove {site.name(others[0])} from the comparison").click()

@@ -53,8 +53,17 @@ class TestMalawi:
     @pytest.mark.parametrize("name", ["new_infections", "deaths", "plhiv", "on_art", "population"])
     def test_districts_add_up_to_regions_and_the_country(self, results, name):
         for area in (*results.below("MWI", 1), "MWI"):
-            means = results.values(name, results.below(area, 2))[..., 0].sum(axis=0)
-            np.testing.assert_allclose(results.values(name, [area])[0, :, 0], means, rtol=1e-5)
+            means = (
+                results.estimates(name, results.below(area, 2))
+                .sel(statistic="mean")
+                .to_numpy()
+                .sum(axis=0)
+            )
+            np.testing.assert_allclose(
+                results.estimates(name, [area]).sel(statistic="mean").squeeze("area").to_numpy(),
+                means,
+                rtol=1e-5,
+            )
 
     def test_they_add_up_draw_by_draw(self, results):
         districts = sum(results.draws(district, "deaths") for district in results.below("MWI", 2))

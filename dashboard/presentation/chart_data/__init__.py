@@ -1,10 +1,10 @@
 """The plain data behind every chart. The page draws it with plotly, the exports with matplotlib."""
 
 from dashboard.presentation.chart_data.concentration import Concentration, concentration
+from dashboard.presentation.chart_data.goals import tally_sentence
 from dashboard.presentation.chart_data.inputs import art_chart, fit_chart
 from dashboard.presentation.chart_data.ranges import Estimate, RangeChart, RangeRow, range_chart
 from dashboard.presentation.chart_data.series import Series, TimeChart
-from dashboard.presentation.chart_data.targets import targets_sentence
 from dashboard.presentation.chart_data.trend import trend_chart
 
 __all__ = [
@@ -18,6 +18,6 @@ __all__ = [
     "concentration",
     "fit_chart",
     "range_chart",
-    "targets_sentence",
+    "tally_sentence",
     "trend_chart",
 ]

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.presentation.chart_data.targets import COUNT_BEHIND
+from dashboard.presentation import names
+from dashboard.presentation.estimates import means_of
 from dashboard.presentation.layer import areas_within, fit_notes
+from dashboard.presentation.theme import AREA_COLOURS, CONTEXT_COLOUR, Role
 from dashboard.views.view import View
-from dashboard.words import figures as words
+from data.messages import Message, current, message
+from engine.indicators.definitions import indicator
 from engine.results.snapshot import Results
 
 
@@ -18,7 +21,6 @@ class Concentration:
     title: str
     level: int
     ids: list[str]
-    names: list[str]
     share: np.ndarray  # of the count, in this district and those before it
     population_share: np.ndarray  # likewise
     half: int  # the fewest districts that hold half of the count
@@ -28,40 +30,70 @@ class Concentration:
     population_label: str
     notes: tuple[str, ...]
 
+    @property
+    def lines(self) -> tuple[tuple[str, np.ndarray, str, Role], ...]:
+        """The label, shares, colour and role of each curve."""
+        return (
+            (self.share_label, self.share, AREA_COLOURS[0], "area"),
+            (self.population_label, self.population_share, CONTEXT_COLOUR, "parent"),
+        )
+
 
 def concentration(results: Results, view: View) -> Concentration:
     """Over the districts of `view.within`, for the count that `view.indicator` is about."""
-    quantity = COUNT_BEHIND[view.indicator]
-    what = words.QUANTITIES[quantity]
+    quantity = indicator(view.indicator).behind
+    what = names.noun(indicator(quantity))
     leaves = areas_within(results, view.within).loc[lambda areas: areas["is_leaf"]]
     level = int(leaves["area_level"].max())
     ids = leaves.index.tolist()
     counts, people = (
-        results.values(name, ids)[:, view.year - results.years[0], 0].astype(float)
+        means_of(results, view, ids, name).sel(year=view.year).to_numpy().astype(float)
         for name in (quantity, "population")
     )
     known = np.isfinite(counts).sum() if np.nansum(counts) > 0 else 0
     order = np.argsort(-counts, kind="stable")[:known]
     share, population_share = (np.cumsum(v[order]) / v[order].sum() for v in (counts, people))
 
-    half, sentence = 0, f"{words.NO_ESTIMATE}."
+    half, sentence = 0, message("No estimate.")
     if known:
         half = int(np.searchsorted(share, 0.5)) + 1
-        projected = view.year > results.study.settings.last_year
-        sentence = words.concentration_sentence(
-            what, view.year, half, len(order), level, population_share[half - 1], projected
+        home = population_share[half - 1]
+        sentence = _sentence(
+            view.year > results.study.settings.last_year,
+            year=view.year,
+            what=what,
+            half=half,
+            areas=names.count_of(len(order), level),
+            share=message("under 1%") if home < 0.01 else current().number(home, ".0%"),
         )
     return Concentration(
-        title=words.CONCENTRATION_TITLE.format(what=what),
+        title=message("Concentration of {what}", what=what),
         level=level,
         ids=leaves.index[order].tolist(),
-        names=leaves["area_name"].iloc[order].tolist(),
         share=share,
         population_share=population_share,
         half=half,
         sentence=sentence,
-        x_label=words.CONCENTRATION_X.format(areas=words.level_name(level, True), what=what),
-        share_label=words.CONCENTRATION_SHARE.format(what=what),
-        population_label=words.CONCENTRATION_PEOPLE,
+        x_label=message(
+            "Number of {areas}, from the most {what} to the fewest",
+            areas=names.level_name(level, True),
+            what=what,
+        ),
+        share_label=message("Share of {what}", what=what),
+        population_label=message("Share of people aged 15-49"),
         notes=fit_notes(leaves),
+    )
+
+
+def _sentence(projected: bool, **values: object) -> Message:
+    if projected:
+        return message(
+            "In {year}, half of all {what} are projected to be in {half:,} of {areas}, home to "
+            "{share} of people aged 15-49.",
+            **values,
+        )
+    return message(
+        "In {year}, half of all {what} were in {half:,} of {areas}, home to {share} of people "
+        "aged 15-49.",
+        **values,
     )

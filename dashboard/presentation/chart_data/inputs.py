@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from dashboard.presentation import names
 from dashboard.presentation.chart_data.series import (
-    AREA_COLOURS,
-    CONTEXT_COLOUR,
     TimeChart,
     make_series,
 )
-from dashboard.words import figures as words
+from dashboard.presentation.estimates import statistics
+from dashboard.presentation.theme import AREA_COLOURS, CONTEXT_COLOUR
+from data.messages import message
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 
@@ -21,9 +22,8 @@ _MODEL, _OBSERVED, _OTHER = AREA_COLOURS[:3]
 def fit_chart(results: Results, area_id: str) -> TimeChart:
     study, area = results.study, results.areas.loc[area_id]
     last_year, shown = study.settings.last_year, INDICATORS["prevalence"]
-    estimated = results.years <= last_year
-    model = results.values(shown.id, [area_id])[0, estimated]
-    series = make_series(words.FIT_MODEL, "area", _MODEL, results.years[estimated], *model.T)
+    model = results.estimates(shown.id, [area_id]).sel(area=area_id, year=slice(None, last_year))
+    series = make_series(message("Estimate"), "area", _MODEL, model["year"], *statistics(model))
     notes = []
 
     if area["is_leaf"] and area["ready"]:
@@ -31,50 +31,89 @@ def fit_chart(results: Results, area_id: str) -> TimeChart:
         spread = Z_95 * np.sqrt(np.diag(inputs.probit_covariance))
         fitted = (ndtr(inputs.probit_mean + side * spread) for side in (0, -1, 1))
         series += make_series(
-            words.FIT_INPUT, "input", CONTEXT_COLOUR, inputs.prevalence_years, *fitted
+            message("Series that was fitted"),
+            "input",
+            CONTEXT_COLOUR,
+            inputs.prevalence_years,
+            *fitted,
         )
 
     rows = _rows(study.prevalence, area_id)
     lower, upper = _wilson_interval(rows["mean"], rows["sample_size"])
     bounds = rows["lower"].fillna(lower), rows["upper"].fillna(upper)
     series += make_series(
-        words.FIT_OBSERVED, "observed", _OBSERVED, rows["year"], rows["mean"], *bounds
+        message("Observed"), "observed", _OBSERVED, rows["year"], rows["mean"], *bounds
     )
     if rows.empty:
-        notes.append(words.FIT_UNOBSERVED_NOTE)
+        notes.append(message("The study has no prevalence observation for this area itself."))
 
     clinics = _rows(study.anc, area_id).groupby("year")[["positive", "tested"]].sum()
     if len(clinics):
         share = clinics["positive"] / clinics["tested"]
-        series += make_series(words.FIT_ANTENATAL, "observed", _OTHER, clinics.index, share)
-        notes.append(words.FIT_ANTENATAL_NOTE)
+        series += make_series(
+            message("Antenatal clinics"), "observed", _OTHER, clinics.index, share
+        )
+        notes.append(
+            message("Antenatal figures inform the pattern between districts, never the level.")
+        )
 
     calibrated = study.calibration.dropna(subset="plhiv")["area_id"]
     if calibrated.isin([area_id, *results.ancestors(area_id)]).any():
-        notes.append(words.FIT_CALIBRATED_NOTE)
-    unit = words.unit(shown)
-    return TimeChart(shown, words.FIT_TITLE, unit, (area_id,), (*series,), last_year, (*notes,))
+        notes.append(
+            message("The estimate is calibrated to larger totals, which can move it off the data.")
+        )
+    unit = names.unit(shown)
+    return TimeChart(
+        shown,
+        message("Estimated and observed HIV prevalence"),
+        unit,
+        (area_id,),
+        (*series,),
+        last_year,
+        (*notes,),
+    )
 
 
 def art_chart(results: Results, area_id: str) -> TimeChart:
     study, area, shown = results.study, results.areas.loc[area_id], INDICATORS["on_art"]
     last_year = study.settings.last_year
-    placed = results.values(shown.id, [area_id])[0]
-    series = make_series(words.ART_PLACED, "area", _MODEL, results.years, *placed.T)
+    placed = results.estimates(shown.id, [area_id]).sel(area=area_id)
+    series = make_series(
+        message("Placed on treatment"), "area", _MODEL, results.years, *statistics(placed)
+    )
     if area["edited"]:
-        before = results.baseline.values(shown.id, [area_id])[0, :, 0]
-        series += make_series(words.BEFORE_EDIT, "before", CONTEXT_COLOUR, results.years, before)
+        before = results.baseline.estimates(shown.id, [area_id]).sel(area=area_id, statistic="mean")
+        series += make_series(
+            message("Before the edit"), "before", CONTEXT_COLOUR, results.years, before
+        )
     rows = _rows(study.art, area_id)
     rows = rows[~rows["final"] | (rows["year"] <= last_year)]  # a later final row is a plan
     reported = rows.groupby("year")["on_art"].first()  # a final row only where there is no other
     if area["is_leaf"] and area["ready"]:
         art = results.art(area_id)
-        series += make_series(words.ART_USED, "input", _OTHER, art.index, art["used"])
+        series += make_series(
+            message("Given to the model"), "input", _OTHER, art.index, art["used"]
+        )
         reported = art["reported"].fillna(reported)
-    points = make_series(words.ART_REPORTED, "observed", _OBSERVED, reported.index, reported)
-    notes = (words.ART_NOTE,) if points else (words.ART_UNREPORTED_NOTE,)
+    points = make_series(message("Reported"), "observed", _OBSERVED, reported.index, reported)
+    notes = (
+        (
+            message(
+                "The model covers residents aged 15-49. Reports may count older people and people "
+                "from elsewhere, so the two can differ."
+            ),
+        )
+        if points
+        else (message("The study reports no number on treatment for this area itself."),)
+    )
     return TimeChart(
-        shown, words.ART_TITLE, words.ART_UNIT, (area_id,), (*series, *points), last_year, notes
+        shown,
+        message("People on treatment (ART), reported and used"),
+        message("people at year end"),
+        (area_id,),
+        (*series, *points),
+        last_year,
+        notes,
     )
 
 

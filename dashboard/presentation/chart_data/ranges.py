@@ -4,22 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.presentation.chart_data.series import AREA_COLOURS
-from dashboard.presentation.chart_data.targets import why_empty
+from dashboard.presentation import names
+from dashboard.presentation.chart_data.goals import goal_label, why_empty
+from dashboard.presentation.estimates import estimates_of, statistics
 from dashboard.presentation.layer import areas_within, fit_notes
+from dashboard.presentation.theme import AREA_COLOURS
 from dashboard.views.view import View
-from dashboard.words import figures as words
-from engine.indicators.definitions import IPR_TARGET, Indicator, indicator
+from data.messages import Message, message
+from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
-
-# A probability is plotted as the quantity that it is about.
-_QUANTITY = {
-    "p_infections_target": "infections_reduction",
-    "p_infections_increase": "infections_reduction",
-    "p_deaths_target": "deaths_reduction",
-    "p_deaths_increase": "deaths_reduction",
-    "p_ipr_target": "ipr",
-}
 
 
 @dataclass(frozen=True)
@@ -51,8 +44,8 @@ class RangeChart:
     lowest_label: str  # such as "Worst district"
     highest_label: str
     between_label: str
-    target: float | None
-    target_label: str
+    goal: float | None
+    goal_label: str
     notes: tuple[str, ...]  # with no rows, the reason
 
     @property
@@ -64,15 +57,16 @@ class RangeChart:
 
 def range_chart(results: Results, view: View) -> RangeChart:
     """A row for each area directly below `view.within`: countries, provinces or districts."""
-    shown = indicator(_QUANTITY.get(view.indicator, view.indicator))
+    # A probability is plotted as the quantity that its condition is on.
+    shown = indicator(indicator(view.indicator).measures or view.indicator)
     family = areas_within(results, view.within)
-    ids, names = family.index.tolist(), family["area_name"].tolist()
-    values = results.values(shown.id, ids)[:, view.year - results.years[0]]
-    means = values[:, 0]
+    ids, area_names = family.index.tolist(), family["area_name"].tolist()
+    means, lower, upper = statistics(estimates_of(results, view, ids, shown.id).sel(year=view.year))
     is_fitted = family["is_leaf"].to_numpy() & np.isfinite(means)
 
     def estimate(place: int) -> Estimate:
-        return Estimate(ids[place], names[place], *values[place].tolist())
+        values = (float(each[place]) for each in (means, lower, upper))
+        return Estimate(ids[place], area_names[place], *values)
 
     # In tree order, the areas below a child run from it to the next child.
     children = np.flatnonzero(family["parent_area_id"] == view.within).tolist() or [0]
@@ -86,30 +80,51 @@ def range_chart(results: Results, view: View) -> RangeChart:
     rows.sort(key=lambda row: -row.area.mean)
 
     finest = int(family["area_level"].max())
-    lowest, highest = (
-        end.format(words.level_name(finest)) for end in words.RANGE_ENDS[shown.direction]
+    lowest, highest = _end_labels(shown, finest)
+    # The goal of a change is the reduction target that the visitor chose.
+    goal = view.target if shown.goal is not None and shown.since_baseline else shown.goal
+    notes: list[str] = (
+        [
+            message(
+                "Districts are ranked by their mean; where intervals overlap, the order is "
+                "uncertain."
+            )
+        ]
+        if any(row.lowest for row in rows)
+        else []
     )
-    target, target_label = _target(shown, view.target)
-    notes = [words.RANGE_NOTE] if any(row.lowest for row in rows) else []
     notes += fit_notes(family.iloc[children])
     return RangeChart(
         indicator=shown,
-        title=words.label(shown, results.study.settings),
-        unit=words.unit(shown),
+        title=names.title(shown, results.study.settings),
+        unit=names.unit(shown),
         level=int(family["area_level"].iloc[children[0]]),
         rows=tuple(rows),
         lowest_label=lowest,
         highest_label=highest,
-        between_label=words.OTHER_AREAS.format(areas=words.level_name(finest, plural=True)),
-        target=target,
-        target_label=target_label,
+        between_label=names.by_level(
+            finest,
+            message("Other countries"),
+            message("Other provinces"),
+            message("Other districts"),
+        ),
+        goal=goal,
+        goal_label="" if goal is None else goal_label(shown, goal),
         notes=tuple(notes if rows else [why_empty(results, view)]),
     )
 
 
-def _target(shown: Indicator, reduction: float) -> tuple[float | None, str]:
-    if shown.id == "ipr":
-        return IPR_TARGET, words.IPR_LINE
-    if shown.id in _QUANTITY.values():
-        return reduction, words.REDUCTION_LINE.format(target=reduction)
-    return None, ""
+def _end_labels(shown: Indicator, level: int) -> tuple[Message, Message]:
+    """Of the lowest area and the highest."""
+    if shown.direction == "neutral":
+        lowest = message("Lowest country"), message("Lowest province"), message("Lowest district")
+        highest = (
+            message("Highest country"),
+            message("Highest province"),
+            message("Highest district"),
+        )
+    else:
+        best = message("Best country"), message("Best province"), message("Best district")
+        worst = message("Worst country"), message("Worst province"), message("Worst district")
+        lowest, highest = (best, worst) if shown.direction == "lower_is_better" else (worst, best)
+    return names.by_level(level, *lowest), names.by_level(level, *highest)

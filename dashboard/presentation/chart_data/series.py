@@ -1,19 +1,12 @@
 """The one shape of every chart that runs over the years."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dashboard.presentation.theme import Role
 from engine.indicators.definitions import Indicator
-
-# Okabe and Ito's colour-blind-safe set, darkened where a label needs the contrast.
-AREA_COLOURS = ("#0b5fa5", "#c8500a", "#00805e", "#b04f8a", "#946a00", "#2b93c9")
-CONTEXT_COLOUR = "#6b7480"
-TARGET_COLOUR = "#1c2430"
-
-Role = Literal["area", "compared", "parent", "before", "target", "input", "observed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +38,10 @@ class TimeChart:
     series: tuple[Series, ...]  # empty while there is nothing to draw
     last_year: int  # later years are projections
     notes: tuple[str, ...] = ()
+
+    @property
+    def is_projected(self) -> bool:
+        return any(series.years.max() > self.last_year for series in self.series)
 
 
 def make_series(

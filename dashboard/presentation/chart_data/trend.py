@@ -2,61 +2,67 @@
 
 import numpy as np
 
+from dashboard.presentation import names
+from dashboard.presentation.chart_data.goals import GOALS, goal_label
 from dashboard.presentation.chart_data.series import (
-    AREA_COLOURS,
-    CONTEXT_COLOUR,
-    TARGET_COLOUR,
-    Role,
     Series,
     TimeChart,
     make_series,
 )
-from dashboard.presentation.chart_data.targets import COUNT_BEHIND, GOALS
+from dashboard.presentation.estimates import estimates_of, means_of, statistics
+from dashboard.presentation.theme import AREA_COLOURS, CONTEXT_COLOUR, GOAL_COLOUR, Role
 from dashboard.views.view import View
-from dashboard.words import figures as words
-from engine.indicators.definitions import IPR_TARGET, Indicator, indicator
+from data.messages import message
+from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
-
-_WITH_PATH = ("new_infections", "deaths", "incidence", "mortality", "incidence_uninfected")
-_WITH_GOALS = ("infections_reduction", "deaths_reduction")
 
 
 def trend_chart(results: Results, view: View) -> TimeChart:
     """The trend of `view.area`. For a probability, that of the quantity it is about."""
     shown = indicator(view.indicator)
-    if shown.format == "probability":
-        shown = indicator("ipr" if shown.id == "p_ipr_target" else COUNT_BEHIND[shown.id])
+    if shown.is_probability:
+        measured = indicator(shown.measures)
+        shown = indicator(measured.behind) if measured.since_baseline else measured
     areas, years, settings = results.areas, results.years, results.study.settings
     ids = list(dict.fromkeys([view.area, *view.compare]))[: len(AREA_COLOURS)]
-    comparing = len(ids) > 1
+    comparing, estimates = len(ids) > 1, estimates_of(results, view, ids, shown.id)
 
     series = []
-    for area_id, values, colour in zip(
-        ids, results.values(shown.id, ids), AREA_COLOURS, strict=False
-    ):
+    for area_id, colour in zip(ids, AREA_COLOURS, strict=False):
+        values = statistics(estimates.sel(area=area_id))
         role: Role = "area" if area_id == view.area else "compared"
-        series += make_series(_name(results, area_id, ids), role, colour, years, *values.T)
+        series += make_series(_name(results, area_id, ids), role, colour, years, *values)
     if areas.at[view.area, "edited"]:
-        before = results.baseline.values(shown.id, [view.area])[0]
-        series += make_series(words.BEFORE_EDIT, "before", CONTEXT_COLOUR, years, *before.T)
+        before = estimates_of(results.baseline, view, [view.area], shown.id).sel(area=view.area)
+        series += make_series(
+            message("Before the edit"), "before", CONTEXT_COLOUR, years, *statistics(before)
+        )
 
     # A parent's count would flatten the area's own, and tell nothing about it.
     parent = areas.at[view.area, "parent_area_id"]
     if parent and areas.at[parent, "ready"] and parent not in ids and shown.format != "count":
         ids.append(parent)
-        mean = results.values(shown.id, [parent])[0, :, 0]
+        mean = means_of(results, view, [parent], shown.id).sel(area=parent)
         series += make_series(_name(results, parent, ids), "parent", CONTEXT_COLOUR, years, mean)
 
     notes = []
     if series:
-        target = _target(results.baseline, shown, view.area, comparing)
-        series += target
-        if target and shown.id != "ipr":
-            what = words.QUANTITIES[COUNT_BEHIND[shown.id]]
-            notes.append(words.TARGET_PATH_NOTE.format(what=what))
-    title, unit = words.label(shown, settings), words.unit(shown)
+        series += _goal_line(shown, years)
+        if path := _goal_path(results.baseline, view, shown, comparing):
+            series += path
+            what = names.noun(indicator(shown.behind))
+            notes.append(
+                message(
+                    "The target path follows the UNAIDS goals: 75% fewer {what} than in 2010 by "
+                    "2020, and 90% fewer by 2030.",
+                    what=what,
+                )
+            )
+    title, unit = names.title(shown, settings), names.unit(shown)
     if settings.project_to > settings.last_year and not results.edits:
-        notes.append(words.PROJECTION_NOTE)
+        notes.append(
+            message("Projections hold treatment coverage, and transmission at its recent rate.")
+        )
     return TimeChart(shown, title, unit, (*ids,), (*series,), settings.last_year, (*notes,))
 
 
@@ -68,27 +74,32 @@ def _name(results: Results, area_id: str, beside: list[str]) -> str:
     namesakes = areas.loc[beside].loc[lambda others: others["area_name"] == name]
     if len(namesakes) > 1:
         if namesakes["area_level"].is_unique:
-            name = f"{name} ({words.level_name(area['area_level'])})"
+            name = f"{name} ({names.level_name(area['area_level'])})"
         elif area["parent_area_id"]:
             name = f"{name} ({areas.at[area['parent_area_id'], 'area_name']})"
-    return words.AFTER_EDIT.format(name=name) if area["edited"] else name
+    return message("{name}, edited", name=name) if area["edited"] else name
 
 
-def _target(results: Results, shown: Indicator, area_id: str, comparing: bool) -> list[Series]:
-    years = results.years
-    if shown.id == "ipr":
-        return make_series(words.IPR_LINE, "target", TARGET_COLOUR, years, IPR_TARGET)
-    start = min(GOALS)
+def _goal_line(shown: Indicator, years: np.ndarray) -> list[Series]:
+    if shown.goal is None or shown.since_baseline:
+        return []
+    return make_series(goal_label(shown, shown.goal), "goal", GOAL_COLOUR, years, shown.goal)
+
+
+def _goal_path(results: Results, view: View, shown: Indicator, comparing: bool) -> list[Series]:
+    years, start, label = results.years, min(GOALS), message("Target path")
     fall = np.interp(years, list(GOALS), list(GOALS.values()), left=np.nan, right=np.nan)
-    if shown.id in _WITH_GOALS and results.study.settings.baseline_year == start:
-        return make_series(words.TARGET_PATH, "target", TARGET_COLOUR, years, fall)
-    if shown.id not in _WITH_PATH or start not in years[:-1]:
+    is_goal = shown.goal is not None and shown.since_baseline
+    if is_goal and results.study.settings.baseline_year == start:
+        return make_series(label, "goal", GOAL_COLOUR, years, fall)
+    if not shown.has_goal_path or start not in years[:-1]:
         return []
     # The goals are set on counts, so a rate's path also falls as the population grows.
-    count = results.values(COUNT_BEHIND[shown.id], [area_id])[0, :, 0]
-    value = results.values(shown.id, [area_id])[0, :, 0]
-    per_person = np.divide(value, count, out=np.full_like(value, np.nan), where=count > 0)
-    path = count[start - years[0]] * (1 - fall) * per_person
-    name = results.areas.at[area_id, "area_name"]
-    label = words.TARGET_PATH_OF.format(name=name) if comparing else words.TARGET_PATH
-    return make_series(label, "target", TARGET_COLOUR, years, path)
+    count, value = (
+        means_of(results, view, [view.area], each).sel(area=view.area)
+        for each in (shown.behind, shown.id)
+    )
+    path = count.sel(year=start).item() * (1 - fall) * (value / count.where(count > 0)).to_numpy()
+    if comparing:
+        label = message("Target path, {name}", name=results.areas.at[view.area, "area_name"])
+    return make_series(label, "goal", GOAL_COLOUR, years, path)

@@ -88,7 +88,11 @@ class Editor:
     def expect_curves(self, results, area_id, indicator="deaths"):
         """Wait until the chart ends in these results' curve, beside their baseline's."""
         wanted = [
-            each.values(indicator, [area_id])[0, -13:, 0] for each in (results.baseline, results)
+            each.estimates(indicator, [area_id])
+            .sel(year=slice(2018, None), statistic="mean")
+            .squeeze("area")
+            .to_numpy()
+            for each in (results.baseline, results)
         ]
         assert wanted[0].tolist() != wanted[1].tolist()
         self.page.evaluate(

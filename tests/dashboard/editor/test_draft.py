@@ -92,4 +92,4 @@ def test_the_grid_fills_a_plan_as_the_engine_does(results, area_id):
     draft = Draft(results, ArtEdit(area_id, coverage=((2021, 0.8), (2027, 0.7))))
     assert draft.to_run.mode == "what_if"
     simulated = apply_edits(results, [draft.to_run]).art(area_id)["coverage"]
-    np.testing.assert_allclose(sheet.figures(draft)["coverage"], simulated, atol=0.01)
+    np.testing.assert_allclose(sheet.amounts(draft)["coverage"], simulated, atol=0.01)

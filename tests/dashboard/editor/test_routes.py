@@ -87,10 +87,14 @@ def test_the_study_opens_with_the_downloaded_art_file_and_fits_as_the_refit(
     refitted, fitted = apply_edits(results, edits), fit(study)
     areas = list(results.areas.index)
     for indicator in ("new_infections", "deaths"):
-        ours, theirs = (each.values(indicator, areas) for each in (refitted, fitted))
+        ours, theirs = (each.estimates(indicator, areas).to_numpy() for each in (refitted, fitted))
         np.testing.assert_allclose(ours[..., 0], theirs[..., 0], rtol=0.1)
         np.testing.assert_allclose(np.diff(ours[..., 1:]), np.diff(theirs[..., 1:]), rtol=0.25)
-        assert not np.allclose(results.values(indicator, areas)[..., 0], theirs[..., 0], rtol=0.1)
+        assert not np.allclose(
+            results.estimates(indicator, areas).sel(statistic="mean").to_numpy(),
+            theirs[..., 0],
+            rtol=0.1,
+        )
 
 
 def test_the_before_and_after_file_carries_the_edit_and_no_formula(client, results):
@@ -98,7 +102,14 @@ def test_the_before_and_after_file_carries_the_edit_and_no_formula(client, resul
     response = download(client, "effect.csv", UNREPORTED, edit)
     table = pd.read_csv(io.BytesIO(response.data)).set_index(["area_id", "indicator"])
     row = table.loc[UNREPORTED, "deaths"]
-    after = apply_edits(results, [edit]).values("deaths", [UNREPORTED])[0, 22:, 0].sum()
+    after = (
+        apply_edits(results, [edit])
+        .estimates("deaths", [UNREPORTED])
+        .sel(year=slice(2022, None), statistic="mean")
+        .squeeze("area")
+        .to_numpy()
+        .sum()
+    )
     assert row["after_mean"] == pytest.approx(after, abs=0.1)
     assert 0 < row["change_lower"] < row["change_mean"] < row["change_upper"]
     assert row["area_name"] == "'=1+1" and "2022: 30%" in row["edit"]

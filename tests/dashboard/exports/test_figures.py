@@ -148,7 +148,10 @@ def test_the_brief_is_one_a4_page_with_the_areas_numbers(tmp_path):
     text = pdf_text((tmp_path / "brief.pdf").read_bytes())
     assert f"HIV in {FORMULA}, 2018" in text
     for name in ("new_infections", "deaths", "prevalence"):
-        mean, interval = format_parts(INDICATORS[name], *edited().values(name, ["-12"])[0, 18])
+        mean, interval = format_parts(
+            INDICATORS[name],
+            *edited().estimates(name, ["-12"]).sel(year=2018).squeeze("area").to_numpy(),
+        )
         assert f"{mean} ({interval})" in text
     assert "not for decisions" in text
     assert "2017: 1234 people" in text

@@ -113,7 +113,7 @@ def test_geojson_has_one_feature_an_area():
     area = read.loc["-12"]
     assert (area["area_name"], area["simulated"], area["projected_after"]) == (FORMULA, True, 2018)
     numbers = area[["incidence_2018", "incidence_2018_lower", "incidence_2018_upper"]]
-    expected = edited().values("incidence", ["-12"])[0, 18]
+    expected = edited().estimates("incidence", ["-12"]).sel(year=2018).squeeze("area").to_numpy()
     np.testing.assert_array_equal(numbers.to_numpy("float32"), expected)
     assert area.geometry.equals(results().study.areas.geometry["-12"])
 

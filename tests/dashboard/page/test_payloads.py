@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+import xarray as xr
 
-from dashboard.page.payloads import estimate_texts, layer_payload, table_payload
+from dashboard.page.layout import indicator_menu
+from dashboard.page.number_texts import estimate_texts
+from dashboard.page.payloads import layer_payload, table_payload
 from dashboard.presentation.formats import format_parts
-from dashboard.words.page import INDICATOR_GROUPS
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 from tests.dashboard.awkward_study import results, view
@@ -15,12 +17,15 @@ from tests.dashboard.awkward_study import results, view
 def test_texts_made_in_bulk_are_those_made_one_by_one(indicator_id):
     shown, random = INDICATORS[indicator_id], np.random.default_rng(0)
     mean = np.r_[10 ** random.uniform(-5, 5, 1500), np.arange(1001) / 1000, np.nan]
-    if shown.scale == "diverging":
+    if shown.is_signed:
         mean *= random.choice([-1, 1], mean.size)
     spread = np.abs(mean) * random.choice([0, 0.01, 0.3, 1, np.nan], mean.size)
     estimates = np.stack([mean, mean - spread, mean + spread], axis=-1).astype(np.float32)
     expected = [format_parts(shown, *row) for row in estimates]
-    assert list(zip(*estimate_texts(shown, estimates), strict=True)) == expected
+    named = xr.DataArray(
+        estimates, {"statistic": ["mean", "lower", "upper"]}, ["area", "statistic"]
+    )
+    assert list(zip(*estimate_texts(shown, named), strict=True)) == expected
 
 
 def test_areas_that_rest_on_coarser_data_or_did_not_converge_are_named():
@@ -40,4 +45,7 @@ def test_areas_that_rest_on_coarser_data_or_did_not_converge_are_named():
 
 
 def test_the_menu_offers_every_indicator_once():
-    assert sorted(sum(INDICATOR_GROUPS.values(), ())) == sorted(INDICATORS)
+    menu = dict(indicator_menu(results().study.settings))
+    assert sorted(each for offered in menu.values() for each, _ in offered) == sorted(INDICATORS)
+    label = "Probability that deaths fell by {target}% since 2010"
+    assert menu["Targets"][1] == ("p_deaths_target", label)

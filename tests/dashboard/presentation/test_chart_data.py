@@ -4,7 +4,6 @@ import pytest
 
 from dashboard.presentation import chart_data
 from dashboard.presentation.chart_data.inputs import _wilson_interval
-from dashboard.presentation.chart_data.targets import COUNT_BEHIND
 from data.study.writing import make_study
 from engine.indicators.definitions import INDICATORS
 from engine.running.run import fit
@@ -21,11 +20,11 @@ def at(series, year):
 
 
 def mean(indicator, area_id, year, target=0.75):
-    return results().values(indicator, [area_id], target)[0, year - 2000, 0]
+    return results().estimates(indicator, [area_id], target).sel(year=year, statistic="mean").item()
 
 
 def test_every_indicator_is_about_some_count():
-    assert set(COUNT_BEHIND) == set(INDICATORS)
+    assert all(INDICATORS[each.behind].format == "count" for each in INDICATORS.values())
 
 
 def test_a_rate_has_its_parent_beside_it_but_a_count_does_not():
@@ -34,16 +33,16 @@ def test_a_rate_has_its_parent_beside_it_but_a_count_does_not():
     assert rate["area"].has_interval
     assert at(rate["parent"], 2018) == mean("incidence", "A1", 2018)
     count = by_role(chart_data.trend_chart(results(), view(area="007", indicator="deaths")))
-    assert set(count) == {"area", "target"}
+    assert set(count) == {"area", "goal"}
 
 
 def test_the_target_path_is_set_on_counts():
     start = mean("new_infections", "A", 2010)
     counts = chart_data.trend_chart(results(), view(area="A", indicator="p_infections_target"))
-    path = by_role(counts)["target"]
+    path = by_role(counts)["goal"]
     expected = [start, start / 4, start / 10]
     assert [at(path, year) for year in (2010, 2020, 2030)] == pytest.approx(expected)
-    rates = by_role(chart_data.trend_chart(results(), view(area="A")))["target"]
+    rates = by_role(chart_data.trend_chart(results(), view(area="A")))["goal"]
     assert at(rates, 2020) == pytest.approx(1e5 * start / 4 / mean("population", "A", 2020), 1e-4)
 
 
@@ -95,7 +94,7 @@ def test_the_art_chart_shows_final_rows_as_reported_but_not_a_plan():
 
 def test_each_country_has_its_best_and_worst_district():
     chart = chart_data.range_chart(results(), view(indicator="p_deaths_target", target=0.5))
-    assert (chart.indicator.id, chart.target) == ("deaths_reduction", 0.5)
+    assert (chart.indicator.id, chart.goal) == ("deaths_reduction", 0.5)
     assert (chart.lowest_label, chart.highest_label) == ("Worst district", "Best district")
     assert chart.rows[0].area.mean >= chart.rows[1].area.mean
     row = next(row for row in chart.rows if row.area.area_id == "A")
@@ -113,7 +112,7 @@ def test_a_change_before_the_baseline_says_why_it_is_empty():
     early = view(indicator="p_deaths_target", year=2005)
     reason = "Change is measured from 2010, so there is no value for 2005."
     assert chart_data.range_chart(results(), early).notes == (reason,)
-    assert chart_data.targets_sentence(results(), early) == reason
+    assert chart_data.tally_sentence(results(), early) == reason
 
 
 def test_concentration_counts_the_fewest_districts_with_half():
@@ -129,8 +128,8 @@ def test_concentration_counts_the_fewest_districts_with_half():
 
 
 @pytest.mark.parametrize("target", [0.05, 0.5, 0.95])
-def test_the_targets_sentence_counts_probable_areas(target):
+def test_the_tally_sentence_counts_probable_areas(target):
     chances = np.array([mean("p_deaths_target", x, 2018, target) for x in results().study.leaves])
-    text = chart_data.targets_sentence(results(), view(indicator="p_deaths_target", target=target))
+    text = chart_data.tally_sentence(results(), view(indicator="p_deaths_target", target=target))
     assert text.startswith(f"By 2018, {(chances >= 0.5).sum()} of 6 districts had probably cut")
     assert f"by {target:.0%} or more since 2010" in text

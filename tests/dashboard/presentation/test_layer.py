@@ -22,7 +22,7 @@ def test_an_undivided_province_leaves_no_hole_among_districts():
 
 def test_values_are_the_chosen_statistic_in_every_year():
     layer = map_layer(results(), view(statistic="width"))
-    estimates = results().values("incidence", layer.ids)
+    estimates = results().estimates("incidence", layer.ids).to_numpy()
     np.testing.assert_array_equal(layer.values, estimates[..., 2] - estimates[..., 1])
     assert layer.unit.startswith("Width of the 95%")
     upper = map_layer(results(), view(statistic="upper"))
@@ -40,7 +40,9 @@ def test_year_level_bound_and_edits_do_not_move_the_scale():
 def test_a_probability_follows_the_target_and_has_no_bounds():
     layer = map_layer(results(), view(indicator="p_deaths_target", target=0.5, statistic="lower"))
     assert layer.title == "Probability that deaths fell by 50% since 2010"
-    expected = results().values("p_deaths_target", layer.ids, 0.5)[..., 0]
+    expected = (
+        results().estimates("p_deaths_target", layer.ids, 0.5).sel(statistic="mean").to_numpy()
+    )
     np.testing.assert_array_equal(layer.values, expected)
     assert set(layer.colours(2005)) == {NO_ESTIMATE_COLOUR}
 

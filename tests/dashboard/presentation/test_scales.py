@@ -28,7 +28,7 @@ def test_a_continent_gets_multiples_and_a_province_even_steps():
 @pytest.mark.parametrize(("indicator", "target"), [("deaths_reduction", 0.75), ("ipr", 0.03)])
 def test_a_class_ends_at_the_target(indicator, target):
     scale = make_scale(INDICATORS[indicator], [])
-    assert scale.target == target
+    assert scale.goal == target
     just_below, at = scale.classify([target - 1e-4, target])
     assert at == just_below + 1
 

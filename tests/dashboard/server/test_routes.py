@@ -91,7 +91,9 @@ def test_a_download_carries_the_links_edits(get):
     response = get("/download/table.csv?indicator=deaths&edit=-12~what_if~2017:1234,1500")
     assert "simulated-edited.csv" in response.headers["Content-Disposition"]
     row = read_csv(response).set_index("area_id").loc["-12"]
-    assert row["mean"] == pytest.approx(edited().values("deaths", ["-12"])[0, 18, 0], rel=1e-4)
+    assert row["mean"] == pytest.approx(
+        edited().estimates("deaths", ["-12"]).sel(year=2018, statistic="mean").item(), rel=1e-4
+    )
     assert row["edited"] == "what_if"
 
 

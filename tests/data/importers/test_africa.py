@@ -91,7 +91,11 @@ def assert_fits_its_targets_and_serves(study):
     targets = study.calibration.query("year == 2018").set_index("area_id")
     for quantity in TARGET_QUANTITIES:
         wanted = targets[quantity].dropna()
-        found = results.values(quantity, list(wanted.index))[:, 2018 - results.years[0], 0]
+        found = (
+            results.estimates(quantity, list(wanted.index))
+            .sel(year=2018, statistic="mean")
+            .to_numpy()
+        )
         np.testing.assert_allclose(found, wanted, rtol=0.001)
 
     client = create_app(run).server.test_client()
@@ -107,7 +111,7 @@ def test_two_countries_fit_and_serve(africa):
     sources = leaves.groupby("country_id")["prevalence_source"].agg(set).to_dict()
     assert sources == {"DJI": {"national"}, "SLE": {"province"}}
     rows = {label: (ours, paper) for label, ours, paper in comparison(results)}
-    total = results.values("deaths", [results.top_area])[0, 2018 - results.years[0], 0]
+    total = results.estimates("deaths", [results.top_area]).sel(year=2018, statistic="mean").item()
     assert rows["HIV deaths"][0].startswith(f"{total:,.0f} (")
 
 

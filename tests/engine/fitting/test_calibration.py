@@ -15,7 +15,7 @@ def plain():
 
 
 def at(results, name, area, year):
-    return results.values(name, [area])[0, year - 2000]
+    return results.estimates(name, [area]).sel(year=year).squeeze("area").to_numpy()
 
 
 def calibrated(*rows):
@@ -33,7 +33,10 @@ def test_log_factors_interpolate_between_targets_and_hold_outside(plain):
     assert factors["factor"][[2000, 2005, 2010, 2015, 2030]].tolist() == pytest.approx(
         [1, 1, 2, 4, 4], rel=0.01
     )
-    assert (results.values("plhiv", ["AAA"]) == plain.values("plhiv", ["AAA"])).all()
+    assert (
+        results.estimates("plhiv", ["AAA"]).to_numpy()
+        == plain.estimates("plhiv", ["AAA"]).to_numpy()
+    ).all()
     assert any("deaths were scaled" in warning for warning in results.warnings("AAA_1_1"))
 
 

@@ -42,7 +42,9 @@ def test_every_indicator_is_derived_draw_by_draw(results, area):
     }
     for name, draws in expected.items():
         summary = [draws.mean(), *np.quantile(draws, [0.025, 0.975])]
-        assert results.values(name, [area])[0, now] == pytest.approx(summary, rel=1e-4, abs=1e-6)
+        assert results.estimates(name, [area]).isel(year=now).squeeze(
+            "area"
+        ).to_numpy() == pytest.approx(summary, rel=1e-4, abs=1e-6)
     conditions = {
         ("p_infections_target", 0.75): new[now] <= 0.25 * new[then],
         ("p_infections_target", 0.3): new[now] <= 0.7 * new[then],
@@ -52,7 +54,9 @@ def test_every_indicator_is_derived_draw_by_draw(results, area):
         ("p_ipr_target", 0.75): new[now] < 0.03 * plhiv[now],
     }
     for (name, target), met in conditions.items():
-        assert results.values(name, [area], target)[0, now, 0] == pytest.approx(met.mean())
+        assert results.estimates(name, [area], target).isel(year=now).sel(
+            statistic="mean"
+        ).item() == pytest.approx(met.mean())
 
 
 def test_a_draw_has_the_same_natural_history_in_every_area(results):

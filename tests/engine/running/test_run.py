@@ -68,17 +68,27 @@ def test_a_change_refits_only_what_it_touches():
     assert 1 <= fitted_anew(changed) <= 4
     after = fit(changed)
     assert after.version != before.version
-    assert (after.values("deaths", ["BBB"]) == before.values("deaths", ["BBB"])).all()
-    assert (after.values("deaths", ["AAA_1_1"]) != before.values("deaths", ["AAA_1_1"])).any()
+    assert (
+        after.estimates("deaths", ["BBB"]).to_numpy()
+        == before.estimates("deaths", ["BBB"]).to_numpy()
+    ).all()
+    assert (
+        after.estimates("deaths", ["AAA_1_1"]).to_numpy()
+        != before.estimates("deaths", ["AAA_1_1"]).to_numpy()
+    ).any()
 
 
 def test_a_country_s_own_settings_reach_it_alone():
     plain = fit(made_up_study(countries=2, provinces=1))
     model = {"countries": {"BBB": {"mortality_untreated": [0, 0, 0, 0, 0.03, 0.15, 0.5]}}}
     changed = fit(made_up_study(countries=2, provinces=1, model=model))
-    assert (changed.values("deaths", ["AAA"]) == plain.values("deaths", ["AAA"])).all()
     assert (
-        changed.values("deaths", ["BBB"])[0, 0, 0] < 0.9 * plain.values("deaths", ["BBB"])[0, 0, 0]
+        changed.estimates("deaths", ["AAA"]).to_numpy()
+        == plain.estimates("deaths", ["AAA"]).to_numpy()
+    ).all()
+    assert (
+        changed.estimates("deaths", ["BBB"]).sel(year=2000, statistic="mean").item()
+        < 0.9 * plain.estimates("deaths", ["BBB"]).sel(year=2000, statistic="mean").item()
     )
 
 
@@ -106,12 +116,21 @@ def test_a_failing_district_neither_stops_the_run_nor_leaves_the_total(monkeypat
     assert "It broke." in results.warnings("AAA_1_1")[0]
     assert "1 district here could not be fitted" in results.warnings("AAA")[0]
     others = ["AAA_1_2", "AAA_2_1", "AAA_2_2"]
-    deaths, people = (results.values(n, others)[..., 0].sum(0) for n in ("deaths", "population"))
-    mortality = results.values("mortality", ["AAA"])[0, :, 0]
+    deaths, people = (
+        results.estimates(n, others).sel(statistic="mean").to_numpy().sum(0)
+        for n in ("deaths", "population")
+    )
+    mortality = (
+        results.estimates("mortality", ["AAA"]).sel(statistic="mean").squeeze("area").to_numpy()
+    )
     np.testing.assert_allclose(mortality, 1e5 * deaths / people, rtol=1e-4)
-    assert (results.values("population", ["AAA"])[0, :, 0] > people).all()
+    assert (
+        results.estimates("population", ["AAA"]).sel(statistic="mean").squeeze("area").to_numpy()
+        > people
+    ).all()
     assert results.draws("AAA_1", "deaths").mean(1) == pytest.approx(
-        results.values("deaths", ["AAA_1"])[0, :, 0], rel=1e-5
+        results.estimates("deaths", ["AAA_1"]).sel(statistic="mean").squeeze("area").to_numpy(),
+        rel=1e-5,
     )
     assert fitted_anew(study) == 1  # the next run tries it again
 
@@ -140,4 +159,4 @@ def test_a_country_with_nothing_below_it_is_fitted_itself():
     }
     results = fit(replace(study, areas=study.areas.loc[["AAA"]], **tables))
     assert results.areas[["is_leaf", "ready", "converged"]].to_numpy().all()
-    assert np.isfinite(results.values("incidence", ["AAA"])).all()
+    assert np.isfinite(results.estimates("incidence", ["AAA"]).to_numpy()).all()

@@ -37,7 +37,10 @@ def edited(results, area, on_art=None, coverage=None, mode="refit"):
 
 
 def means(results, name, area):
-    return pd.Series(results.values(name, [area])[0, :, 0], results.years)
+    return pd.Series(
+        results.estimates(name, [area]).sel(statistic="mean").squeeze("area").to_numpy(),
+        results.years,
+    )
 
 
 def says(results, area, words):

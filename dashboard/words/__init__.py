@@ -1,1 +1,0 @@
-"""Every word of the interface, in one place so that translations can follow."""
