@@ -116,6 +116,8 @@ def build(out: Path, folder: Path) -> None:
     repack(out / "areas.parquet")
     ages = population.age_structure(sources.population_by_age(folder, list(gbd.index)))
     ages.to_csv(out.parent / "ages.csv", lineterminator="\n")
+    sexes = population.sex_structure(sources.population_by_sex(folder, list(gbd.index)))
+    sexes.to_csv(out.parent / "sexes.csv", lineterminator="\n")
     print(describe(truth, tables, gbd))
 
 

@@ -47,11 +47,13 @@ def naomi(
     help=message("From national UNAIDS estimates, on the bundled boundaries and population.")
 )
 def unaids(
-    workbook: Annotated[Path, Argument(help=message("The UNAIDS estimates workbook."))],
+    workbook: Annotated[
+        Path, Argument(help=message("The UNAIDS estimates workbook, or a folder of its sheets."))
+    ],
     out: NewStudy,
     subnational: Annotated[
         Path | None,
-        Option(help=message("A Naomi output table, or a table of names and prevalence.")),
+        Option(help=message("A Naomi or DHS table, or a table of names and prevalence.")),
     ] = None,
     subnational_year: Annotated[
         int | None, Option(help=message("If that table names none."))

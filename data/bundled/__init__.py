@@ -39,6 +39,21 @@ def read_age_structure(country_id: str) -> pd.DataFrame:
     return table.loc[country_id if country_id in table.index else WHOLE_REGION]
 
 
+def read_sex_structure(country_id: str) -> pd.DataFrame:
+    """UN WPP's women per 1,000 people in each band, every tenth year; else the whole region's.
+
+    The column `all_ages` holds the whole population for each 10,000 people aged 15-49.
+    """
+    table = _sex_structures()
+    return table.loc[country_id if country_id in table.index else WHOLE_REGION]
+
+
+@cache
+def _sex_structures() -> pd.DataFrame:
+    table = pd.read_csv(_HERE / "sexes.csv", index_col=["country", "year"])
+    return table.rename(columns=lambda band: int(band) if band.isdigit() else band)
+
+
 @cache
 def _age_structures() -> pd.DataFrame:
     return pd.read_csv(_HERE / "ages.csv", index_col=["country", "year"]).rename(columns=int)

@@ -61,6 +61,18 @@ def age_structure(by_age: pd.DataFrame) -> pd.DataFrame:
     return (10_000 * bands.div(bands.loc[:, :45].sum(axis=1), axis=0)).round().astype(int)
 
 
+def sex_structure(by_sex: pd.DataFrame) -> pd.DataFrame:
+    """People of all ages for each 10,000 aged 15-49, and the women among 1,000 in each band."""
+    bands = by_sex.T.groupby(np.minimum(by_sex.columns, 80)).sum().T
+    bands = bands.query(f"{YEARS[0]} <= year <= {YEARS[-1]}")
+    region = pd.concat({WHOLE_REGION: bands.groupby(["year", "sex"]).sum()}, names=["country"])
+    bands = pd.concat([bands, region])
+    people, women = bands.groupby(["country", "year"]).sum(), bands.xs("Female", level="sex")
+    table = 1000 * (women / people).loc[:, 15:]
+    table.insert(0, "all_ages", 10_000 * people.sum(axis=1) / people.loc[:, 15:45].sum(axis=1))
+    return table.round().astype(int)
+
+
 def district_shares(
     districts: gpd.GeoDataFrame, provinces: gpd.GeoDataFrame, towns: gpd.GeoDataFrame
 ) -> pd.DataFrame:

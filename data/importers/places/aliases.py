@@ -9,7 +9,7 @@ from data.formats.names import fold
 from data.formats.tables import read_table
 from data.importers.places.countries import iso3_of
 from data.importers.places.matching import Gazetteer, Place, name_key
-from data.messages import listing, shorten
+from data.messages import listing, message, shorten
 from data.problems import InputError, Problem
 
 # Model-labelled: written by a language model, and checked against populations by the tests.
@@ -34,11 +34,15 @@ def read_aliases(path: Path) -> list[Alias]:
     countries, levels = table.text("country").map(iso3_of), table.numbers("level")
     table.fail(
         levels.notna() & ~levels.isin([1, 2]),
-        "level is {level}.",
-        "Use 1 for a province, 2 for a district, or leave it empty.",
+        message("level is {level}.", level=levels),
+        message("Use 1 for a province, 2 for a district, or leave it empty."),
     )
     for column in ("country", "name", "area"):
-        table.fail(table.text(column) == "", f"{column} is empty.", "Fill it in or delete the row.")
+        table.fail(
+            table.text(column) == "",
+            message("{column} is empty.", column=column),
+            message("Fill it in or delete the row."),
+        )
     table.report.raise_errors()
     names, areas, labels = table.ids("name"), table.ids("area"), table.text("label")
     return [
@@ -74,8 +78,12 @@ def _area_of(alias: Alias, gazetteer: Gazetteer) -> str:
     found = gazetteer.find(Place(alias.area), alias.level)
     if len(found) == 1:
         return found[0]
-    count = "Several areas" if found else "No area"
-    options = [gazetteer.describe(area) for area in found] or gazetteer.suggest(alias.area)
-    cause = f'{count} of {alias.country} can be "{shorten(alias.area)}".'
-    remedy = f"Give the id of one: {listing(options)}." if options else "Give an area's id or name."
+    named = {"country": alias.country, "name": shorten(alias.area)}
+    if found:
+        cause = message('Several areas of {country} can be "{name}".', **named)
+    else:
+        cause = message('No area of {country} can be "{name}".', **named)
+    remedy = message("Give an area's id or name.")
+    if options := [gazetteer.describe(area) for area in found] or gazetteer.suggest(alias.area):
+        remedy = message("Give the id of one: {choices}.", choices=listing(options))
     raise InputError(Problem(alias.file, cause, remedy, alias.row))

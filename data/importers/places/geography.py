@@ -1,6 +1,6 @@
 """The real part of the bundled study: its boundaries and population."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 
 import geopandas as gpd
@@ -11,31 +11,57 @@ import shapely
 from data.bundled import BUNDLED_STUDY
 from data.formats.boundaries import read_boundaries
 from data.formats.tables import read_table
+from data.messages import Message, message
 from data.problems import Report
 from data.study.areas import check_areas
+from data.study.group_columns import for_everyone
+from data.study.groups import GROUP_COLUMNS
 from data.study.rows import check_table
-from data.study.settings_file import SETTINGS_FILE, read_settings
 
-GEOGRAPHY_CREDIT = (
+GEOGRAPHY_CREDIT = message(
     "Boundaries: geoBoundaries. Population: UN World Population Prospects 2022, WorldPop, GeoNames."
 )
 WHOLE_COUNTRY = 0.9  # boundaries that hold this share of its people stand for all of a country
 
 
-@cache
-def bundled_geography() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+def bundled_geography(
+    countries: Collection[str] | None = None,
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """Areas and population, as a `Study` holds them. Nothing simulated comes with them."""
+    areas, population = _bundled()
+    if countries is None:
+        return areas, population
+    areas = areas[areas["country_id"].isin(list(countries))]
+    return areas, population[population["area_id"].isin(areas.index)]
+
+
+@cache
+def _bundled() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     faults = Report()
     areas = check_areas(read_boundaries(BUNDLED_STUDY / "areas.parquet"), "areas", faults)
     population = check_table(read_table(BUNDLED_STUDY / "population.csv"), "population", areas)
     faults.raise_errors()
-    return areas, population
+    everyone = population[for_everyone(population)]
+    return areas, everyone.drop(columns=list(GROUP_COLUMNS), errors="ignore")
 
 
-def geography_notes() -> list[str]:
-    """The bundled study's credits and caveats, less those about its simulation."""
-    notes = read_settings(BUNDLED_STUDY / SETTINGS_FILE)["notes"]
-    return [note for note in notes if "simulat" not in note]
+def geography_notes() -> list[Message]:
+    """The credits and caveats of the bundled places."""
+    return [
+        message(
+            "Boundaries are real, from geoBoundaries (CC BY 4.0), repaired and simplified, without "
+            "the large lakes of Natural Earth. Some predate recent changes. Abyei is left blank."
+        ),
+        message(
+            "National populations are from UN World Population Prospects 2022 (CC BY 3.0 IGO) and "
+            "province shares from WorldPop 2020 (CC BY 4.0). District populations are rough "
+            "estimates from area and the towns of GeoNames (CC BY 4.0), as are Somalia's provinces."
+        ),
+        message(
+            "The source's district names are wrong in Congo and Namibia. Those districts, and a "
+            'few others, are called "Around" their largest town, or are numbered.'
+        ),
+    ]
 
 
 def yearly_population(population: pd.DataFrame, area_ids: pd.Index) -> pd.DataFrame:

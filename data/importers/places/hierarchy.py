@@ -6,7 +6,8 @@ from functools import cached_property
 import geopandas as gpd
 import pandas as pd
 
-from data.problems import InputError, Problem, counted
+from data.messages import Message, joined, message, plural, shorten
+from data.problems import InputError, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +72,14 @@ class Hierarchy:
         return rows.loc[[pair not in covered for pair in pairs]]
 
 
-def describe_levels(areas: pd.DataFrame) -> dict[int, str]:
+def describe_levels(areas: pd.DataFrame) -> dict[int, Message]:
     """Each level in words: "level 2 (Zone, 5 areas)"."""
     described = {}
     for level, group in areas.groupby("area_level"):
-        label = next(iter(group["area_level_label"].dropna()), "")
-        facts = ", ".join(filter(None, [label, counted(len(group), "area")]))
-        described[int(level)] = f"level {level} ({facts})"
+        label = shorten(next(iter(group["area_level_label"].dropna()), ""))
+        size = plural("{count} area", "{count} areas", len(group))
+        facts = joined([label, size], ", ")
+        described[int(level)] = message("level {level} ({facts})", level=int(level), facts=facts)
     return described
 
 
@@ -92,12 +94,17 @@ def choose_levels(
         levels = (0, province, district)
     described = describe_levels(areas)
     if not set(levels) <= set(described) or list(levels) != sorted(set(levels)):
-        chosen = f"districts at level {district}"
+        cause = message("A study cannot have districts at level {district}.", district=district)
         if province is not None:
-            chosen = f"provinces at level {province} and {chosen}"
-        remedy = (
-            "Choose a province level above 0 and a larger district level from: "
-            f"{', '.join(described.values())}."
+            cause = message(
+                "A study cannot have provinces at level {province} and districts at level "
+                "{district}.",
+                province=province,
+                district=district,
+            )
+        remedy = message(
+            "Choose a province level above 0 and a larger district level from: {levels}.",
+            levels=joined(described.values(), ", "),
         )
-        raise InputError(Problem(file, f"A study cannot have {chosen}.", remedy))
+        raise InputError(Problem(file, cause, remedy))
     return levels

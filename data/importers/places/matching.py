@@ -11,13 +11,19 @@ from rapidfuzz import fuzz, process
 
 from data.formats.names import fold
 from data.importers.report import Unmatched
+from data.messages import Message, message
 
 # "Region", "Province de la" and the like, as they stand after folding.
 _COMMON_WORDS = re.compile(
     r"region(al)?|regiao|provinc(e|ia)|state|county|district|distrito|departe?ment|prefecture"
     r"|territo(ry|ire)|division|governorate|lga|zone|of|the|d[aeou]|des|l[ae]"
 )
-LEVEL_NAMES = {1: "province", 2: "district"}
+LEVELS = (1, 2)
+_UNKNOWN = {
+    None: message("no area has this name"),
+    1: message("no province has this name"),
+    2: message("no district has this name"),
+}
 SUGGESTIONS = 3
 SUGGESTION_SCORE = 70
 
@@ -77,12 +83,15 @@ class Gazetteer:
         # A province of one district is the same ground as that district.
         return [area for area in found if not (self.parents[area] in found and self._alone(area))]
 
-    def describe(self, area_id: str) -> str:
-        parent = self.names.get(self.parents[area_id])
-        kind = LEVEL_NAMES[self.levels[area_id]] + (f" in {parent}" if parent else "")
-        return f"{self.names[area_id]} ({kind}, id {area_id})"
+    def describe(self, area_id: str) -> Message:
+        """An area in words. Its `values["id"]` lets a page offer it as a choice."""
+        named = {"name": self.names[area_id], "id": area_id}
+        if self.levels[area_id] == 1:
+            return message("{name} (province, id {id})", **named)
+        parent = self.names.get(self.parents[area_id], self.country)
+        return message("{name} (district in {province}, id {id})", province=parent, **named)
 
-    def suggest(self, name: str, taken: Iterable[str] = ()) -> tuple[str, ...]:
+    def suggest(self, name: str, taken: Iterable[str] = ()) -> tuple[Message, ...]:
         """The closest names among the areas that are still free."""
         free = {area: self.keys[area] for area in self.keys.keys() - set(taken)}
         close = process.extract(
@@ -118,15 +127,11 @@ def match_names(
             continue
         suggestions = tuple(map(gazetteer.describe, areas))
         if len(areas) > 1:
-            cause = "several areas have this name"
+            cause = message("several areas have this name")
         elif areas:
-            cause = "several places in the table have this name"
+            cause = message("several places in the table have this name")
         else:
-            cause = (
-                "no area has this name"
-                if level is None
-                else f"no {LEVEL_NAMES[level]} has this name"
-            )
+            cause = _UNKNOWN[level]
             suggestions = gazetteer.suggest(place.name, taken)
         matches.unmatched.append(Unmatched(gazetteer.country, place.shown, cause, suggestions))
     return matches

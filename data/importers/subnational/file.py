@@ -1,4 +1,4 @@
-"""Read a Naomi output table, or a plain table of names and prevalence."""
+"""Read a Naomi output table, a DHS export, or a plain table of names and prevalence."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,11 @@ from data.bundled import read_countries
 from data.formats.tables import Table, read_table
 from data.importers.places.countries import iso3_of
 from data.importers.report import ImportReport, listed
-from data.importers.strata import by_indicator, for_everyone, years_and_quarters
+from data.importers.strata import by_indicator, years_and_quarters
+from data.importers.subnational import dhs
+from data.messages import message
+from data.problems import Report
+from data.study.group_columns import for_everyone, row_groups
 from data.study.values import art_values, prevalence_values
 
 # The columns that may name a row's area, the first one found counting, and the level each implies.
@@ -31,50 +35,95 @@ def read_subnational(
 ) -> pd.DataFrame:
     """One row for each place, year and source, for both sexes aged 15-49.
 
-    The columns are `PLACE`, `year`, those of a prevalence table, `coverage` and `population`.
+    The columns are `PLACE`, `year`, those of a prevalence table, `coverage`, `population`, and
+    `division`, which tells apart surveys that may each divide a country in their own way.
     `year` dates a table that has no dates, and picks among a Naomi table's.
     """
-    table = read_table(path, columns=_SOUGHT)
-    everyone = for_everyone(table)
+    table = read_table(path, columns=(*_SOUGHT, *dhs.SOUGHT))
+    if surveys := dhs.is_dhs(table):
+        table = dhs.plain_table(table, report)
+    everyone = _for_everyone(table)
     if len(everyone.cells) < len(table.cells):
-        report.left_out.append(f"{table.name}: rows for one sex, or for ages other than 15-49.")
-    dated = table.has("year") or table.has("calendar_quarter")
-    if not dated:
-        assumed = f"{table.name} has no years; its figures are taken to be for {year or last_year}."
-        report.assumed.append(assumed)
-    everyone = everyone if dated else _with(everyone, year=str(year or last_year))
+        report.left_out.append(
+            message("{file}: rows for one sex, or for ages other than 15-49.", file=table.name)
+        )
+    if not table.has("year") and not table.has("calendar_quarter"):
+        everyone = _with(everyone, year=str(year or last_year))
+        report.assumed.append(
+            message(
+                "{file} has no years; its figures are taken to be for {year}.",
+                file=table.name,
+                year=year or last_year,
+            )
+        )
+    everyone = _in_countries(everyone, countries, report)
     if table.has("indicator"):
-        rows = _naomi_rows(everyone, countries, year or last_year, report)
+        rows = _naomi_rows(everyone, year or last_year, report)
     else:
-        rows = _plain_rows(everyone, countries)
+        rows = _plain_rows(everyone)
     if not table.report.errors and rows["mean"].isna().all():
-        cause = "It has no prevalence for both sexes aged 15-49."
-        table.report.fail(table.name, cause, "Add it: other ages and one sex cannot be used.")
+        cause = message(
+            "It has no prevalence for both sexes aged 15-49 in {countries}.",
+            countries=listed(countries),
+        )
+        remedy = message("Add it: other ages and one sex cannot be used.")
+        table.report.fail(table.name, cause, remedy)
     table.report.raise_errors()
-    report.assumed += map(str, table.report.warnings)
+    report.assumed += [warning.as_message() for warning in table.report.warnings]
     if (blank := rows["mean"].isna()).any():
-        report.left_out.append(f"{table.name}: no prevalence for {listed(rows['name'][blank])}.")
+        names = listed(rows["name"][blank])
+        report.left_out.append(
+            message("{file}: no prevalence for {names}.", file=table.name, names=names)
+        )
     rows["source"] = rows["source"].replace("", table.name)
+    rows["division"] = rows["source"] if surveys else ""
     return rows[~blank].astype({"year": int, "level": int})
 
 
-def _plain_rows(table: Table, countries: list[str]) -> pd.DataFrame:
+def _for_everyone(table: Table) -> Table:
+    """The rows for both sexes at ages 15-49. Others may name their group in any way."""
+    known = [column for column in _SOUGHT if column not in ("sex", "age_group")]
+    aside = replace(table, report=Report())
+    groups = row_groups(aside, known)
+    unread = groups.isna().any(axis=1)
+    if unread.any():
+        # What cannot be read matters only in a row that may be for everyone.
+        others = (groups["sex"].fillna("both") != "both") | (groups["age_from"].fillna(15) != 15)
+        others |= groups["age_to"].fillna(49) != 49
+        if (doubtful := unread & ~others).any():
+            table.report.errors += [e for e in aside.report.errors if doubtful.get(e.row, False)]
+    return replace(table, cells=table.cells[for_everyone(groups)])
+
+
+def _in_countries(table: Table, countries: list[str], report: ImportReport) -> Table:
+    """The rows of the study's countries, with their code as `iso3`. Others' cells do not matter."""
+    codes = _countries(table, countries)
+    if others := sorted(set(codes) - {*countries, ""}):
+        report.left_out.append(
+            message(
+                "{file}: countries that are not in the study: {countries}.",
+                file=table.name,
+                countries=listed(others),
+            )
+        )
+    return replace(table, cells=table.cells.assign(iso3=codes)[codes.isin(countries)])
+
+
+def _plain_rows(table: Table) -> pd.DataFrame:
     if table.has("prevalence"):
         # One unit holds for a figure and its bounds.
         percent = {"mean", "lower", "upper"} if "prevalence" in table.percent_columns else set()
         table = _with(table, mean=table.cells["prevalence"])
         table = replace(table, percent_columns=table.percent_columns | percent)
     elif not table.has("mean"):
-        raise table.lacks("prevalence", "It needs a name and a prevalence for each area")
-    rows = pd.concat([_places(table, countries), prevalence_values(table)], axis=1)
+        raise table.lacks("prevalence", message("It needs a name and a prevalence for each area"))
+    rows = pd.concat([_places(table), prevalence_values(table)], axis=1)
     rows["coverage"] = _coverage(table, "art_coverage")
     rows["population"] = table.numbers("population")
     return rows[~_repeats(table, rows, [*PLACE, "year", "quarter", "source"])]
 
 
-def _naomi_rows(
-    table: Table, countries: list[str], year: int, report: ImportReport
-) -> pd.DataFrame:
+def _naomi_rows(table: Table, year: int, report: ImportReport) -> pd.DataFrame:
     table.require("mean")
     parts = by_indicator(table, ["prevalence", "art_coverage", "population"], report)
     values = {
@@ -85,18 +134,22 @@ def _naomi_rows(
     keys = [*PLACE, "year", "quarter"]
     frames = []
     for indicator, part in parts.items():
-        frame = pd.concat([_places(part, countries), values[indicator]], axis=1)
+        frame = pd.concat([_places(part), values[indicator]], axis=1)
         frames.append(frame[~_repeats(part, frame, keys)])
     rows = frames[0].merge(frames[1], "left", keys).merge(frames[2], "left", keys)
     # Naomi's time points come from one fit, so more than one would count its evidence again.
     distance = (rows["year"] + rows["quarter"] / 4 - (year + 0.5)).abs() + rows["year"] / 1e5
     nearest = distance == distance.groupby(rows["country"]).transform("min")
     if not nearest.all():
-        report.left_out.append(f"{table.name}: all time points but the one nearest to {year}.")
+        report.left_out.append(
+            message(
+                "{file}: all time points but the one nearest to {year}.", file=table.name, year=year
+            )
+        )
     return rows[nearest]
 
 
-def _places(table: Table, countries: list[str]) -> pd.DataFrame:
+def _places(table: Table) -> pd.DataFrame:
     named = [column for column in NAME_COLUMNS if table.has(column)]
     if not named:
         raise table.lacks("area_name, province or district", "It needs one, to name each area")
@@ -104,7 +157,7 @@ def _places(table: Table, countries: list[str]) -> pd.DataFrame:
     implied = NAME_COLUMNS[named[0]] or UNSTATED
     places = pd.DataFrame(
         {
-            "country": _countries(table, countries),
+            "country": table.text("iso3"),
             "level": table.numbers("area_level").clip(0, 99).fillna(implied),
             "label": table.text("area_level_label").mask(table.blank("area_level_label"), ""),
             "name": table.text(named[0]).mask(table.blank(named[0]), ""),
@@ -118,7 +171,11 @@ def _places(table: Table, countries: list[str]) -> pd.DataFrame:
 def _countries(table: Table, countries: list[str]) -> pd.Series:
     if column := next(filter(table.has, ["iso3", "country"]), None):
         given = table.text(column)
-        table.fail(given == "", f"{column} is empty.", "Fill it in on every row.")
+        table.fail(
+            given == "",
+            message("{column} is empty.", column=column),
+            message("Fill it in on every row."),
+        )
         return given.map({text: iso3_of(text) for text in given.unique()})
     codes = table.text("area_id").str[:3]  # as Naomi's ids start
     if codes.isin(read_countries().index).any() or table.cells.empty:
@@ -142,9 +199,11 @@ def _repeats(table: Table, rows: pd.DataFrame, keys: list[str]) -> pd.Series:
     repeats = rows.duplicated(keys)
     table.fail(
         repeats & ~rows.duplicated(),
-        '"{place}" is also in an earlier row for that year, with other figures.',
-        "If these are two areas of one name, add a column province; if not, keep one row.",
-        place=rows["name"],
+        message(
+            '"{place}" is also in an earlier row for that year, with other figures.',
+            place=rows["name"],
+        ),
+        message("If these are two areas of one name, add a column province; if not, keep one row."),
     )
     return repeats
 

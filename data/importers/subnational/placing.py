@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from data.importers.places.aliases import SHIPPED, Alias, aliased_areas, read_aliases
-from data.importers.places.matching import LEVEL_NAMES, Gazetteer, Matches, Place, match_names
+from data.importers.places.matching import LEVELS, Gazetteer, Matches, Place, match_names
 from data.importers.report import ImportReport, Unmatched, listed
-from data.importers.subnational.file import UNSTATED
-from data.messages import year_spans
-from data.problems import InputError, Problem, counted
+from data.importers.subnational.file import UNSTATED, read_subnational
+from data.messages import joined, message, plural, year_spans
+from data.problems import InputError, Problem
 from data.study.values import ASSUMED_SAMPLE
 
 LEAST_SHARE = 0.5  # of a level's names must be found, or it is another division of the country
@@ -28,6 +29,28 @@ class _Tier:
     share: float
 
 
+def local_tables(
+    path: Path,
+    areas: pd.DataFrame,
+    national: pd.DataFrame,
+    aliases: Sequence[Alias],
+    report: ImportReport,
+    year: int | None = None,
+) -> dict[str, pd.DataFrame]:
+    """Prevalence and ART rows for `areas` from a user's file, given `national` prevalence."""
+    last_year = int(national["year"].max())
+    rows = read_subnational(path, sorted(set(areas["country_id"])), year, last_year, report)
+    if (rows["year"] > last_year).any():
+        report.assumed.append(
+            message(
+                "Figures from after {year} show how areas differ from one another; the level and "
+                "trend are the national ones.",
+                year=last_year,
+            )
+        )
+    return subnational_tables(rows, path.name, areas, national, aliases, report)
+
+
 def subnational_tables(
     rows: pd.DataFrame,
     name: str,
@@ -38,15 +61,17 @@ def subnational_tables(
 ) -> dict[str, pd.DataFrame]:
     """Prevalence and ART rows from `read_subnational`'s, given `national` prevalence."""
     if (rows["level"] == 0).any():
-        report.left_out.append(f"{name}: national rows; the workbook's are used.")
+        report.left_out.append(
+            message("{file}: national rows, as the study has its own.", file=name)
+        )
     rows = rows[(rows["level"] != 0) & rows["country"].isin(areas.index)]
     rows = rows.assign(place=list(map(Place, rows["name"], rows["within"], rows["source_id"])))
     _check_unit(rows, name, national)
     shipped = read_aliases(SHIPPED)
     parts = [rows.iloc[:0].assign(area_id="", members=1)]
-    for country, own in rows.groupby("country"):
+    for (country, _), own in rows.groupby(["country", "division"]):
         matches = _match_country(own, Gazetteer(areas, country), shipped, aliases)
-        report.unmatched += matches.unmatched
+        report.unmatched += [miss for miss in matches.unmatched if miss not in report.unmatched]
         found = own.assign(area_id=[matches.areas.get(place, ()) for place in own["place"]])
         found["members"] = found["area_id"].map(len)
         parts.append(found[found["members"] > 0].explode("area_id"))
@@ -64,9 +89,14 @@ def _check_unit(rows: pd.DataFrame, name: str, national: pd.DataFrame) -> None:
     problems = [
         Problem(
             name,
-            f"Its prevalence in {country} is typically {typical[country]:.2%}, against "
-            f"{latest[country]:.2%} in the workbook: percent and fractions may be mixed up.",
-            "Write 0.5 percent as 0.005 or as 0.5%.",
+            message(
+                "Its prevalence in {country} is typically {typical:.2%}, against {national:.2%} "
+                "in the whole country: percent and fractions may be mixed up.",
+                country=country,
+                typical=typical[country],
+                national=latest[country],
+            ),
+            message("Write 0.5 percent as 0.005 or as 0.5%."),
         )
         for country in ratios.index[~ratios.between(1 / UNIT_SLIP, UNIT_SLIP)]
     ]
@@ -94,12 +124,15 @@ def _match_country(
             continue
         # A zone may share its name with a province that is only a part of it.
         matches.areas |= own
-        cause = f"the table's level {tier.stated} is neither these provinces nor these districts"
+        cause = message(
+            "the table's level {level} is neither these provinces nor these districts",
+            level=tier.stated,
+        )
         matches.unmatched += [
             Unmatched(
                 gazetteer.country,
                 place.shown,
-                cause if place.name else "it has no name",
+                cause if place.name else message("it has no name"),
                 gazetteer.suggest(place.name),
             )
             for place in tier.places
@@ -115,7 +148,7 @@ def _tier(
         by_alias = {p for p, areas in aliased.items() if gazetteer.levels[areas[0]] == level}
         return by_alias | {p for p in places if p not in aliased and gazetteer.find(p, level)}
 
-    found = {level: found_at(level) for level in LEVEL_NAMES}
+    found = {level: found_at(level) for level in LEVELS}
     best = max(found, key=lambda level: (len(found[level]), level == stated))
     # With no stated level, one is taken only if it holds every name that the other does, and more.
     decided = stated != UNSTATED or all(found[best] > found[x] for x in found if x != best)
@@ -137,19 +170,28 @@ def _prevalence(rows: pd.DataFrame, report: ImportReport) -> pd.DataFrame:
     plain = rows.loc[~grouped & ~pooled, [*keys, "mean", "lower", "upper", "sample_size"]]
     if (rows["lower"].isna() & rows["sample_size"].isna()).any():
         report.assumed.append(
-            "A prevalence with neither bounds nor a sample size weighs as much as a sample of "
-            f"{ASSUMED_SAMPLE:,} people."
+            message(
+                "A prevalence with neither bounds nor a sample size weighs as much as a sample "
+                "of {people:,} people.",
+                people=ASSUMED_SAMPLE,
+            )
         )
     if grouped.any():
         report.assumed.append(
-            f"In {listed(rows['country'][grouped])}, some figures are for a group of areas. Each "
-            "member gets the group's figure and a share of its weight, so differences within the "
-            "group are not observed."
+            message(
+                "In {countries}, some figures are for a group of areas. Each member gets the "
+                "group's figure and a share of its weight, so differences within the group are not "
+                "observed.",
+                countries=listed(rows["country"][grouped]),
+            )
         )
     if pooled.any():
         report.assumed.append(
-            f"In {listed(rows['country'][pooled])}, some areas take the mean of several of the "
-            "table's, weighted by population if it gives any."
+            message(
+                "In {countries}, some areas take the mean of several of the table's, weighted "
+                "by population if it gives any.",
+                countries=listed(rows["country"][pooled]),
+            )
         )
     rest = rows[grouped | pooled]
     implied = rest["mean"] * (1 - rest["mean"]) / ((rest["upper"] - rest["lower"]) / 3.92) ** 2
@@ -167,8 +209,12 @@ def _coverage(rows: pd.DataFrame, name: str, report: ImportReport) -> pd.DataFra
     )
     if uniform.any():
         report.left_out.append(
-            f"{name}: ART coverage in {listed(rows['country'][uniform])}, which is one national "
-            "figure repeated for every area."
+            message(
+                "{file}: ART coverage in {countries}, which is one national figure repeated "
+                "for every area.",
+                file=name,
+                countries=listed(rows["country"][uniform]),
+            )
         )
     rows, keys = rows[~uniform], ["area_id", "year"]
     plhiv = _people(rows, keys) * rows["mean"].clip(lower=1e-6)
@@ -192,15 +238,27 @@ def _report_reach(
     rows: pd.DataFrame, art: pd.DataFrame, name: str, areas: pd.DataFrame, report: ImportReport
 ) -> None:
     observed = areas.loc[rows["area_id"].unique()]
-    counts = observed["area_level"].value_counts().sort_index()
-    if len(counts):
-        places = " and ".join(counted(n, LEVEL_NAMES[level]) for level, n in counts.items())
+    if len(observed):
+        provinces, districts = ((observed["area_level"] == level).sum() for level in LEVELS)
+        places = [
+            plural("{count} province", "{count} provinces", provinces) if provinces else "",
+            plural("{count} district", "{count} districts", districts) if districts else "",
+        ]
         report.used.append(
-            f"{name}: prevalence for {places} in {year_spans(rows['year'])}, and ART coverage for "
-            f"{art['area_id'].nunique():,} of them."
+            message(
+                "{file}: prevalence in {years} ({places}), and ART coverage for {treated:,} of "
+                "those areas.",
+                file=name,
+                years=year_spans(rows["year"]),
+                places=joined(places, ", "),
+                treated=art["area_id"].nunique(),
+            )
         )
     if bare := sorted(set(areas["country_id"]) - set(observed["country_id"])):
         report.assumed.append(
-            f"Only national figures inform the districts of {', '.join(bare)}: the differences "
-            "between them are unknown."
+            message(
+                "Only national figures inform the districts of {countries}: the differences "
+                "between them are unknown.",
+                countries=joined(bare, ", "),
+            )
         )

@@ -7,49 +7,67 @@ import pandas as pd
 
 from data.importers.places.geography import national_population
 from data.importers.report import FIRST_TARGET_YEAR, ImportReport
+from data.importers.unaids.unrounding import RATIO_BEND, Country, smooth
 from data.importers.unaids.workbook import Workbook
-from data.messages import year_spans
+from data.messages import joined, message, year_spans
 from data.study.schema import TARGET_QUANTITIES
 from data.study.settings import FIRST_FITTED_YEAR
 
-ROUNDING = 0.001  # prevalence is published in steps of 0.1%
-LOWEST_PREVALENCE = 0.0001
-ADULT_COUNT_ERROR = 0.02  # relative error of a count rounded to two digits
-# How far a log series may bend in a year: the SD of its second differences.
-PREVALENCE_BEND = 0.01
-SHARE_BEND = 0.002
+MOST_UNDER_50 = 0.98  # of the adults' count: some are always older
+SHARE_ERROR = 0.02  # relative error of a ratio of two rounded figures
+NOTABLE_MISS = 0.05
 
-PREVALENCE_NOTE = (
-    "National prevalence is smoothed within its rounding, and its bounds are widened by half a "
-    'rounding step. "<0.1" is 0.05%, with bounds 0.01-0.1%.'
+PREVALENCE_NOTE = message(
+    "National figures are smoothed within their rounding, with the help of the finer columns. "
+    'The bounds of prevalence are widened by half a rounding step. "<0.1" is any prevalence from '
+    "0.01% to 0.1%."
 )
-TARGETS_NOTE = (
-    "Targets for ages 15-49: people living with HIV are prevalence times population; deaths are "
-    "adult deaths times the share of adults with HIV who are under 50; new infections are adult "
-    "infections times one share a country, found from the incidence rate."
+TARGETS_NOTE = message(
+    "Calibration targets for ages 15-49: people living with HIV are prevalence times population; "
+    "new infections are incidence times the uninfected; deaths are adult deaths times the share "
+    "of adults with HIV who are under 50."
 )
-ART_NOTE = "ART coverage at ages 15-49 is that of all adults."
+ART_NOTE = message("ART coverage at ages 15-49 is that of all adults.")
+_GAPS = {
+    "new_infections": message(
+        'Calibration targets for new infections in years with only a limit ("<500") or no figure: '
+        "{places}.",
+        places="",
+    ),
+    "deaths": message(
+        'Calibration targets for deaths in years with only a limit ("<500") or no figure: '
+        "{places}.",
+        places="",
+    ),
+    "plhiv": message(
+        'Calibration targets for people with HIV in years with only a limit ("<0.1") or no '
+        "figure: {places}.",
+        places="",
+    ),
+}
 
 
 def prevalence_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFrame:
     """National prevalence. Here and below, `codes` gives the ISO3 code of each area wanted."""
     series = {
-        area: _prevalence(workbook, code).loc[FIRST_FITTED_YEAR:].round(6)
-        for area, code in codes.items()
-        if code in workbook.countries
+        area: country.prevalence.loc[FIRST_FITTED_YEAR:].round(6)
+        for area, country in workbook_countries(workbook, codes).items()
     }
-    return _stacked(series, ["mean"]).assign(source=workbook.edition)
+    return stacked(series, ["mean"]).assign(source=str(workbook.edition))
 
 
 def art_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFrame:
     """National ART coverage; "<1" is half its limit."""
-    coverage = workbook.figures["art_coverage"].fillna(workbook.limits["art_coverage"] / 2)
     series = {
-        area: coverage[code].dropna().to_frame("coverage")
-        for area, code in codes.items()
-        if code in workbook.countries
+        area: country.share(
+            "adult_coverage", country.figures["adult_on_art"] / country.adult_plhiv["mean"]
+        )
+        .dropna()
+        .round(4)
+        .to_frame("coverage")
+        for area, country in workbook_countries(workbook, codes).items()
     }
-    return _stacked(series, ["coverage"])
+    return stacked(series, ["coverage"])
 
 
 def target_table(
@@ -60,120 +78,89 @@ def target_table(
     report: ImportReport,
 ) -> pd.DataFrame:
     """National calibration targets. The report gains the method, and the years that have none."""
-    series = {
-        area: _targets(workbook, code, national_population(areas, population, area))
-        for area, code in codes.items()
-        if code in workbook.countries
-    }
-    targets = _stacked(series, TARGET_QUANTITIES).query(f"year >= {FIRST_TARGET_YEAR}")
+    series, missed = {}, []
+    for area, country in workbook_countries(workbook, codes).items():
+        series[area], short = _targets(country, national_population(areas, population, area))
+        if years := year_spans(short[short >= FIRST_TARGET_YEAR]):
+            missed.append(f"{codes[area]} {years}")
+    targets = stacked(series, TARGET_QUANTITIES).query(f"year >= {FIRST_TARGET_YEAR}")
     report.assumed.append(TARGETS_NOTE)
+    if missed:
+        report.assumed.append(
+            message(
+                "In this population, the workbook's incidence would give more new infections than "
+                "it has for all adults. Its count is kept, so incidence is over {share:.0%} lower "
+                "than UNAIDS's in: {places}.",
+                share=NOTABLE_MISS,
+                places=joined(missed, "; "),
+            )
+        )
     _report_gaps(targets, codes, range(FIRST_TARGET_YEAR, workbook.last_year + 1), report)
     return targets
 
 
-def _prevalence(workbook: Workbook, country: str) -> pd.DataFrame:
-    """`mean`, `lower` and `upper` by year, for the years that have a figure."""
-    figures, limits = workbook.figures.loc[country], workbook.limits.loc[country]
-    half = ROUNDING / 2
-    published = figures["prevalence"].fillna(limits["prevalence"] / 2).dropna()
-    published = published.clip(lower=half)
-
-    def unrounded(series: pd.Series) -> pd.Series:
-        series = series.reindex(published.index)
-        return smooth(series, ROUNDING / np.sqrt(12) / series, PREVALENCE_BEND)
-
-    mean = unrounded(published).clip(published - half, published + half)
-    mean = mean.clip(lower=2 * LOWEST_PREVALENCE)
-    lower = (figures["prevalence_lower"] - half).clip(lower=LOWEST_PREVALENCE)
-    lower = lower.mask(limits["prevalence_lower"].notna(), LOWEST_PREVALENCE)
-    upper = (figures["prevalence_upper"] + half).fillna(limits["prevalence_upper"])
-    lower, upper = lower.where(upper.notna()), upper.where(lower.notna())
-    return pd.DataFrame(
-        {
-            "mean": mean,
-            "lower": unrounded(lower).clip(upper=(mean - half).clip(lower=LOWEST_PREVALENCE)),
-            "upper": unrounded(upper).clip(lower=mean + half),
-        }
-    )
+def workbook_countries(workbook: Workbook, codes: Mapping[str, str]) -> dict[str, Country]:
+    found = {area: code for area, code in codes.items() if code in workbook.countries}
+    return {area: workbook.country(code) for area, code in found.items()}
 
 
-def _targets(workbook: Workbook, country: str, population: pd.Series) -> pd.DataFrame:
-    """Calibration targets by year, given the population aged 15-49 by year."""
-    prevalence = _prevalence(workbook, country)
+def _targets(country: Country, population: pd.Series) -> tuple[pd.DataFrame, pd.Index]:
+    """Targets by year, given the people aged 15-49, and the years whose incidence they miss."""
+    prevalence = country.prevalence
     years = prevalence.index
-    figures = workbook.figures.loc[country].reindex(years)
-    limits = workbook.limits.loc[country].reindex(years)
     population = population.reindex(years)
-    plhiv = prevalence.mul(population, axis=0).mask(figures["prevalence"].isna(), axis=0)
-
-    under_50 = plhiv["mean"] / figures["adult_plhiv"].where(figures["adult_plhiv"] > 0)
-    error = pd.Series(ADULT_COUNT_ERROR, years)
-    # Where prevalence is censored the share is unknown, and the nearest known one stands in.
-    deaths_share = smooth(under_50.dropna(), error, SHARE_BEND).reindex(years).bfill().ffill()
-
-    from_rate = figures["incidence"] * population * (1 - prevalence["mean"])
-    both = from_rate.notna() & (figures["adult_infections"] > 0)
-    total = figures["adult_infections"][both].sum()
-    infections_share = from_rate[both].sum() / total if total else np.nan
-
-    parts = {
-        "new_infections": _count(figures, limits, "adult_infections") * min(infections_share, 1),
-        "deaths": _count(figures, limits, "adult_deaths").mul(deaths_share.clip(upper=1), axis=0),
-        "plhiv": plhiv,
-    }
-    targets = pd.DataFrame(
-        {
-            quantity + ("" if part == "mean" else f"_{part}"): table[part].where(table["mean"] >= 1)
-            for quantity, table in parts.items()
-            for part in table
-        }
+    stated = country.figures["prevalence"].reindex(years).notna()
+    plhiv = prevalence.mul(population, axis=0).where(stated, axis=0)
+    deaths, adults, infected = (
+        table.reindex(years) for table in (country.deaths, country.adult_plhiv, country.infections)
     )
-    return targets.dropna(how="all").round(1)
+
+    uninfected = population * (1 - prevalence["mean"])
+    from_rate = country.incidence.reindex(years).mul(uninfected, axis=0)
+    share = _under_50(from_rate["mean"], infected["mean"])
+    # Rounding aside, the smooth share gives the rate; where the rate is censored it carries on.
+    low, high = (end.reindex(years) * uninfected for end in country.interval("incidence"))
+    wanted = (infected["mean"] * share).clip(low, high)
+    share = (wanted / infected["mean"]).clip(upper=MOST_UNDER_50)
+    infections = infected.mul(share, axis=0).where(wanted.notna(), from_rate, axis=0)
+    short = infections["mean"] < np.minimum(low, (1 - NOTABLE_MISS) * (low + high) / 2)
+
+    under_50 = _under_50(plhiv["mean"], adults["mean"]).clip(upper=MOST_UNDER_50)
+    parts = {"new_infections": infections, "deaths": deaths.mul(under_50, axis=0), "plhiv": plhiv}
+    return as_targets(parts), years[short]
+
+
+def _under_50(young: pd.Series, adults: pd.Series) -> pd.Series:
+    """A smooth share. Where either figure is censored, the nearest known share stands in."""
+    share = (young / adults).where(young > 0)
+    return smooth(share, pd.Series(SHARE_ERROR, share.index), RATIO_BEND).bfill().ffill()
+
+
+def as_targets(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Tables of `mean`, `lower` and `upper`, by quantity, as the columns of a calibration table."""
+    columns = {}
+    for quantity, table in parts.items():
+        columns[quantity] = table["mean"].where(table["mean"] >= 1)
+        for end in ("lower", "upper"):
+            columns[f"{quantity}_{end}"] = table[end].where(table["lower"] >= 1)
+    return pd.DataFrame(columns).dropna(how="all").round(1)
 
 
 def _report_gaps(
     targets: pd.DataFrame, codes: Mapping[str, str], years: range, report: ImportReport
 ) -> None:
-    words = {"new_infections": "new infections", "deaths": "deaths", "plhiv": "people with HIV"}
-    for quantity, label in words.items():
+    for quantity, line in _GAPS.items():
         stated = targets.dropna(subset=quantity)
         gaps = {
             code: set(years) - set(stated["year"][stated["area_id"] == area])
             for area, code in codes.items()
         }
         if places := [f"{code} {year_spans(gap)}" for code, gap in gaps.items() if gap]:
-            report.left_out.append(
-                f'Targets for {label} in years with only a limit ("<500") or no figure: '
-                f"{'; '.join(places)}."
-            )
+            report.left_out.append(line.filled(places=joined(places, "; ")))
 
 
-def _stacked(tables: Mapping[str, pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+def stacked(tables: Mapping[str, pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
     """Tables by year, one for each area, as a study table."""
     if not tables:
         return pd.DataFrame(columns=["area_id", "year", *columns])
     return pd.concat(tables, names=["area_id", "year"]).reset_index()
-
-
-def smooth(series: pd.Series, relative_error: pd.Series, bend: float) -> pd.Series:
-    """The smoothest positive series that stays within the errors (a Whittaker smoother on logs)."""
-    known = series.dropna()
-    if len(known) < 3:
-        return series
-    years = np.arange(known.index.min(), known.index.max() + 1)
-    weights = (relative_error[known.index] ** -2).reindex(years, fill_value=0).to_numpy()
-    logs = np.log(known).reindex(years, fill_value=0).to_numpy()
-    bends = np.diff(np.eye(len(years)), 2, axis=0) / bend
-    fitted = np.linalg.solve(np.diag(weights) + bends.T @ bends, weights * logs)
-    return pd.Series(np.exp(fitted), years).reindex(series.index).where(series.notna())
-
-
-def _count(figures: pd.DataFrame, limits: pd.DataFrame, quantity: str) -> pd.DataFrame:
-    """A count and its bounds. A censored lower bound mirrors the upper one, within its limit."""
-    mean, upper = figures[quantity], figures[f"{quantity}_upper"]
-    mirrored = np.minimum(mean**2 / upper, limits[f"{quantity}_lower"])
-    bounds = pd.DataFrame({"lower": figures[f"{quantity}_lower"].fillna(mirrored), "upper": upper})
-    # The workbook has a few estimates just outside their own bounds.
-    bounds["lower"], bounds["upper"] = bounds["lower"].clip(upper=mean), upper.clip(lower=mean)
-    usable = (bounds["lower"] < bounds["upper"]) & (bounds["lower"] >= 1)
-    return pd.concat([mean.rename("mean"), bounds.where(usable, axis=0)], axis=1)

@@ -1,6 +1,7 @@
-"""Read the UNAIDS estimates workbook."""
+"""Read the UNAIDS estimates workbook, or its sheets as CSV."""
 
 import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,54 +9,38 @@ from pathlib import Path
 import pandas as pd
 
 from data.formats.grids import read_grids
-from data.formats.names import fold
-from data.formats.numbers import is_missing, to_numbers
 from data.formats.tables import Table
-from data.messages import shorten
+from data.importers.unaids.cells import read_cells, rounding_steps
+from data.importers.unaids.headings import BOUNDS, HEADINGS, Column, find_column, headed_columns
+from data.importers.unaids.unrounding import Country
+from data.messages import Message, message, shorten
 from data.problems import InputError, Problem, Report
-from data.study.values import MAX_PEOPLE
 
 HEADER_ROWS = 30
-BOUNDS = {"_lower": r"\blow(er)?\b", "_upper": r"\b(high|upper)\b"}
+KEY_COLUMNS = 5  # the year, the code and the name are among these first ones, with no headings
+SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_YEAR, _CODE = r"(19|20)[0-9]{2}([.,]0+)?", "[A-Z]{3}"
+_HIGHEST_RATE, _HIGHEST_SHARE = 0.9, 2  # coverage can pass 100% where PLHIV is underestimated
 
-
-@dataclass(frozen=True)
-class Heading:
-    example: str
-    pattern: str  # for the folded heading
-    per: int | None  # 100 for a percentage; None if the heading says
-
-
-HEADINGS = {
-    "prevalence": Heading("Adult (15-49) prevalence (%)", r"^adults? 15 49 prevalence", 100),
-    "incidence": Heading("Adult (15-49) incidence (per 1000)", r"^adults? 15 49 incidence", None),
-    "adult_deaths": Heading("AIDS-related deaths in adults (15+)", r"deaths \w+ adults 15\b", 1),
-    "adult_plhiv": Heading(
-        "Estimated adults (15+) living with HIV", r"^(estimated )?adults 15 living with hiv", 1
-    ),
-    "adult_infections": Heading(
-        "Adults newly infected with HIV", r"^adults( 15)? newly infected", 1
-    ),
-    "art_coverage": Heading(
-        "Percent of adults (15+) living with HIV receiving ART",
-        r"^(percent|coverage).* adults 15 .*\bart\b",
-        100,
-    ),
-}
+_Parts = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
 class Workbook:
-    """Both tables are indexed by ISO3 code and year, and hold rates as fractions.
-
-    They have a column for each of `HEADINGS`, and for its `_lower` and `_upper` bound. A censored
-    cell such as "<500" is NaN in `figures` and 500 in `limits`.
-    """
+    """The tables of `Country`, indexed by ISO3 code and year."""
 
     name: str
-    edition: str
+    edition_year: int | None
     figures: pd.DataFrame
     limits: pd.DataFrame
+    floors: pd.DataFrame
+    steps: pd.DataFrame
+
+    @property
+    def edition(self) -> Message:
+        if self.edition_year is None:
+            return message("UNAIDS estimates")
+        return message("UNAIDS {year} estimates", year=self.edition_year)
 
     @cached_property
     def countries(self) -> set[str]:
@@ -64,118 +49,148 @@ class Workbook:
     @cached_property
     def last_year(self) -> int:
         stated = self.figures["prevalence"].fillna(self.limits["prevalence"]).dropna()
-        return int(stated.index.get_level_values(1).max())
+        return int((stated if len(stated) else self.figures).index.get_level_values(1).max())
+
+    def country(self, code: str) -> Country:
+        return self._by_country[code]
+
+    @cached_property
+    def _by_country(self) -> dict[str, Country]:
+        tables = (self.figures, self.limits, self.floors, self.steps)
+        return {code: Country(*(table.loc[code] for table in tables)) for code in self.countries}
 
 
-def read_workbook(path: Path) -> Workbook:
-    """Each quantity comes from the first sheet that has it: later ones repeat it."""
-    grids = read_grids(path, path.name)
+@dataclass(frozen=True, eq=False)
+class _Sheet:
+    name: str
+    top: pd.DataFrame
+    columns: list[Column]
+    body: pd.DataFrame  # the rows of the countries wanted
+    keys: pd.DataFrame  # their `code` and `year`, as text
+
+
+def read_workbook(path: Path, countries: Collection[str] | None = None) -> Workbook:
+    """Read a workbook or a folder of its sheets. Only the cells of `countries` are looked at.
+
+    Each quantity comes from the first sheet that has it: later ones repeat it.
+    """
+    name = path.resolve().name
     faults = Report()
-    found: dict[str, tuple[pd.DataFrame, pd.DataFrame]] = {}
-    for sheet, grid in grids.items():
-        top = grid.head(HEADER_ROWS).astype(object).map(fold)
-        places = {q: _find(top, HEADINGS[q].pattern) for q in HEADINGS if q not in found}
-        for quantity, place in places.items():
-            if place is not None:
-                name = f'{path.name}, sheet "{shorten(sheet)}"'
-                found[quantity] = _read_quantity(grid, top, place, quantity, name, faults)
-    for quantity in (quantity for quantity in HEADINGS if quantity not in found):
-        cause = f'No sheet has a column like "{HEADINGS[quantity].example}".'
-        remedy = 'Give the workbook "HIV estimates with uncertainty bounds" of UNAIDS, in English.'
-        faults.fail(path.name, cause, remedy)
-    faults.raise_errors()
-    figures, limits = (
-        pd.concat(part, axis=1).sort_index() for part in zip(*found.values(), strict=True)
+    found: dict[str, _Parts] = {}
+    editions: dict[int, str] = {}
+    for sheet in _sheets(path, countries):
+        if stated := re.search(r"UNAIDS (\d{4}) estimates", " ".join(sheet.top.to_numpy().ravel())):
+            editions[int(stated[1])] = sheet.name
+        for quantity, heading in HEADINGS.items():
+            if quantity not in found and (at := find_column(sheet.columns, heading)) is not None:
+                found[quantity] = _read_quantity(sheet, at, quantity, faults)
+    if len(editions) > 1:
+        first, *_, second = editions.values()
+        cause = message(
+            "{first} and {second} are of different editions.", first=first, second=second
+        )
+        raise InputError(Problem(name, cause, message("Keep the sheets of one edition.")))
+    remedy = message(
+        'Give the workbook "HIV estimates with uncertainty bounds" of UNAIDS, in English, or a '
+        "folder that holds its sheets of estimates and of treatment as CSV."
     )
-    if figures["prevalence"].isna().all() and limits["prevalence"].isna().all():
-        cause = "No row has a year, a three-letter country code and a prevalence."
-        raise InputError(Problem(path.name, cause, "Keep the workbook's first three columns."))
-    titles = " ".join(next(iter(grids.values())).head(HEADER_ROWS).to_numpy().ravel())
-    edition = re.search(r"UNAIDS \d{4} estimates", titles)
-    return Workbook(path.name, edition[0] if edition else "UNAIDS estimates", figures, limits)
+    for quantity, heading in HEADINGS.items():
+        if heading.example and quantity not in found:
+            cause = message('No sheet has a column like "{heading}".', heading=heading.example)
+            faults.fail(name, cause, remedy)
+    # A row's year is read for each of its quantities.
+    faults.errors = list(dict.fromkeys(faults.errors))
+    faults.raise_errors()
+    columns = [quantity + end for quantity in HEADINGS for end in ("", *BOUNDS)]
+    figures, limits, steps = (
+        pd.concat(part, axis=1).sort_index().reindex(columns=columns)
+        for part in zip(*found.values(), strict=True)
+    )
+    below, above = limits.where(limits > 0), -limits.where(limits < 0)
+    return Workbook(name, next(iter(editions), None), figures, below, above, steps)
 
 
-def _find(top: pd.DataFrame, pattern: str) -> tuple[int, int] | None:
-    """The row and column of the first heading that fits and is not that of a bound."""
-    for row, *cells in top.itertuples():
-        for column, cell in enumerate(cells):
-            if re.search(pattern, cell) and not re.search("|".join(BOUNDS.values()), cell):
-                return row, column
-    return None
+def _sheets(path: Path, countries: Collection[str] | None) -> Iterator[_Sheet]:
+    files = [path]
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in SHEET_ENDINGS)
+        files = [file for file in files if file.name[0] not in ".~"]
+    for file in files:
+        for title, grid in read_grids(file, file.name).items():
+            name = message('{file}, sheet "{sheet}"', file=file.name, sheet=shorten(title))
+            if sheet := _sheet(grid, name if title else file.name, countries):
+                yield sheet
 
 
-def _read_quantity(
-    grid: pd.DataFrame,
-    top: pd.DataFrame,
-    place: tuple[int, int],
-    quantity: str,
-    name: str,
-    faults: Report,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    row, column = place
-    heading = shorten(grid.loc[row, column])
-    per = HEADINGS[quantity].per or _unit(top.loc[row, column], heading, name, row)
-    columns = {quantity: column}
-    for offset, (suffix, pattern) in enumerate(BOUNDS.items(), start=1):
-        # "Low" and "High" stand in the heading itself, or in the row below it.
-        beside = top.reindex(index=[row, row + 1], columns=[column + offset]).fillna("")
-        if not re.search(pattern, " ".join(beside.to_numpy().ravel())):
-            cause = f'"{heading}" is not followed by its low and high estimates.'
-            raise InputError(Problem(name, cause, "Keep the columns as UNAIDS has them.", row))
-        columns[quantity + suffix] = column + offset
+def _sheet(grid: pd.DataFrame, name: str, countries: Collection[str] | None) -> _Sheet | None:
+    """None unless the sheet has rows of years and countries."""
+    left = grid.iloc[:, :KEY_COLUMNS]
+    if left.empty:
+        return None
+    is_year = left.apply(lambda cells: cells.str.fullmatch(_YEAR))
+    is_code = left.apply(lambda cells: cells.str.fullmatch(_CODE))
+    year, code = is_year.sum().idxmax(), is_code.sum().idxmax()
+    if not (is_year[year] & is_code[code]).any():
+        return None
+    top = grid.loc[: (is_year[year] | is_code[code]).idxmax() - 1].tail(HEADER_ROWS)
+    # Titles stand over the year, the code and the name. Regions have no three-letter code.
+    columns = headed_columns(top.loc[:, max(year, code) + 1 :])
+    body = grid[is_code[code] if countries is None else grid[code].isin(list(countries))]
+    return _Sheet(name, top, columns, body, body[[code, year]].set_axis(["code", "year"], axis=1))
 
-    body = grid.loc[row + 1 :]
-    code_column = _column_of(body.iloc[:, :column], "[A-Z]{3}")
-    year_column = _column_of(body.iloc[:, :column], "(19|20)[0-9]{2}")
-    body = body[body[code_column].str.fullmatch("[A-Z]{3}")]  # regions have no such code
-    cells = body[[code_column, year_column, *columns.values()]]
-    table = Table(name, cells.set_axis(["code", "year", *columns], axis=1), faults)
+
+def _read_quantity(sheet: _Sheet, at: int, quantity: str, faults: Report) -> _Parts:
+    heading, column = HEADINGS[quantity], sheet.columns[at]
+    shown = shorten(column.heading, 100)
+    per = heading.per or _unit(column, sheet.name)
+    positions = {quantity: column.position}
+    if heading.bounded:
+        beside = sheet.columns[at + 1 : at + 3]
+        in_order = len(beside) == 2 and all(map(Column.is_bound, beside, BOUNDS.values()))
+        if column.is_bound() or not in_order:
+            cause = message(
+                '"{heading}" is not followed by its low and high estimates.', heading=shown
+            )
+            remedy = message("Keep the columns as UNAIDS has them.")
+            raise InputError(Problem(sheet.name, cause, remedy, column.row))
+        positions |= {quantity + end: c.position for end, c in zip(BOUNDS, beside, strict=True)}
+
+    cells = sheet.body[list(positions.values())].set_axis(list(positions), axis=1)
+    table = Table(sheet.name, sheet.keys.join(cells), faults)
     keys = pd.DataFrame({"code": table.text("code"), "year": table.years()})
     table.fail(
-        keys.duplicated() & ~table.cells.duplicated(),
-        "{code} in {year} is also in an earlier row, with other figures.",
-        "Keep one of the two.",
+        keys.duplicated() & keys["year"].notna() & ~table.cells.duplicated(),
+        message(
+            "{code} in {year} is also in an earlier row, with other figures.",
+            code=keys["code"],
+            year=keys["year"],
+        ),
+        message("Keep one of the two."),
     )
-    parsed = {c: _parse(table, c, heading, per) for c in columns}
+    highest = _HIGHEST_RATE if re.search("prevalence|incidence", quantity) else _HIGHEST_SHARE
+    parsed = {c: read_cells(table, c, shown, per, highest) for c in positions}
     figures, limits = (pd.DataFrame({c: pair[i] for c, pair in parsed.items()}) for i in (0, 1))
-    _, lower, upper = (figures[c] for c in columns)
-    table.fail(
-        lower > upper,
-        'The low estimate of "{heading}" is above the high one.',
-        "Check that they are not swapped.",
-        heading=pd.Series(heading, figures.index),
-    )
+    if heading.bounded:
+        table.fail(
+            figures[f"{quantity}_lower"] > figures[f"{quantity}_upper"],
+            message(
+                'The low estimate of "{heading}" is above the high one for {code}.',
+                heading=shown,
+                code=keys["code"],
+            ),
+            message("Check that they are not swapped."),
+        )
+    steps = rounding_steps(figures, keys["code"], per).to_frame(quantity)
     kept = keys["year"].notna() & ~keys.duplicated()
     index = pd.MultiIndex.from_frame(keys[kept].astype({"year": int}))
-    return figures[kept].set_axis(index), limits[kept].set_axis(index)
+    return figures[kept].set_axis(index), limits[kept].set_axis(index), steps[kept].set_axis(index)
 
 
-def _unit(folded: str, heading: str, name: str, row: int) -> int:
-    if stated := re.search(r"\bper (1 ?000|100)\b(?! 000)", folded):
+def _unit(column: Column, name: str) -> int:
+    if stated := re.search(r"\bper (1 ?000|100)\b(?! 000)", column.folded):
         return int(stated[1].replace(" ", ""))
-    cause = f'"{heading}" does not say whether it is per 100 or per 1000.'
-    raise InputError(Problem(name, cause, "Add the unit to the heading.", row))
-
-
-def _column_of(cells: pd.DataFrame, pattern: str) -> int:
-    """The workbook leaves its first columns without headings: take the one that fits most."""
-    fits = {column: cells[column].str.fullmatch(pattern).sum() for column in cells.columns[:5]}
-    return max(fits, key=fits.__getitem__, default=0)
-
-
-def _parse(table: Table, column: str, heading: str, per: int) -> tuple[pd.Series, pd.Series]:
-    """A column's figures, and the limits of its censored cells. ">95" counts as 95."""
-    cells = table.text(column)
-    censored = cells.str.startswith("<")
-    values = to_numbers(cells.str.strip("<>% ")) / per
-    # Coverage can pass 100% where PLHIV is underestimated.
-    highest = MAX_PEOPLE if per == 1 else 2 if column.startswith("art") else 0.9
-    possible = values.between(0, highest) & ~(censored & (values == 0))
-    table.fail(
-        ~possible & ~is_missing(cells),
-        '"{cell}" is not a possible figure under "{heading}".',
-        'Give a number, a limit such as "<500", or "..." for none.',
-        cell=cells,
-        heading=pd.Series(heading, cells.index),
+    cause = message(
+        '"{heading}" does not say whether it is per 100 or per 1000.',
+        heading=shorten(column.heading),
     )
-    return values.where(possible & ~censored), values.where(possible & censored)
+    raise InputError(Problem(name, cause, message("Add the unit to the heading."), column.row))

@@ -45,9 +45,11 @@ def test_the_unit_of_incidence_comes_from_its_heading(tmp_path):
     assert targets(read(tmp_path, per_1000, INCIDENCE)).loc[2018, "new_infections"] == 36_000
 
 
-def test_shares_never_pass_one(tmp_path):
-    found = targets(read(tmp_path, {PLHIV: (500_000,) * 3, INCIDENCE: (2, 1, 3)})).loc[2018]
-    assert found[["deaths", "new_infections"]].tolist() == [20_000, 50_000]
+def test_some_adults_are_always_over_50_and_a_missed_rate_is_reported(tmp_path):
+    report = ImportReport()
+    found = targets(read(tmp_path, {PLHIV: (500_000,) * 3, INCIDENCE: (2, 1, 3)}), report).loc[2018]
+    assert found[["deaths", "new_infections"]].tolist() == [0.98 * 20_000, 0.98 * 50_000]
+    assert "lower than UNAIDS's in: MWI 2000-2018" in str(report)
 
 
 def test_a_step_in_rounded_prevalence_is_no_outbreak(tmp_path):
@@ -67,7 +69,7 @@ def test_censored_cells_are_intervals_and_give_no_target(tmp_path):
     found = targets(book, report)
     assert found["deaths"].dropna().index.max() == 2015
     assert found.loc[2015, "deaths_lower"] == pytest.approx(0.8 * 400)
-    assert found["new_infections"].isna().all()
+    assert found["new_infections"].tolist() == [36_000] * 19  # from the rate alone
     assert "MWI 2016-2018" in str(report)
 
     book = read(tmp_path, {PREVALENCE: ("<0.1",) * 3})
