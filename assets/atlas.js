@@ -1,69 +1,76 @@
-/* What the page knows, and the means to watch it. Loaded first; start.js sets everything going. */
-"use strict";
+/* Starts Dash and the page. Every other module only defines things when it is imported. */
 
-window.hivatlas = (() => {
-  const base = JSON.parse(document.getElementById("_dash-config").textContent)
-    .requests_pathname_prefix;
-  const listeners = new Set();
+import * as outcomes from "./editor/outcomes.js";
+import * as editor from "./editor/panel.js";
+import * as areas from "./model/areas.js";
+import * as layer from "./model/layer.js";
+import * as progress from "./model/progress.js";
+import * as regions from "./model/regions.js";
+import { notifyOf, reasonFor, requestJson } from "./model/server.js";
+import { notify, state, update } from "./model/state.js";
+import * as view from "./model/view.js";
+import { carried } from "./model/words.js";
+import * as controls from "./widgets/controls.js";
+import * as lists from "./widgets/lists.js";
+import * as choropleth from "./widgets/map/choropleth.js";
+import * as mapParts from "./widgets/map_parts.js";
+import * as messages from "./widgets/messages.js";
+import * as search from "./widgets/search.js";
+import * as sharing from "./widgets/sharing.js";
 
-  const state = {
-    study: null, // names, years and words: see dashboard/page/payloads.py
-    view: null, // the URL's parameters, all filled in
-    layer: null, // the map's numbers, for every year
-    progress: null,
-    loading: true,
-    failure: null, // why the map cannot be drawn
-    painted: false, // the first map has had its turn, so the rest of the page may load
-    hover: null,
-    notices: [],
-  };
+async function loadStudy() {
+  /** @type {Study} */
+  const study = await requestJson(`data/study${location.search}`);
+  areas.load(study.areas);
+  update({ study });
+  progress.accept(study.progress);
+}
 
-  function update(changes) {
-    Object.assign(state, changes);
-    listeners.forEach((listener) => listener(changes));
-  }
+/** @param {unknown} error */
+function refuseToStart(error) {
+  const notice = /** @type {HTMLElement} */ (document.querySelector("#start .failure"));
+  notice.textContent = reasonFor(error);
+  document.documentElement.dataset.scripts = "failed";
+}
 
-  function subscribe(listener) {
-    listeners.add(listener);
-    return () => listeners.delete(listener);
-  }
+/**
+ * Once the page stands, guard.js's notice is out of sight. Charts fetch their scripts later still.
+ * @param {ErrorEvent} event
+ */
+function reportFailure({ target, error }) {
+  if (target instanceof HTMLScriptElement) notify(carried("unreachable"));
+  else if (error) notify(carried("broken"));
+}
 
-  /** Call `listener` whenever one of the named parts of the state is replaced. */
-  function watch(names, listener) {
-    subscribe((changes) => names.some((name) => name in changes) && listener());
-  }
+Object.assign(window, {
+  // The components that dashboard/page/widgets.py names.
+  hivatlas_widgets: {
+    ...controls,
+    ...editor,
+    ...lists,
+    ...mapParts,
+    ...messages,
+    ...outcomes,
+    ...search,
+    ...sharing,
+  },
+  dash_clientside: Object.assign(window.dash_clientside ?? {}, {
+    hivatlas: {
+      /**
+       * Lets a server callback change the view, by writing parameters to the `view-change` store.
+       * @param {Partial<View>} changes
+       */
+      changeView: (changes) => void setTimeout(() => view.change(changes)),
+    },
+  }),
+  // For browser tests and the benchmark.
+  hivatlas: { state, areas, view, choropleth },
+});
 
-  /** One of the interface's words, with its {placeholders} filled in. */
-  function say(key, values = {}) {
-    return state.study.words[key].replace(/{(\w+)}/g, (_, name) => values[name]);
-  }
-
-  function notify(text) {
-    update({ notices: [...state.notices.filter((other) => other !== text), text].slice(-3) });
-  }
-
-  /** Fetch from this server. A failure throws an error whose message suits a visitor. */
-  async function request(path, options) {
-    const { unreachable } = document.getElementById("start").dataset;
-    const response = await fetch(base + path, options).catch(() => null);
-    if (response?.ok) return response;
-    const explained = response?.headers.get("Content-Type")?.startsWith("text/plain");
-    throw new Error(explained ? await response.text() : unreachable);
-  }
-
-  return {
-    base,
-    state,
-    update,
-    watch,
-    say,
-    notify,
-    request,
-    requestJson: async (path) => (await request(path)).json(),
-    /** A React hook: one part of the state, kept current. */
-    use: (name) => React.useSyncExternalStore(subscribe, () => state[name]),
-  };
-})();
-
-// The components that dashboard/page/widgets.py names.
-window.hivatlas_widgets = {};
+for (const part of [layer, progress, regions, choropleth]) part.start();
+window.addEventListener("error", reportFailure, true);
+window.addEventListener("popstate", () => view.readAddress().catch(notifyOf));
+view
+  .readAddress(loadStudy())
+  .then(() => new DashRenderer())
+  .catch(refuseToStart);

@@ -51,7 +51,7 @@ window.timePanel = async (id) => {
 """
 _GEOMETRY_BYTES = """() => performance.getEntriesByType("resource")
     .find(({ name }) => name.includes("/geometry/") &&
-        name.endsWith(`/${hivatlas.state.study.defaults.level}.json`)).transferSize"""
+        name.endsWith(`/${hivatlas.state.study.levels.at(-1)[0]}.json`)).transferSize"""
 
 
 @dataclass(frozen=True)

@@ -1,82 +1,108 @@
 /* The map's numbers: fetched once for all years, and kept for the way back. */
-"use strict";
 
-hivatlas.layer = (() => {
-  const { state, update } = hivatlas;
-  const PARAMETERS = ["indicator", "level", "within", "statistic", "target", "edit"];
-  const MOST_KEPT = 8;
-  const kept = new Map();
-  let wanted;
+import * as progress from "./progress.js";
+import { notifyOf, reasonFor, requestJson } from "./server.js";
+import { loadShapes } from "./shapes.js";
+import { state, update, watch } from "./state.js";
+import * as view from "./view.js";
 
-  async function fetchLayer(query) {
-    const layer = await hivatlas.requestJson(`data/layer?${query}`);
-    if (layer.baseline !== state.progress.version) hivatlas.progress.check();
-    const rows = new Map(layer.ids.map((id, row) => [id, row]));
-    const marks = { hatched: new Set(layer.hatched), edited: new Set(layer.edited) };
-    return { ...layer, ...marks, rows, figures: {} };
+const DEPENDS_ON = ["results", "measure", "level", "within", "statistic"];
+const MOST_KEPT = 8;
+/** @type {Map<string, Promise<Numbers>>} */
+const kept = new Map();
+/** @type {string | undefined} */
+let wanted;
+
+/**
+ * @param {string} query
+ * @returns {Promise<Numbers>}
+ */
+async function fetchNumbers(query) {
+  /** @type {SentLayer} */
+  const layer = await requestJson(`data/layer?${query}`);
+  if (layer.baseline !== state.progress.version) progress.check();
+  const rows = new Map(layer.ids.map((id, row) => [id, row]));
+  const marks = { hatched: new Set(layer.hatched), edited: new Set(layer.edited) };
+  return { ...layer, ...marks, rows, estimates: {} };
+}
+
+/**
+ * The tooltips' numbers weigh ten times the colours, so they follow once the map is drawn.
+ * @param {string} key
+ * @param {string} query
+ * @param {Numbers["estimates"]} into
+ */
+async function fetchEstimates(key, query, into) {
+  if (into.texts || key !== wanted) return;
+  Object.assign(into, await requestJson(`data/figures?${query}`));
+  update({ hover: state.hover && { ...state.hover } });
+}
+
+/**
+ * @param {string} key
+ * @param {string} query
+ */
+function cached(key, query) {
+  const numbers = kept.get(key) ?? fetchNumbers(query);
+  numbers.catch(() => kept.delete(key));
+  kept.set(key, numbers);
+  if (kept.size > MOST_KEPT) kept.delete([...kept.keys()][0]);
+  return numbers;
+}
+
+/** Numbers and boundaries go to the map together, whichever of them arrives last. */
+async function refresh() {
+  if (!state.view) return;
+  const query = view.query(DEPENDS_ON);
+  const key = `${query} ${state.progress.version}`;
+  if (key === wanted) return;
+  const quietly = wanted?.startsWith(`${query} `); // only a country has finished
+  wanted = key;
+  const { level, within } = state.view;
+  update({ loading: !quietly || state.loading, failure: null });
+  try {
+    const [numbers, shapes] = await Promise.all([cached(key, query), loadShapes(level)]);
+    if (key !== wanted) return;
+    update({ layer: { ...numbers, shapes, level, within }, loading: false });
+    const follow = () => fetchEstimates(key, query, numbers.estimates).catch(notifyOf);
+    requestAnimationFrame(() => setTimeout(follow));
+  } catch (error) {
+    if (key === wanted) update({ layer: null, failure: reasonFor(error), loading: false });
   }
+}
 
-  /** The tooltips' numbers weigh ten times the colours, so they follow once the map is drawn. */
-  async function fetchFigures(key, query, into) {
-    if (into.texts || key !== wanted) return;
-    try {
-      Object.assign(into, await hivatlas.requestJson(`data/figures?${query}`));
-      update({ hover: state.hover && { ...state.hover } });
-    } catch (error) {
-      hivatlas.notify(error.message);
-    }
-  }
+export function retry() {
+  wanted = undefined;
+  refresh();
+}
 
-  function cached(key, query) {
-    if (!kept.has(key)) {
-      kept.set(key, fetchLayer(query));
-      kept.get(key).catch(() => kept.delete(key));
-      if (kept.size > MOST_KEPT) kept.delete(kept.keys().next().value);
-    }
-    return kept.get(key);
-  }
+/**
+ * @param {Layer} layer
+ * @param {string} id
+ */
+const cellOf = (layer, id) =>
+  (layer.rows.get(id) ?? Number.NaN) * state.study.yearCount + view.yearIndex(state.view);
 
-  /** Numbers and boundaries go to the map together, whichever of them arrives last. */
-  async function refresh() {
-    if (!state.view) return;
-    const query = hivatlas.view.query(PARAMETERS);
-    const key = `${query} ${state.progress.version}`;
-    if (key === wanted) return;
-    const quietly = wanted?.startsWith(`${query} `); // only a country has finished
-    wanted = key;
-    const { level, within } = state.view;
-    update({ loading: !quietly || state.loading, failure: null });
-    try {
-      const [layer, shapes] = await Promise.all([cached(key, query), hivatlas.shapes.load(level)]);
-      if (key !== wanted) return;
-      update({ layer: { ...layer, shapes, level, within }, loading: false });
-      requestAnimationFrame(() => setTimeout(() => fetchFigures(key, query, layer.figures)));
-    } catch (error) {
-      if (key === wanted) update({ layer: null, failure: error.message, loading: false });
-    }
-  }
+/**
+ * An area's colour in the year on view.
+ * @param {Layer} layer
+ * @param {string} id
+ */
+export function colourOf(layer, id) {
+  return (layer.swatches[layer.classes[cellOf(layer, id)]] ?? layer.noEstimate).colour;
+}
 
-  function retry() {
-    wanted = undefined;
-    refresh();
-  }
+/**
+ * Its estimate as text, or null while that is on its way. An exact one has no bounds.
+ * @param {Layer} layer
+ * @param {string} id
+ * @returns {{mean?: string, lower?: string, upper?: string} | null}
+ */
+export function estimateOf(layer, id) {
+  const { texts, codes } = layer.estimates;
+  if (!texts || !codes) return null;
+  const at = 3 * cellOf(layer, id);
+  return { mean: texts[codes[at]], lower: texts[codes[at + 1]], upper: texts[codes[at + 2]] };
+}
 
-  const cellOf = (layer, id) =>
-    layer.rows.get(id) * state.study.yearCount + hivatlas.view.yearIndex(state.view);
-
-  /** An area's colour in the year on view. */
-  function colour(layer, id) {
-    return (layer.swatches[layer.classes[cellOf(layer, id)]] ?? layer.noEstimate).colour;
-  }
-
-  /** Its mean, lower and upper bound as text; none of them while they are on their way. */
-  function figures(layer, id) {
-    const { texts, codes } = layer.figures;
-    if (!texts) return [];
-    const at = 3 * cellOf(layer, id);
-    return [texts[codes[at]] ?? layer.noEstimate.label, texts[codes[at + 1]], texts[codes[at + 2]]];
-  }
-
-  hivatlas.watch(["view", "progress"], refresh);
-  return { colour, figures, retry };
-})();
+export const start = () => watch(["view", "progress"], refresh);

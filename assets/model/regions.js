@@ -1,55 +1,50 @@
 /* Asks the server to draw a region of the side panel, when it is in sight and out of date. */
-"use strict";
 
-hivatlas.regions = (() => {
-  const { state } = hivatlas;
-  const asked = new Map();
-  let gridLibrary;
+import { notifyOf, Refusal } from "./server.js";
+import { state, watch } from "./state.js";
+import { query } from "./view.js";
+import { carried } from "./words.js";
 
-  /** The grid's megabyte of script waits until a tab needs it. */
-  function loadGrid() {
-    gridLibrary ??= new Promise((resolve, reject) => {
-      const { grid, unreachable } = document.getElementById("start").dataset;
-      const script = Object.assign(document.createElement("script"), { src: grid });
-      script.onload = resolve;
-      script.onerror = () => {
-        gridLibrary = undefined;
-        reject(new Error(unreachable));
-      };
-      document.body.append(script);
-    });
-    return gridLibrary;
-  }
+/** @type {Map<string, string>} */
+const asked = new Map();
+/** @type {Promise<unknown> | undefined} */
+let gridLibrary;
 
-  function refresh() {
-    if (!state.painted || !state.view) return;
-    dash_clientside.set_props("view-query", { data: hivatlas.view.query() });
-    for (const region of state.study.regions.filter(({ tab }) => tab === state.view.tab)) {
-      if (region.grid && !window.dash_ag_grid) {
-        loadGrid().then(refresh, (error) => hivatlas.notify(error.message));
-        continue;
-      }
-      const key = region.parameters.length
-        ? `${hivatlas.view.query(region.parameters)} ${state.progress.version}`
-        : "once";
-      if (asked.get(region.id) === key) continue;
-      asked.set(region.id, key);
-      const data = { query: hivatlas.view.query(), at: Date.now() };
-      dash_clientside.set_props(`${region.id}-request`, { data });
+/** The grid's megabyte of script waits until a tab needs it. */
+function loadGrid() {
+  gridLibrary ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: carried("grid") });
+    script.onload = resolve;
+    script.onerror = () => {
+      gridLibrary = undefined;
+      reject(new Refusal(carried("unreachable")));
+    };
+    document.body.append(script);
+  });
+  return gridLibrary;
+}
+
+function refresh() {
+  if (!state.painted || !state.view) return;
+  dash_clientside.set_props("view-query", { data: query() });
+  for (const region of state.study.regions.filter(({ tab }) => tab === state.view.tab)) {
+    if (region.grid && !globalThis.dash_ag_grid) {
+      loadGrid().then(refresh, notifyOf);
+      continue;
     }
+    const key = region.parameters.length
+      ? `${query(region.parameters)} ${state.progress.version}`
+      : "once";
+    if (asked.get(region.id) === key) continue;
+    asked.set(region.id, key);
+    dash_clientside.set_props(`${region.id}-request`, { data: { query: query(), at: Date.now() } });
   }
+}
 
-  function retry(id) {
-    asked.delete(id);
-    refresh();
-  }
+/** @param {string} id */
+export function retry(id) {
+  asked.delete(id);
+  refresh();
+}
 
-  hivatlas.watch(["painted", "progress"], refresh);
-  return { refresh, retry };
-})();
-
-window.dash_clientside = window.dash_clientside ?? {};
-window.dash_clientside.hivatlas = {
-  /** Lets a server callback change the view, by writing parameters to the `view-change` store. */
-  changeView: (changes) => void setTimeout(() => hivatlas.view.change(changes)),
-};
+export const start = () => watch(["settled", "painted", "progress"], refresh);

@@ -13,8 +13,7 @@ from dashboard.page.payloads import probabilities
 from dashboard.page.region import Region, stores
 from dashboard.page.widgets import Widget, view_button
 from dashboard.presentation import names
-from dashboard.views.url import levels_below
-from dashboard.views.view import Tab
+from dashboard.views.view import Tab, levels_below
 from data.messages import Message, in_words, message
 from data.study.settings import Settings
 from engine.indicators.definitions import INDICATORS, MENUS

@@ -16,8 +16,8 @@ from dashboard.presentation.estimates import estimates_of, statistics
 from dashboard.presentation.layer import areas_at, map_layer
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
 from dashboard.views.refit_queue import Source
-from dashboard.views.url import default_view, levels_below, to_parameters
-from dashboard.views.view import MAX_COMPARED, View
+from dashboard.views.url import declarations
+from dashboard.views.view import MAX_COMPARED, View, levels_below
 from data.formats.names import fold
 from data.messages import Message, in_words, joined, message
 from engine.indicators.definitions import INDICATORS
@@ -47,7 +47,7 @@ def study_payload(results: Results) -> Payload:
         "lastYear": settings.last_year,
         "yearCount": len(results.years),
         "simulated": settings.simulated,
-        "defaults": to_parameters(default_view(results)),
+        "parameters": declarations(results),
         "mostCompared": MAX_COMPARED,
         "probabilities": probabilities(),
         "goals": {

@@ -17,7 +17,7 @@ class Region:
     id: str
     tab: Tab
     draw: Callable[[Results, View], Children]
-    parameters: tuple[str, ...]  # of the URL; with none, the region is drawn only once
+    parameters: tuple[str, ...]  # of the URL, by name or role; with none, it is drawn only once
     grid: bool = False  # it holds a dash-ag-grid, whose script is loaded on demand
 
     def for_browser(self) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """The Dash application."""
 
 import re
+from functools import cache
 from html import escape
-from pathlib import Path
+from http import HTTPStatus
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
 import dash
+import flask
 
 from dashboard.editor.wiring import add_editor
 from dashboard.page.layout import layout
@@ -17,7 +20,16 @@ from dashboard.server.routes import data_routes, pack_scripts_once
 from dashboard.views.refit_queue import Source
 from data.messages import current, message
 
-ASSETS = Path(__file__).resolve().parent.parent / "assets"
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+
+# Python would ask the system, and some Windows computers call .js plain text. Browsers then refuse
+# to run it.
+MEDIA_TYPES = {
+    ".js": "text/javascript; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 
 _PAGE = """<!DOCTYPE html>
 <html lang="{language}">
@@ -26,51 +38,76 @@ _PAGE = """<!DOCTYPE html>
 <meta name="description" content="{description}">
 <title>{title}</title>
 <link rel="icon" href="{icon}" type="image/svg+xml">
+<script src="{guard}"></script>
 {css}
+{modules}
 </head>
 <body>
-<div id="start" data-grid="{grid}" data-unreachable="{unreachable}">
-<span class="spinner"></span><p role="status">{starting}</p><noscript>{needs_scripts}</noscript>
+<div id="start" data-grid="{grid}" data-unreachable="{unreachable}" data-broken="{broken}">
+<p class="starting" role="status"><span class="spinner"></span>{starting}</p>
+<p class="failure" role="alert">{not_started}</p>
 </div>
 {app_entry}
 {config}
 {scripts}
-<script id="_dash-renderer" src="{start}"></script>
+<script id="_dash-renderer" type="module" src="{start}"></script>
 </body>
 </html>"""
 _GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
+_GUARD = "guard.js"
 
 
 class _Atlas(dash.Dash):
     def interpolate_index(self, *_: Any, **parts: Any) -> str:
         """The page, with no inline script and without the grid's, which is loaded on demand."""
         (grid,) = _GRID_SCRIPT.findall(parts["scripts"])
+        # Fetched all at once, instead of each when the one that imports it has arrived.
+        modules = (f'<link rel="modulepreload" href="{self.get_asset_url(m)}">' for m in _modules())
         return _PAGE.format_map(
             parts
+            | {name: escape(sentence) for name, sentence in _sentences().items()}
             | {
                 "scripts": _GRID_SCRIPT.sub("", parts["scripts"]),
                 "grid": grid,
-                "start": self.get_asset_url("start.js"),
+                "guard": self.get_asset_url(_GUARD),
+                "modules": "\n".join(modules),
+                "start": self.get_asset_url("atlas.js"),
                 "icon": _icon(),
-                "language": current().code,
-                "description": escape(
-                    message(
-                        "HIV incidence and mortality by country, province and district, with "
-                        "uncertainty."
-                    )
-                ),
-                "starting": escape(message("Loading the atlas…")),
-                "needs_scripts": escape(
-                    message("The atlas needs JavaScript. Please allow it for this address.")
-                ),
-                "unreachable": escape(
-                    message(
-                        "The atlas's server did not answer. Check that it is still running, then "
-                        "try again."
-                    )
-                ),
+                "language": current().code.replace("_", "-"),
             }
         )
+
+
+def _sentences() -> dict[str, str]:
+    """Those that are needed before the study has arrived, or if it never does."""
+    return {
+        "description": message(
+            "HIV incidence and mortality by country, province and district, with uncertainty."
+        ),
+        "starting": message("Loading the atlas…"),
+        "not_started": message(
+            "The atlas's scripts did not run. Allow JavaScript for this address, then reload the "
+            "page. If that does not help, use a recent version of Firefox, Chrome, Edge or Safari."
+        ),
+        "unreachable": message(
+            "The atlas's server did not answer. Check that it is still running, then try again."
+        ),
+        "broken": message("One of the page's scripts failed. Reload the page to try again."),
+    }
+
+
+@cache
+def _modules() -> list[str]:
+    names = (path.relative_to(ASSETS).as_posix() for path in ASSETS.rglob("*.js"))
+    return sorted(name for name in names if name != _GUARD)
+
+
+def _state_media_type(response: flask.Response) -> flask.Response:
+    ending = PurePosixPath(flask.request.path).suffix
+    is_file = response.mimetype != "text/html"  # Dash answers any unknown path with the page
+    if is_file and ending in MEDIA_TYPES and response.status_code < HTTPStatus.BAD_REQUEST:
+        response.content_type = MEDIA_TYPES[ending]
+    return response
 
 
 def _icon() -> str:
@@ -86,7 +123,7 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
         title=PRODUCT,
         update_title=None,
         assets_folder=str(ASSETS),
-        assets_ignore=r"^start\.js$",
+        assets_ignore=r"\.js$",  # Dash would load them as plain scripts, not as modules
         url_base_pathname=prefix,
         compress=True,
         suppress_callback_exceptions=True,  # the regions' contents come later than the layout
@@ -94,6 +131,7 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
     # Gzip's default level takes three times as long, for a tenth less to send.
     app.server.config["COMPRESS_LEVEL"] = 3
     app.server.after_request(pack_scripts_once)
+    app.server.after_request(_state_media_type)
     app.server.json.sort_keys = False
     app.layout = lambda: layout(source.results, regions.REGIONS)
     regions.add_callbacks(app, source)

@@ -104,7 +104,7 @@ def _follow(study: "LiveStudy", watch: Callable[["Progress"], None]) -> None:
 def _warm_up(study: "LiveStudy") -> None:
     """Do ahead what the first visitor would wait for."""
     from dashboard.page.geometry import level_file
-    from dashboard.views.url import levels_below
+    from dashboard.views.view import levels_below
     from engine.scenarios.refit import warm_up
 
     results = study.results

@@ -22,7 +22,7 @@ from data.problems import InputError
 log = logging.getLogger(__name__)
 
 
-_NUMBERS = ("indicator", "target", "edit")
+_NUMBERS = ("results", "measure")
 
 REGIONS = (
     Region("area", "area", area.panel, (*_NUMBERS, "area", "within", "level", "compare", "chart")),
@@ -30,7 +30,7 @@ REGIONS = (
     Region("table", "table", table.grid, (), grid=True),
     Region("concentration", "table", table.concentration_panel, (*_NUMBERS, "within", "year")),
     Region("editor", "edit", form.panel, ("area",)),
-    Region("edit-result", "edit", result.panel, ("area", "edit")),
+    Region("edit-result", "edit", result.panel, ("area", "results")),
     Region("about", "about", about.panel, ("tab",)),
 )
 

@@ -11,7 +11,8 @@ from dashboard.page.geometry import geometry_key, level_file
 from dashboard.server.regions import REGIONS
 from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, requested_view
-from dashboard.views.url import levels_below, to_parameters
+from dashboard.views.url import to_parameters
+from dashboard.views.view import levels_below
 
 ONE_YEAR = 365 * 24 * 3600
 

@@ -1,28 +1,126 @@
-"""What a visitor is looking at. The URL, the page and every export derive from it."""
+"""What a visitor is looking at. The URL, the page and every export derive from it.
+
+A parameter is declared once, as a field of `View`. The scripts are sent these declarations.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal, get_args
 
+from dashboard.views.edit_codes import decode_edit, encode_edits, fit_in_link
+from dashboard.views.parameter import Link, Parameter, among
+from data.messages import message, plural
 from engine.edits import ArtEdit
-from engine.indicators.definitions import REDUCTION_TARGET
+from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS, REDUCTION_TARGET
+from engine.results.snapshot import Results
 
 Statistic = Literal["mean", "lower", "upper", "width"]
 Tab = Literal["area", "targets", "table", "edit", "about"]
 AreaChart = Literal["trend", "fit", "art"]
 
+LEVEL_NAMES = {"country": 0, "province": 1, "district": 2}
 MAX_COMPARED = 5
+
+
+def levels_below(results: Results, area_id: str) -> list[int]:
+    """The levels at which that area can be mapped, coarsest first."""
+    found = results.areas["area_level"].loc[results.below(area_id)].unique()
+    return sorted(int(level) for level in found if level >= 0)
+
+
+def _level(text: str, link: Link) -> int:
+    level = LEVEL_NAMES[text.lower()] if text.lower() in LEVEL_NAMES else int(text)
+    if level not in levels_below(link.results, link["within"]):
+        raise ValueError(text)
+    return level
+
+
+def _finest_level(link: Link) -> int:
+    return levels_below(link.results, link["within"])[-1]
+
+
+def _year(text: str, link: Link) -> int:
+    return int(among(map(str, link.results.years))(text, link))
+
+
+def _last_estimated(link: Link) -> int:
+    return link.results.study.settings.last_year
+
+
+def _area(text: str, link: Link) -> str:
+    for area_id in (text, text.upper()):
+        if area_id in link.results.areas.index:
+            return area_id
+    raise ValueError(text)
+
+
+def _compared(area_ids: list[str], link: Link) -> tuple[str, ...]:
+    others = [area_id for area_id in dict.fromkeys(area_ids) if area_id != link["area"]]
+    if len(others) > MAX_COMPARED:
+        link.notices.append(
+            plural(
+                "A trend holds {count} area at most, so the link's others were left out.",
+                "A trend holds {count} areas at most, so the link's others were left out.",
+                MAX_COMPARED + 1,
+            )
+        )
+    return tuple(others[:MAX_COMPARED])
+
+
+def _statistic(found: list[Statistic], link: Link) -> Statistic:
+    has_interval = INDICATORS[link["indicator"]].format != "probability"
+    return found[-1] if found and has_interval else "mean"
+
+
+def _reduction(text: str, link: Link) -> float:
+    number = float(text.removesuffix("%"))
+    fraction = number if number < 1 else number / 100
+    if fraction not in REDUCTION_STEPS:
+        raise ValueError(text)
+    return fraction
+
+
+def _edit(code: str, link: Link) -> ArtEdit:
+    edit = decode_edit(code, link.results.years)
+    if not link.results.areas["is_leaf"].get(edit.area_id, False):
+        raise ValueError(edit.area_id)
+    return edit
+
+
+def _one_edit_a_district(edits: list[ArtEdit], link: Link) -> tuple[ArtEdit, ...]:
+    if not fit_in_link(link.texts.get("edit", [])):
+        dropped = message("This link holds more edits than a link may, so it is shown without any.")
+        link.notices.insert(0, dropped)
+        return ()
+    return tuple({edit.area_id: edit for edit in edits}.values())
 
 
 @dataclass(frozen=True)
 class View:
-    indicator: str
-    level: int  # of the areas that are coloured
-    year: int
-    within: str  # the map and table show this area and what lies below it
-    area: str  # the area whose panel is open
-    compare: tuple[str, ...] = ()  # overlaid on its trend; at most MAX_COMPARED
-    statistic: Statistic = "mean"
-    target: float = REDUCTION_TARGET  # the reduction that p_*_target refers to
-    edits: tuple[ArtEdit, ...] = ()
-    tab: Tab = "area"  # what stands beside the map
-    chart: AreaChart = "trend"  # the chart in the area's panel
+    indicator: Annotated[
+        str,
+        Parameter(among(INDICATORS), "measure", default=lambda _: "incidence", always_stated=True),
+    ]
+    # of the areas that are coloured
+    level: Annotated[int, Parameter(_level, default=_finest_level, always_stated=True)]
+    year: Annotated[int, Parameter(_year, default=_last_estimated, always_stated=True)]
+    # the map and table show this area and what lies below it
+    within: Annotated[str, Parameter(_area, default=lambda link: link.results.top_area)]
+    # the area whose panel is open
+    area: Annotated[str, Parameter(_area, follows="within")]
+    # overlaid on its trend; at most MAX_COMPARED
+    compare: Annotated[tuple[str, ...], Parameter(_area, write=list, gather=_compared)] = ()
+    statistic: Annotated[Statistic, Parameter(among(get_args(Statistic)), gather=_statistic)] = (
+        "mean"
+    )
+    # the reduction that p_*_target refers to
+    target: Annotated[
+        float, Parameter(_reduction, "measure", write=lambda share: round(share * 100))
+    ] = REDUCTION_TARGET
+    # what stands beside the map
+    tab: Annotated[Tab, Parameter(among(get_args(Tab)))] = "area"
+    # the chart in the area's panel
+    chart: Annotated[AreaChart, Parameter(among(get_args(AreaChart)))] = "trend"
+    edits: Annotated[
+        tuple[ArtEdit, ...],
+        Parameter(_edit, "results", name="edit", write=encode_edits, gather=_one_edit_a_district),
+    ] = ()

@@ -3,89 +3,128 @@
  * Leaflet's own polygons keep an object for every vertex and project them all whenever they are
  * added, which takes a second for a continent. Here its renderer only places the canvas.
  */
-"use strict";
 
-hivatlas.painting = (() => {
-  const INK = "#1b2733";
-  const EDITED = "#6b2fbf";
-  const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
+/**
+ * @typedef {CanvasRenderingContext2D} Pen
+ * @typedef {(shapes: Shape[]) => Path2D[]} PathsOf The outlines of those that are in sight.
+ * @typedef {(pen: Pen, pathsOf: PathsOf) => void} Paint
+ */
 
-  /** A canvas that follows the map. `paint(pen, pathsOf)` draws on it. */
-  const Sheet = L.Canvas.extend({
-    /** Paint again, once, however often this is called before the next frame. */
-    _redraw() {
-      if (this.pending) return;
-      this.pending = true;
-      queueMicrotask(() => {
-        this.pending = false;
-        this.paint();
-      });
-    },
+export const INK = "#1b2733";
+export const EDITED = "#6b2fbf";
+const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
 
-    repaint() {
-      this._redraw();
-    },
+/**
+ * A canvas that follows the map.
+ * @type {new (options: {pane: string, paint: Paint}) => L.Canvas & {repaint(): void}}
+ */
+export const Sheet = L.Canvas.extend({
+  /** Paint again, once, however often this is called before the next frame. */
+  _redraw() {
+    if (this.pending) return;
+    this.pending = true;
+    queueMicrotask(() => {
+      this.pending = false;
+      this.paint();
+    });
+  },
 
-    paint() {
-      const [map, pen] = [this._map, this._ctx];
-      const scale = map.getZoomScale(this._zoom, 0);
-      const corner = this._bounds.min.add(map.getPixelOrigin());
-      const sight = L.bounds(corner.divideBy(scale), corner.add(this._bounds.getSize()).divideBy(scale));
-      const density = L.Browser.retina ? 2 : 1;
-      // Leaflet can leave the canvas a fraction of a pixel off, which blurs it.
-      L.DomUtil.setPosition(this._container, this._bounds.min);
-      pen.resetTransform();
-      pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
-      pen.setTransform(density, 0, 0, density, -density * corner.x, -density * corner.y);
-      pen.save();
-      pen.lineJoin = "round";
-      this.options.paint(pen, (shapes) =>
-        shapes.filter((shape) => shape.box.intersects(sight)).map((shape) => shape.path(scale)));
-      pen.restore();
-    },
-  });
+  repaint() {
+    this._redraw();
+  },
 
-  function fill(pen, paths, style) {
-    pen.fillStyle = style;
-    paths.forEach((path) => pen.fill(path, "evenodd"));
-  }
-
-  function stroke(pen, paths, style, width, opacity = 1) {
-    Object.assign(pen, { strokeStyle: style, lineWidth: width, globalAlpha: opacity });
-    paths.forEach((path) => pen.stroke(path));
-    pen.globalAlpha = 1;
-  }
-
-  function hatching(pen, opacity) {
-    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
-    stroke(tile.getContext("2d"), [new Path2D("M-6 6L0 0M0 6L6 0M6 6L12 0")], INK, 0.8, opacity);
-    return pen.createPattern(tile, "repeat");
-  }
-
-  /** `coloured` maps each colour to its shapes. */
-  function colours(pen, pathsOf, coloured) {
-    for (const [colour, shapes] of coloured) fill(pen, pathsOf(shapes), colour);
-    // Smoothed edges let the page shine through between neighbours; a second coat closes them.
+  paint() {
+    const [map, pen] = [this._map, this._ctx];
+    const scale = map.getZoomScale(this._zoom, 0);
+    const corner = this._bounds.min.add(map.getPixelOrigin());
+    const sight = L.bounds(
+      corner.divideBy(scale),
+      corner.add(this._bounds.getSize()).divideBy(scale),
+    );
+    const density = L.Browser.retina ? 2 : 1;
+    // Leaflet can leave the canvas a fraction of a pixel off, which blurs it.
+    L.DomUtil.setPosition(this._container, this._bounds.min);
     pen.resetTransform();
-    pen.drawImage(pen.canvas, 0, 0);
-  }
+    pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
+    pen.setTransform(density, 0, 0, density, -density * corner.x, -density * corner.y);
+    pen.save();
+    pen.lineJoin = "round";
+    this.options.paint(pen, (/** @type {Shape[]} */ shapes) =>
+      shapes.filter((shape) => shape.box.intersects(sight)).map((shape) => shape.path(scale)),
+    );
+    pen.restore();
+  },
+});
 
-  /** All that stays the same over the years. `borders` holds the higher levels, coarsest first. */
-  function marks(pen, pathsOf, { neighbours, shapes, hatched, edited, borders }) {
-    const around = pathsOf(neighbours);
-    fill(pen, around, "#f1f0ec");
-    stroke(pen, around, "#fff", 1);
-    const own = pathsOf(shapes);
-    const crowded = own.length > CROWDED;
-    fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));
-    if (!crowded) stroke(pen, own, INK, 0.6, 0.3);
-    const [outer = [], inner = []] = borders.map(pathsOf);
-    stroke(pen, inner, INK, crowded ? 0.4 : 1, crowded ? 0.3 : 0.5);
-    stroke(pen, outer, "#fff", 1.6, 0.2); // sets the border off from dark colours
-    stroke(pen, outer, INK, crowded ? 0.7 : 1, 0.75);
-    pen.setLineDash([5, 4]);
-    stroke(pen, pathsOf(edited), EDITED, 2.5);
-  }
+/**
+ * @param {Pen} pen
+ * @param {Path2D[]} paths
+ * @param {string | CanvasPattern} style
+ */
+function fill(pen, paths, style) {
+  pen.fillStyle = style;
+  for (const path of paths) pen.fill(path, "evenodd");
+}
 
-  return { EDITED, INK, Sheet, colours, marks };
-})();
+/**
+ * @param {Pen} pen
+ * @param {Path2D[]} paths
+ * @param {string} style
+ * @param {number} width
+ */
+function stroke(pen, paths, style, width, opacity = 1) {
+  Object.assign(pen, { strokeStyle: style, lineWidth: width, globalAlpha: opacity });
+  for (const path of paths) pen.stroke(path);
+  pen.globalAlpha = 1;
+}
+
+/**
+ * @param {Pen} pen
+ * @param {number} opacity
+ */
+function hatching(pen, opacity) {
+  const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+  stroke(
+    /** @type {Pen} */ (tile.getContext("2d")),
+    [new Path2D("M-6 6L0 0M0 6L6 0M6 6L12 0")],
+    INK,
+    0.8,
+    opacity,
+  );
+  return /** @type {CanvasPattern} */ (pen.createPattern(tile, "repeat"));
+}
+
+/**
+ * `coloured` maps each colour to its shapes.
+ * @param {Pen} pen
+ * @param {PathsOf} pathsOf
+ * @param {Map<string, Shape[]>} coloured
+ */
+export function colours(pen, pathsOf, coloured) {
+  for (const [colour, shapes] of coloured) fill(pen, pathsOf(shapes), colour);
+  // Smoothed edges let the page shine through between neighbours; a second coat closes them.
+  pen.resetTransform();
+  pen.drawImage(pen.canvas, 0, 0);
+}
+
+/**
+ * All that stays the same over the years. `borders` holds the higher levels, coarsest first.
+ * @param {Pen} pen
+ * @param {PathsOf} pathsOf
+ * @param {Record<"neighbours" | "shapes" | "hatched" | "edited", Shape[]> & {borders: Shape[][]}} scene
+ */
+export function marks(pen, pathsOf, { neighbours, shapes, hatched, edited, borders }) {
+  const around = pathsOf(neighbours);
+  fill(pen, around, "#f1f0ec");
+  stroke(pen, around, "#fff", 1);
+  const own = pathsOf(shapes);
+  const crowded = own.length > CROWDED;
+  fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));
+  if (!crowded) stroke(pen, own, INK, 0.6, 0.3);
+  const [outer = [], inner = []] = borders.map(pathsOf);
+  stroke(pen, inner, INK, crowded ? 0.4 : 1, crowded ? 0.3 : 0.5);
+  stroke(pen, outer, "#fff", 1.6, 0.2); // sets the border off from dark colours
+  stroke(pen, outer, INK, crowded ? 0.7 : 1, 0.75);
+  pen.setLineDash([5, 4]);
+  stroke(pen, pathsOf(edited), EDITED, 2.5);
+}

@@ -1,16 +1,25 @@
 /* Names on the map, wherever they have room. */
-"use strict";
 
-hivatlas.drawPlaceNames = (map, group, places) => {
-  const HEIGHT = 14;
-  const pen = document.createElement("canvas").getContext("2d");
+import * as areas from "../../model/areas.js";
+
+const HEIGHT = 14;
+
+/**
+ * @param {L.Map} map
+ * @param {L.LayerGroup} group
+ * @param {Place[]} places
+ */
+export function drawPlaceNames(map, group, places) {
+  const pen = /** @type {CanvasRenderingContext2D} */ (
+    document.createElement("canvas").getContext("2d")
+  );
   pen.font = "500 11px Inter, sans-serif";
+  /** @type {L.Bounds[]} */
   const taken = [];
   const markers = [];
   group.clearLayers();
-  // `room` is the radius, in degrees, of the largest circle that the area holds.
   for (const [id, east, north, room] of places) {
-    const { name } = hivatlas.areas.get(id);
+    const { name } = areas.get(id);
     const centre = map.project([north, east]);
     const radius = map.project([north, east + room]).x - centre.x;
     const half = L.point(pen.measureText(name).width / 2 + 2, HEIGHT / 2);
@@ -22,5 +31,5 @@ hivatlas.drawPlaceNames = (map, group, places) => {
     markers.push(L.marker([north, east], { icon, interactive: false, keyboard: false }));
   }
   // A few names among many areas would seem to single those out.
-  if (markers.length >= places.length / 4) markers.forEach((marker) => marker.addTo(group));
-};
+  if (markers.length >= places.length / 4) for (const marker of markers) marker.addTo(group);
+}
