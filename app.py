@@ -9,6 +9,7 @@ import typer
 from typer import Option
 
 from dashboard.commands import examples, exporting, fitting, importing, refitting, serving, terminal
+from dashboard.commands.help import reword
 from data.messages import message
 from data.problems import InputError
 from engine.errors import FitError
@@ -40,7 +41,8 @@ def front_door(
 
 
 def main() -> None:
-    logging.basicConfig(format="Warning: %(message)s")
+    reword(cli)
+    logging.basicConfig(format=message("Warning: {warning}", warning="%(message)s"))
     # Ending by exception lets workers stop and half-written files go.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:

@@ -2,12 +2,14 @@ import sys
 
 import pandas as pd
 import pytest
+from typer.main import get_command
 
 import app
 from data.study.reading import read_study
 from engine.edits import ArtEdit
 from engine.running.run import fit
 from engine.scenarios.refit import apply_edits
+from tests.pseudo_language import bypassed, in_pseudo_language
 from tests.studies import made_up_folder
 
 
@@ -130,3 +132,35 @@ def test_check_warns_of_a_slipped_digit(hivatlas, tmp_path):
     art.loc[14, "on_art"] *= 10
     art.to_csv(folder / "art.csv", index=False)
     assert "art.csv, row 16: on_art of AAA_1_1 leaps from" in hivatlas("check", folder)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("check", 0),
+        ("fit", 0),
+        ("export --out out.csv --area AAA_1_1", 0),
+        ("export --out out.txt", 2),
+        ("export --out out.csv --area AAA_1 --level 0", 2),
+        ("serve --prefix ?", 2),
+    ],
+)
+def test_what_commands_print_is_in_the_language_spoken(hivatlas, study, arguments, status):
+    endings = "csv xlsx gpkg geojson parquet"
+    own = [arguments, endings, read_study(study).settings.title]
+    with in_pseudo_language():
+        printed = hivatlas(*arguments.split(), study, status=status)
+    assert printed
+    assert bypassed(printed, own) == []
+
+
+def test_help_is_in_the_language_spoken(hivatlas):
+    def texts(command):
+        yield from (command.help, *(parameter.help for parameter in command.params))
+        for below in getattr(command, "commands", {}).values():
+            yield from texts(below)
+
+    with in_pseudo_language():
+        assert "Serve the dashboard" not in hivatlas("--help")
+        assert bypassed(" ".join(filter(None, texts(get_command(app.cli))))) == []
+    assert "Serve the dashboard" in hivatlas("--help")
