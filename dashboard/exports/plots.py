@@ -115,9 +115,8 @@ def draw_concentration(page: Page, box: Box, curve: Concentration, size: float) 
     _set_axes(axes, *concentration_axes(curve))
     axes.set_xlabel(curve.x_label, size=size, color=MUTED, labelpad=size / 2)
     axes.axhline(0, color=MUTED, linewidth=0.7, clip_on=False)
-    axes.vlines(
-        curve.half, 0, curve.share[curve.half - 1], GOAL_COLOUR, linewidth=0.8, linestyle=":"
-    )
+    reached = [0, curve.share[curve.half - 1]]
+    axes.plot([curve.half] * 2, reached, **line_style("goal", GOAL_COLOUR, size))
     for _, share, style in lines:
         axes.plot(np.arange(total + 1), [0, *share], clip_on=False, **style)
         point = (curve.half, share[curve.half - 1])

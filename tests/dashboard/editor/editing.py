@@ -76,7 +76,7 @@ class Editor:
 
     def upload(self, name, content):
         with self.page.expect_file_chooser() as chooser:
-            self.visitor.button("upload a file").click()
+            self.visitor.button("Upload a file").click()
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
 
     def run(self, mode="refit"):
