@@ -54,36 +54,47 @@ def describe(progress: "Progress") -> str:
     return joined(parts, ", ")
 
 
-class ProgressBar:
-    """Call it with each `Progress`. A log file gets a line for every tenth instead of a bar."""
+class Meter:
+    """A bar in a terminal. A log file gets a `line` for every tenth instead."""
 
     def __init__(self) -> None:
-        self.last: Progress | None = None
         self._console = Console(stderr=True)
         self._bar: Bar | None = None
         self._tenths = -1
+
+    def show(self, done: int, total: int, label: str, text: str, line: str) -> None:
+        if self._console.is_terminal:
+            if self._bar is None:
+                columns = label, BarColumn(), TextColumn("{task.description}")
+                self._bar = Bar(*columns, console=self._console, transient=True)
+                self._bar.add_task("")
+                self._bar.start()
+            [task] = self._bar.task_ids
+            self._bar.update(task, completed=done, total=total, description=text)
+        elif (tenths := 10 * done // total) != self._tenths:
+            self._tenths = tenths
+            complain(line)
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
+        self._bar = None
+
+
+class ProgressBar(Meter):
+    """Call it with each `Progress` of a fit."""
+
+    last: "Progress | None" = None
 
     def __call__(self, progress: "Progress") -> None:
         self.last = progress
         if progress.finished:
             self.close()
-        elif self._console.is_terminal:
-            if self._bar is None:
-                columns = message("Fitting"), BarColumn(), TextColumn("{task.description}")
-                self._bar = Bar(*columns, console=self._console, transient=True)
-                self._bar.add_task("")
-                self._bar.start()
-            [task] = self._bar.task_ids
-            text = describe(progress)
-            self._bar.update(task, completed=progress.done, total=progress.total, description=text)
-        elif (tenths := 10 * progress.done // progress.total) != self._tenths:
-            self._tenths = tenths
-            complain(message("Fitting: {progress}", progress=describe(progress)))
-
-    def close(self) -> None:
-        if self._bar:
-            self._bar.stop()
-        self._bar, self._tenths = None, -1
+            self._tenths = -1
+            return
+        text = describe(progress)
+        line = message("Fitting: {progress}", progress=text)
+        self.show(progress.done, progress.total, message("Fitting"), text, line)
 
 
 @contextmanager

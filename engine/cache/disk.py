@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 import diskcache
 import numpy as np
 from diskcache.core import DBNAME, MODE_BINARY, MODE_RAW
-from platformdirs import user_cache_path
 
+from data.folders import cache_folder
 from data.messages import Message, message
 from data.problems import InputError, Problem
 
@@ -33,11 +33,6 @@ _PASSING_IN_SQLITE = tuple(
     for code in ("BUSY", "CANTOPEN", "FULL", "IOERR", "LOCKED", "PERM", "PROTOCOL", "READONLY")
 )
 log = logging.getLogger("hivatlas")
-
-
-def cache_folder() -> Path:
-    chosen = os.environ.get("HIVATLAS_CACHE")
-    return Path(chosen).expanduser() if chosen else user_cache_path("hivatlas", appauthor=False)
 
 
 def size_limit() -> int:

@@ -21,6 +21,7 @@ from data.study.rows import check_table
 GEOGRAPHY_CREDIT = message(
     "Boundaries: geoBoundaries. Population: UN World Population Prospects 2022, WorldPop, GeoNames."
 )
+MISNAMED = frozenset({"COG", "NAM"})
 WHOLE_COUNTRY = 0.9  # boundaries that hold this share of its people stand for all of a country
 
 
@@ -45,9 +46,9 @@ def _bundled() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     return areas, everyone.drop(columns=list(GROUP_COLUMNS), errors="ignore")
 
 
-def geography_notes() -> list[Message]:
+def geography_notes(countries: Collection[str] = MISNAMED) -> list[Message]:
     """The credits and caveats of the bundled places."""
-    return [
+    *notes, misnamed = [
         message(
             "Boundaries are real, from geoBoundaries (CC BY 4.0), repaired and simplified, without "
             "the large lakes of Natural Earth. Some predate recent changes. Abyei is left blank."
@@ -62,6 +63,7 @@ def geography_notes() -> list[Message]:
             'few others, are called "Around" their largest town, or are numbered.'
         ),
     ]
+    return notes if MISNAMED.isdisjoint(countries) else [*notes, misnamed]
 
 
 def yearly_population(population: pd.DataFrame, area_ids: pd.Index) -> pd.DataFrame:

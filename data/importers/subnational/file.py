@@ -56,16 +56,15 @@ def read_subnational(
                 year=year or last_year,
             )
         )
+    elsewhere = not everyone.cells.empty
     everyone = _in_countries(everyone, countries, report)
+    elsewhere &= everyone.cells.empty  # then the study rests on national figures, and says so
     if table.has("indicator"):
         rows = _naomi_rows(everyone, year or last_year, report)
     else:
         rows = _plain_rows(everyone)
-    if not table.report.errors and rows["mean"].isna().all():
-        cause = message(
-            "It has no prevalence for both sexes aged 15-49 in {countries}.",
-            countries=listed(countries),
-        )
+    if not table.report.errors and not elsewhere and rows["mean"].isna().all():
+        cause = message("It has no prevalence for both sexes aged 15-49.")
         remedy = message("Add it: other ages and one sex cannot be used.")
         table.report.fail(table.name, cause, remedy)
     table.report.raise_errors()
@@ -101,7 +100,7 @@ def _in_countries(table: Table, countries: list[str], report: ImportReport) -> T
     if others := sorted(set(codes) - {*countries, ""}):
         report.left_out.append(
             message(
-                "{file}: countries that are not in the study: {countries}.",
+                "{file}: the rows of other countries: {countries}.",
                 file=table.name,
                 countries=listed(others),
             )

@@ -51,7 +51,7 @@ def import_unaids(
     users_aliases = read_aliases(Path(aliases)) if aliases else []
     book, kept = read_estimates(Path(workbook), countries, report)
     areas, population = bundled_geography(kept)
-    report.used += geography_notes()
+    report.used += geography_notes(kept)
     tables = national_tables(book, areas, population, report)
 
     sources = [book.edition, subnational and Path(subnational).name]

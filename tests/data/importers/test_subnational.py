@@ -133,3 +133,14 @@ def test_aliases_make_groups_that_share_a_weight_and_pools_weighted_by_populatio
 def test_faults_are_named(join, text, options, message):
     with pytest.raises(InputError, match=message):
         join(text, **options)
+
+
+def test_a_table_of_other_countries_leaves_the_national_figures(join):
+    for text in (
+        "country,name,prevalence\nMWI,Zomba,x\n",
+        naomi_output(*ZONES).replace("ZMB", "MWI"),
+    ):
+        prevalence, art, report = join(text)
+        assert prevalence.empty
+        assert art.empty
+        assert "Only national figures inform the districts of ZMB" in str(report)
