@@ -8,6 +8,9 @@ from os import PathLike
 from pathlib import Path
 
 from data.bundled import BUNDLED_STUDY
+from data.importers.naomi.importer import import_naomi
+from data.importers.report import Imported
+from data.importers.spectrum.importer import import_spectrum
 from data.problems import InputError
 from data.study.reading import read_study
 from data.study.schema import Study
@@ -18,7 +21,19 @@ from engine.results.snapshot import Results
 from engine.running import run
 from engine.scenarios.refit import apply_edits
 
-__all__ = ["INDICATORS", "FitError", "InputError", "Results", "Study", "fit", "load", "refit"]
+__all__ = [
+    "INDICATORS",
+    "FitError",
+    "Imported",
+    "InputError",
+    "Results",
+    "Study",
+    "fit",
+    "import_naomi",
+    "import_spectrum",
+    "load",
+    "refit",
+]
 
 
 def load(folder: str | PathLike[str] | None = None) -> Study:

@@ -13,12 +13,49 @@ if TYPE_CHECKING:
     from data.importers.report import Imported
 
 commands = Typer(help=message("Make a study from the files that HIV programmes hold."))
+LastYear = Annotated[int | None, Option(help=message("The last year to estimate."))]
 
 
-@commands.command(help=message("From a folder of Naomi inputs."))
-def naomi(
-    folder: Annotated[Path, Argument(help=message("Naomi's input files, with a Spectrum file."))],
+@commands.command(help=message("From Spectrum files, on the bundled boundaries and population."))
+def spectrum(
+    files: Annotated[
+        list[Path], Argument(help=message("A country's .PJNZ file, or one for each region."))
+    ],
     out: NewStudy,
+    subnational: Annotated[
+        Path | None,
+        Option(help=message("A Naomi output table, or a table of names and prevalence.")),
+    ] = None,
+    subnational_year: Annotated[
+        int | None, Option(help=message("If that table names none."))
+    ] = None,
+    aliases: Aliases = None,
+    last_year: LastYear = None,
+) -> None:
+    from data.importers.spectrum.importer import import_spectrum
+
+    imported = import_spectrum(
+        files,
+        out,
+        subnational=subnational,
+        subnational_year=subnational_year,
+        aliases=aliases,
+        last_year=last_year,
+    )
+    report_import(imported, out)
+
+
+@commands.command(help=message("From Naomi's inputs, or its output package."))
+def naomi(
+    folder: Annotated[Path, Argument(help=message("A folder or zip of Naomi's files."))],
+    out: NewStudy,
+    spectrum: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help=message("A Spectrum file that is not in there. Repeatable.")),
+    ] = None,
+    workbook: Annotated[
+        Path | None, Option(help=message("The UNAIDS workbook, in place of a Spectrum file."))
+    ] = None,
     province_level: Annotated[
         int | None, Option(help=message("Naomi's level for provinces."))
     ] = None,
@@ -28,13 +65,15 @@ def naomi(
     leave_out_survey: Annotated[
         list[str] | None, Option(metavar="ID", help=message("Repeatable."))
     ] = None,
-    last_year: Annotated[int | None, Option(help=message("The last year to estimate."))] = None,
+    last_year: LastYear = None,
 ) -> None:
     from data.importers.naomi.importer import import_naomi
 
     imported = import_naomi(
         folder,
         out,
+        spectrum=spectrum or (),
+        workbook=workbook,
         province_level=province_level,
         district_level=district_level,
         leave_out_surveys=leave_out_survey or (),

@@ -1,6 +1,6 @@
-"""Naomi's codes for age, sex and date, and totals from tables that mix totals with parts."""
+"""Codes for age, sex and date, and totals from tables that mix totals with parts."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -9,46 +9,81 @@ import pandas as pd
 from data.formats.names import column_name
 from data.formats.tables import Table
 from data.importers.report import ImportReport, listed
+from data.messages import message
+from data.problems import InputError, Problem, Report
+from data.study import group_columns, groups
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 OLDEST = 999  # Naomi's code for "and over"
-AGES_15_49 = (15, 49)
-_AGES = r"(?i)^Y?([0-9]{1,3})(?: *(?:[-_–]|to) *([0-9]{1,3})| *\+)(?: years)?$"
-_QUARTER = r"(?i)^(?:CY)?([0-9]{4}) ?Q([1-4])$"
-_SEXES = {"both": "both", "both sexes": "both", "male": "male", "female": "female"}
-_SEXES |= {"males": "male", "females": "female"}
+AGES_15_49, ADULTS, ALL_AGES = (15, 49), (15, OLDEST), (0, OLDEST)
+REPORTED_AGES = ((15, 24), (25, 49), (50, OLDEST))
+STRATUM = ["sex", "first_age", "last_age"]
+EVERYONE = ("both", *AGES_15_49)
+_QUARTER = r"(?i)^(?:CY)?([0-9]{4}) ?-?Q([1-4])$"
+
+Stratum = tuple[str, int, int]
 
 
 def age_ranges(table: Table, column: str = "age_group") -> pd.DataFrame:
-    """`first_age` and `last_age`, from "Y015_049", "15-49" or "15+"."""
-    ages = _numbers_in(table.text(column), _AGES).set_axis(["first_age", "last_age"], axis=1)
-    ages["last_age"] = ages["last_age"].fillna(OLDEST)
-    unread = ~(ages["first_age"] <= ages["last_age"])
-    cause = f'{column} is "{{{column}}}", which is no age group.'
-    table.fail(unread, cause, "Use codes such as Y015_049, or ranges such as 15-49.")
-    return ages.mask(unread, axis=0)
+    """`first_age` and `last_age`, from "Y015_049", "15-49", "15+" and the like."""
+    codes, texts = table.text(column).factorize()
+    spans = [age_span(text) or (None, None) for text in texts]
+    ages = pd.DataFrame(spans, columns=STRATUM[1:], dtype=float).iloc[codes]
+    ages = ages.set_axis(table.cells.index)
+    table.fail(
+        ages["first_age"].isna(),
+        message(
+            '{column} is "{cell}", which is no age group.', column=column, cell=table.text(column)
+        ),
+        message("Use codes such as Y015_049, or ranges such as 15-49."),
+    )
+    return ages
+
+
+def age_span(text: str) -> tuple[int, int] | None:
+    """
+    >>> age_span("Y015_999"), age_span("80+"), age_span("80-84"), age_span("")
+    ((15, 999), (80, 999), (80, 84), None)
+    """
+    if not text or not (span := groups.parse_ages(text)):
+        return None
+    first, last = span
+    open_ended = last >= 100 or (last == max(first, groups.OLDEST) and not text.isdigit())
+    return first, OLDEST if open_ended else last
 
 
 def sexes(table: Table) -> pd.Series:
     """Each row's "both", "male" or "female". A table that names no sex is for both."""
     if not table.has("sex"):
         return pd.Series("both", table.cells.index)
-    named = table.text("sex").str.lower().map(_SEXES)
-    table.fail(named.isna(), 'sex is "{sex}".', "Use both, male or female.")
+    given = table.text("sex")
+    named = given.map({text: groups.parse_sex(text) for text in given.unique() if text})
+    cause = message('sex is "{cell}".', cell=given)
+    table.fail(named.isna(), cause, message("Use both, male or female."))
     return named
 
 
 def for_everyone(table: Table, age_column: str = "age_group") -> Table:
-    """The rows for both sexes and ages 15-49. A table that names neither is taken to hold those."""
-    wanted = sexes(table) == "both"
+    """The rows for both sexes and ages 15-49, whatever the columns that say so are called.
+
+    A table that names neither is taken to hold those.
+    """
+    sexes(table)
+    # Other rows may name their ages in any way, such as "Age-standardized".
+    named = group_columns.row_groups(replace(table, report=Report()), ("year", "mean"))
+    wanted = group_columns.for_everyone(named).astype(bool)
     if table.has(age_column):
-        # Other rows may name their ages in any way, such as "All ages".
-        ages = _numbers_in(table.text(age_column), _AGES)
-        wanted &= (ages[0] == AGES_15_49[0]) & (ages[1] == AGES_15_49[1])
+        ages = table.text(age_column)
+        spans = ages.map({text: age_span(text) is not None for text in ages.unique()})
+        wanted &= ages != ""
         table.fail(
-            ages[0].isna() & table.text(age_column).str.contains("15.*49"),
-            f'{age_column} is "{{{age_column}}}", which may or may not mean ages 15-49.',
-            "If it does, write 15-49.",
+            ~spans.astype(bool) & ages.str.contains("15.*49"),
+            message(
+                '{column} is "{cell}", which may or may not mean ages 15-49.',
+                column=age_column,
+                cell=ages,
+            ),
+            message("If it does, write 15-49."),
         )
     return replace(table, cells=table.cells[wanted])
 
@@ -57,16 +92,21 @@ def by_indicator(table: Table, wanted: Sequence[str], report: ImportReport) -> d
     """The rows of each indicator wanted. The report names the others."""
     given = table.text("indicator")
     names = given.map({text: column_name(text) for text in given.unique()})
-    if len(others := given[~names.isin(wanted)]):
-        left = listed(others.replace("", "(blank)"))
-        report.left_out.append(f"{table.name}: the indicators {left}.")
+    report_indicators(table.name, given[~names.isin(wanted)].unique(), report)
     return {name: replace(table, cells=table.cells[names == name]) for name in wanted}
+
+
+def report_indicators(file: str, unused: Collection[str], report: ImportReport) -> None:
+    if len(unused):
+        names = listed(name or '""' for name in unused)
+        report.left_out.append(message("{file}: the indicators {names}.", file=file, names=names))
 
 
 def years_and_quarters(table: Table, column: str) -> pd.DataFrame:
     """`year` and `quarter`, from codes such as CY2016Q1. With only a year, the quarter is 0."""
     if not table.has(column) and not table.has("year"):
-        raise table.lacks(f"{column} or year", "It needs a date")
+        cause = message("There is no column {column} or year.", column=column)
+        raise InputError(Problem(table.name, cause, message("Add one, to date each row.")))
     dates = _numbers_in(table.text(column), _QUARTER).set_axis(["year", "quarter"], axis=1)
     by_year = table.blank(column) & table.has("year")
     if by_year.any():
@@ -75,9 +115,12 @@ def years_and_quarters(table: Table, column: str) -> pd.DataFrame:
     possible = dates["year"].between(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR)
     table.fail(
         ~possible & ~by_year,
-        f'{column} is "{{date}}".',
-        f"Give a quarter from {FIRST_POSSIBLE_YEAR} to {LAST_POSSIBLE_YEAR}, such as CY2018Q4.",
-        date=table.text(column),
+        message('{column} is "{cell}".', column=column, cell=table.text(column)),
+        message(
+            "Give a quarter from {first} to {last}, such as CY2018Q4.",
+            first=FIRST_POSSIBLE_YEAR,
+            last=LAST_POSSIBLE_YEAR,
+        ),
     )
     return dates.where(possible, axis=0)
 
@@ -112,3 +155,19 @@ def total(rows: pd.DataFrame, keys: list[str], value: str, ages: tuple[int, int]
         return found
 
     return from_age("both", first).fillna(from_age("male", first) + from_age("female", first))
+
+
+def of_stratum(rows: pd.DataFrame, stratum: Stratum) -> pd.Series:
+    sex, first, last = stratum
+    return (rows["sex"] == sex) & (rows["first_age"] == first) & (rows["last_age"] == last)
+
+
+def in_stratum(rows: pd.DataFrame, stratum: Stratum) -> pd.DataFrame:
+    return rows.assign(**dict(zip(STRATUM, stratum, strict=True)))
+
+
+def with_age(rows: pd.DataFrame) -> pd.DataFrame:
+    """With `age` as a study's tables have it, in place of `first_age` and `last_age`."""
+    first, last = (rows[end].astype(int) for end in STRATUM[1:])
+    ends = ("-" + last.astype(str)).mask(last == OLDEST, "+")
+    return rows.drop(columns=STRATUM[1:]).assign(age=first.astype(str) + ends)

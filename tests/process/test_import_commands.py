@@ -7,7 +7,14 @@ from typer.testing import CliRunner
 
 from app import cli
 from data.study.reading import read_study
-from tests.data.importers.made_up import ihme_files, naomi_folder, workbook
+from tests.data.importers.made_up import (
+    ihme_files,
+    naomi_folder,
+    naomi_package,
+    spectrum_file,
+    workbook,
+    zipped,
+)
 from tests.process.processes import needs_posix, run
 
 MEMORY_CAP = ["sh", "-c", 'ulimit -d 2000000 && exec "$@"', "sh"]  # in kB
@@ -33,6 +40,29 @@ def test_naomi(tmp_path):
     assert study.settings.last_year == 2018
     assert "DHS2010" not in set(study.prevalence["source"])
     assert all(words in output for words in ("Used", "Assumed", "Left out", "hivatlas serve"))
+
+
+def test_spectrum(tmp_path):
+    (tmp_path / "a.PJNZ").write_bytes(spectrum_file(scale=100))
+    (tmp_path / "regions.csv").write_text("region,prevalence\nSouthern,13%\n", encoding="utf-8")
+    study, _ = imported(
+        tmp_path / "study",
+        *("import", "spectrum", tmp_path / "a.PJNZ", "--last-year", 2018),
+        *("--subnational", tmp_path / "regions.csv", "--subnational-year", 2016),
+    )
+    local = study.prevalence.query("area_id != 'MWI'")
+    assert local[["year", "mean"]].to_numpy().tolist() == [[2016, 0.13]]
+    assert study.settings.last_year == 2018
+
+
+def test_naomi_outputs(tmp_path):
+    (tmp_path / "a.PJNZ").write_bytes(spectrum_file())
+    (tmp_path / "outputs.zip").write_bytes(zipped(naomi_package()))
+    study, _ = imported(
+        tmp_path / "study",
+        *("import", "naomi", tmp_path / "outputs.zip", "--spectrum", tmp_path / "a.PJNZ"),
+    )
+    assert set(study.prevalence["source"]) == {"Naomi", "Spectrum"}
 
 
 def test_unaids(tmp_path):
@@ -67,6 +97,7 @@ def test_ihme(tmp_path):
     "command",
     [
         ["import", "naomi", "absent"],
+        ["import", "spectrum", "absent"],
         ["import", "unaids", "absent"],
         ["import", "ihme", "absent", "absent"],
         ["example", "malawi", "--from", "absent"],

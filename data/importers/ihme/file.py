@@ -8,11 +8,13 @@ import pandas as pd
 
 from data.formats.numbers import to_numbers
 from data.formats.tables import Table, read_table
+from data.importers.origins import ORIGIN
 from data.importers.places.aliases import Alias, aliased_areas
 from data.importers.places.countries import iso3_of
 from data.importers.places.matching import Gazetteer, Place, match_names
 from data.importers.report import ImportReport, Unmatched, listed
 from data.importers.strata import for_everyone
+from data.messages import message, shorten
 from data.problems import InputError, Problem, Report
 from data.study.rows import check_table
 
@@ -26,7 +28,8 @@ _SOUGHT = (
 def read_estimates(path: Path, unit: str | None, faults: Report, report: ImportReport) -> Table:
     """The rows of prevalence for both sexes aged 15-49, with any percentages marked as such."""
     if unit not in (None, "percent", "fraction"):
-        raise InputError(Problem("", f'The unit cannot be "{unit}".', "Use percent or fraction."))
+        cause = message('The unit cannot be "{unit}".', unit=shorten(unit))
+        raise InputError(Problem("", cause, message("Use percent or fraction.")))
     whole = read_table(path, columns=_SOUGHT, report=faults)
     whole.require("adm0_code", "adm0_name", "year", "mean")
     table = for_everyone(whole, "age_group_name")
@@ -36,14 +39,16 @@ def read_estimates(path: Path, unit: str | None, faults: Report, report: ImportR
     if table.cells.empty:
         faults.fail(
             table.name,
-            "It has no prevalence for both sexes aged 15-49.",
-            "Give the file of HIV prevalence by second-level administrative area.",
+            message("It has no prevalence for both sexes aged 15-49."),
+            message("Give the file of HIV prevalence by second-level administrative area."),
         )
     faults.raise_errors()
     if len(table.cells) < len(whole.cells):
-        report.left_out.append(f"{table.name}: rows for other measures, ages, or one sex.")
+        report.left_out.append(
+            message("{file}: rows for other measures, ages, or one sex.", file=table.name)
+        )
     if _in_percent(table, unit):
-        report.assumed.append(f"{table.name} is in percent.")
+        report.assumed.append(message("{file} is in percent.", file=table.name))
         marked = {
             column: (table.text(column).str.removesuffix("%") + "%").mask(table.blank(column), "")
             for column in FIGURES
@@ -59,12 +64,14 @@ def _in_percent(table: Table, unit: str | None) -> bool:
     says_percent = table.text("metric").str.contains("percent", case=False).any()
     highest = to_numbers(table.text("mean")).max()
     if says_percent and highest <= 1:
-        cause = "Its metric is percent, but no mean is above 1: they could be fractions."
-        raise InputError(Problem(table.name, cause, "Give --unit percent or --unit fraction."))
-    if highest > 1 and not says_percent:
-        cause = "Some means are above 1, but the column metric does not say percent."
+        cause = message("Its metric is percent, but no mean is above 1: they could be fractions.")
         raise InputError(
-            Problem(table.name, cause, "If they are percentages, give --unit percent.")
+            Problem(table.name, cause, message("Give --unit percent or --unit fraction."))
+        )
+    if highest > 1 and not says_percent:
+        cause = message("Some means are above 1, but the column metric does not say percent.")
+        raise InputError(
+            Problem(table.name, cause, message("If they are percentages, give --unit percent."))
         )
     return bool(says_percent)
 
@@ -91,7 +98,9 @@ def prevalence_rows(
     IHME's own boundaries are joined by code, and any others by name.
     """
     coded, names = coded_ids(table), table.text("adm0_name")
-    table.fail(coded == "", "The row has no area code.", "Fill it in or delete the row.")
+    table.fail(
+        coded == "", message("The row has no area code."), message("Fill it in or delete the row.")
+    )
     by_code = tree.index.str.startswith("ADM0_").any()
     if by_code:
         countries = "ADM0_" + table.ids("adm0_code")
@@ -99,7 +108,13 @@ def prevalence_rows(
         area_of = {code: area for area, code in codes.items()}
         countries = names.map({name: area_of.get(iso3_of(name)) for name in names.unique()})
     if (outside := ~countries.isin(chosen)).any():
-        report.left_out.append(f"{table.name}: {listed(names[outside])}, not in the study.")
+        report.left_out.append(
+            message(
+                "{file}: {countries}, not in the study.",
+                file=table.name,
+                countries=listed(names[outside]),
+            )
+        )
 
     places = pd.DataFrame({"coded": coded, "country": countries, "name": names, "within": ""})
     for level in (1, 2):
@@ -117,7 +132,13 @@ def prevalence_rows(
             found |= _match(gazetteer, own, level, by_code, aliases, report)
     ids = coded.map(found)
     kept = replace(table, cells=table.cells.assign(area_id=ids)[ids.notna()])
-    return check_table(kept, "prevalence", tree)
+    return traceable(check_table(kept, "prevalence", tree), table.name, report)
+
+
+def traceable(rows: pd.DataFrame, file: str, report: ImportReport) -> pd.DataFrame:
+    """Checked rows, marked so that a later fault names them in the user's `file`."""
+    report.rows_read[file] = rows[["area_id", "year"]]
+    return rows.assign(**{ORIGIN: file})
 
 
 def _match(
@@ -137,7 +158,7 @@ def _match(
             Unmatched(
                 gazetteer.country,
                 f"{place.name} ({place.source_id})",
-                "its code is not in the boundaries",
+                message("its code is not in the boundaries"),
                 gazetteer.suggest(place.name, taken),
             )
             for place in places
@@ -148,6 +169,8 @@ def _match(
         report.unmatched += matches.unmatched
         areas = matches.areas
     if grouped := [place.name for place, group in areas.items() if len(group) > 1]:
-        cause = f"The aliases give several areas to {listed(grouped)}."
-        raise InputError(Problem("", cause, "Each of IHME's areas can stand for one area only."))
+        cause = message("The aliases give several areas to {names}.", names=listed(grouped))
+        raise InputError(
+            Problem("", cause, message("Each of IHME's areas can stand for one area only."))
+        )
     return {place.source_id: group[0] for place, group in areas.items()}

@@ -9,22 +9,26 @@ import pandas as pd
 
 from data.formats.boundaries import areas_from_layer, read_boundaries
 from data.formats.files import refuse_existing
-from data.formats.tables import read_table
-from data.importers.ihme.file import coded_ids, prevalence_rows, read_estimates
+from data.formats.tables import Table, read_table
+from data.importers.ihme.file import coded_ids, prevalence_rows, read_estimates, traceable
+from data.importers.origins import ORIGIN
 from data.importers.places.aliases import read_aliases
 from data.importers.places.countries import iso3_of
 from data.importers.places.geography import GEOGRAPHY_CREDIT, population_by_overlap
 from data.importers.report import Imported, ImportReport, finish, listed
 from data.importers.unaids.national import ART_NOTE, art_table, target_table
 from data.importers.unaids.workbook import read_workbook
-from data.messages import year_spans
-from data.problems import InputError, Problem, Report, counted
+from data.messages import joined, message, plural, year_spans
+from data.problems import InputError, Problem, Report
 from data.study.areas import check_areas, labels, match_ids
+from data.study.overlaps import part_by_group
 from data.study.rows import check_table, sought_columns
 from data.study.schema import empty_table
 
 CODE_COLUMNS = ("adm0_code", "adm1_code", "adm2_code")
-CREDIT = "Prevalence: Institute for Health Metrics and Evaluation, Local Burden of Disease."
+CREDIT = message(
+    "Prevalence: Institute for Health Metrics and Evaluation, Local Burden of Disease."
+)
 
 
 def import_ihme(
@@ -48,8 +52,8 @@ def import_ihme(
     if out is not None:
         refuse_existing(out)
     if art is None and workbook is None:
-        cause = "IHME's estimates hold no ART figures, and the model needs them."
-        raise InputError(Problem("", cause, "Give --art FILE, --workbook FILE, or both."))
+        cause = message("IHME's estimates hold no ART figures, and the model needs them.")
+        raise InputError(Problem("", cause, message("Give --art FILE, --workbook FILE, or both.")))
     faults, report = Report(), ImportReport()
     estimates = read_estimates(Path(prevalence), unit, faults, report)
     name = Path(boundaries).name
@@ -62,10 +66,14 @@ def import_ihme(
     rows = prevalence_rows(estimates, tree, codes, chosen, users_aliases, report)
     faults.raise_errors()
     if rows.empty:
-        cause = f"None of its areas is in {name}" + (
-            " and the chosen countries." if countries else "."
+        cause = (
+            message("None of its areas is in {file} and the chosen countries.", file=name)
+            if countries
+            else message("None of its areas is in {file}.", file=name)
         )
-        raise InputError(Problem(estimates.name, cause, "Give the boundaries that came with it."))
+        raise InputError(
+            Problem(estimates.name, cause, message("Give the boundaries that came with it."))
+        )
 
     features = features[features["country_id"].isin(rows["area_id"].map(tree["country_id"]))]
     areas = check_areas(features.drop(columns="country_id").reset_index(drop=True), name, faults)
@@ -78,19 +86,24 @@ def import_ihme(
         tables[kind] = empty_table(kind)
         if path is not None:
             with faults.collecting():
-                tables[kind] = _users_table(Path(path), kind, tree, areas, faults)
-                report.used.append(f"{Path(path).name}: {counted(len(tables[kind]), 'row')}.")
+                file, own = Path(path).name, _users_table(Path(path), kind, tree, areas, faults)
+                tables[kind] = traceable(own, file, report)
+                report.used.append(
+                    plural("{file}: {count} row.", "{file}: {count} rows.", len(own), file=file)
+                )
     faults.raise_errors()
-    credits = [CREDIT]
+    credits: list[str] = [CREDIT]
     if population is None:
         tables["population"] = _bundled_population(areas, codes, name, report)
         credits.append(GEOGRAPHY_CREDIT)
     if workbook is not None:
         credits.append(_add_workbook(tables, Path(workbook), areas, codes, report))
     elif calibration is None:
-        report.assumed.append("With no targets, the results are not calibrated.")
-    report.assumed += map(str, faults.warnings)
-    settings = {"title": "IHME district prevalence", "source": " ".join(credits)}
+        report.assumed.append(
+            message("With no calibration targets, the results are not calibrated.")
+        )
+    report.assumed += map(Problem.as_message, faults.warnings)
+    settings = {"title": message("IHME district prevalence"), "source": joined(credits)}
     return finish(areas, tables, settings, report, out)
 
 
@@ -108,8 +121,10 @@ def _country_codes(tree: pd.DataFrame) -> dict[str, str]:
 def _chosen(given: Sequence[str], codes: Mapping[str, str], name: str) -> set[str]:
     wanted = {iso3_of(text) for text in given}
     if unknown := sorted(wanted - set(codes.values())):
-        cause = f"It has no country {listed(unknown)}."
-        raise InputError(Problem(name, cause, f"Choose among: {listed(codes.values())}."))
+        cause = message("It has no country {names}.", names=listed(unknown))
+        raise InputError(
+            Problem(name, cause, message("Choose among: {names}.", names=listed(codes.values())))
+        )
     return {area for area, code in codes.items() if code in wanted or not given}
 
 
@@ -118,13 +133,25 @@ def _report_areas(
 ) -> None:
     leaves = areas[~areas.index.isin(areas["parent_area_id"])]
     report.used += [
-        f"{rows_name}: prevalence for {counted(rows['area_id'].nunique(), 'area')} in "
-        f"{year_spans(rows['year'])}.",
-        f"{name}: {counted(len(leaves), 'district')} of "
-        f"{listed(areas.loc[areas['area_level'] == 0, 'area_name'])}.",
+        plural(
+            "{file}: prevalence for {count} area in {years}.",
+            "{file}: prevalence for {count} areas in {years}.",
+            rows["area_id"].nunique(),
+            file=rows_name,
+            years=year_spans(rows["year"]),
+        ),
+        plural(
+            "{file}: {count} district of {countries}.",
+            "{file}: {count} districts of {countries}.",
+            len(leaves),
+            file=name,
+            countries=listed(areas.loc[areas["area_level"] == 0, "area_name"]),
+        ),
     ]
     if len(bare := leaves[~leaves.index.isin(rows["area_id"])]):
-        report.assumed.append(f"Prevalence comes from other areas for {listed(labels(bare))}.")
+        report.assumed.append(
+            message("Prevalence comes from other areas for {areas}.", areas=listed(labels(bare)))
+        )
 
 
 def _users_table(
@@ -153,11 +180,15 @@ def _bundled_population(
     rows = population_by_overlap(areas, codes)
     empty = areas[~areas.index.isin(areas["parent_area_id"]) & ~areas.index.isin(rows["area_id"])]
     if len(empty):
-        cause = f"The bundled population has nobody in {listed(labels(empty))}."
-        raise InputError(Problem(name, cause, "Give your own with --population FILE."))
+        cause = message(
+            "The bundled population has nobody in {areas}.", areas=listed(labels(empty))
+        )
+        raise InputError(Problem(name, cause, message("Give your own with --population FILE.")))
     report.assumed.append(
-        "The bundled districts' population is moved to these boundaries in proportion to shared "
-        "ground. It is rough: give your own with --population."
+        message(
+            "The bundled districts' population is moved to these boundaries in proportion to "
+            "shared ground. It is rough: give your own with --population."
+        )
     )
     report.used.append(GEOGRAPHY_CREDIT)
     return rows
@@ -171,9 +202,13 @@ def _add_workbook(
     report: ImportReport,
 ) -> str:
     """Add national ART and targets for countries that have none, and give the credit."""
-    book = read_workbook(path)
+    book = read_workbook(path, list(codes.values()))
     if absent := [code for code in codes.values() if code not in book.countries]:
-        report.left_out.append(f"{book.name} has no estimates for {listed(absent)}.")
+        report.left_out.append(
+            message(
+                "{file} has no estimates for {countries}.", file=book.name, countries=listed(absent)
+            )
+        )
 
     def lacking(kind: str) -> dict[str, str]:
         stated = set(tables[kind]["area_id"])
@@ -182,12 +217,24 @@ def _add_workbook(
     if wanted := lacking("art"):
         tables["art"] = pd.concat([tables["art"], art_table(book, wanted)])
         report.used.append(
-            f"{book.name}: national ART coverage for {listed(wanted.values())}, to which any "
-            "figures for smaller areas are scaled."
+            message(
+                "{file}: national ART coverage for {countries}, to which any figures for "
+                "smaller areas are scaled.",
+                file=book.name,
+                countries=listed(wanted.values()),
+            )
         )
         report.assumed.append(ART_NOTE)
     if wanted := lacking("calibration"):
-        targets = target_table(book, wanted, areas, tables["population"], report)
+        given = Table("", tables["population"].drop(columns=ORIGIN, errors="ignore"))
+        people = part_by_group(given, "population", pd.Index(codes)).everyone
+        targets = target_table(book, wanted, areas, people, report)
         tables["calibration"] = pd.concat([tables["calibration"], targets])
-        report.used.append(f"{book.name}: national targets for {listed(wanted.values())}.")
-    return f"{book.edition}."
+        report.used.append(
+            message(
+                "{file}: national calibration targets for {countries}.",
+                file=book.name,
+                countries=listed(wanted.values()),
+            )
+        )
+    return joined([book.edition, "."], "")

@@ -1,27 +1,32 @@
-"""A folder of Naomi inputs, with its Spectrum file, as a study."""
+"""Naomi's inputs or outputs, with national estimates, as a study."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from data.formats.files import refuse_existing
-from data.importers.naomi import tables as naomi_tables
-from data.importers.naomi.files import NaomiFiles, read_folder
-from data.importers.places.hierarchy import Hierarchy, choose_levels, describe_levels
-from data.importers.report import Imported, ImportReport, finish, listed
-from data.importers.spectrum.file import Projection
-from data.importers.spectrum.tables import check_coverage, model_settings, spectrum_tables
+from data.importers.naomi.areas import hierarchy_of
+from data.importers.naomi.estimates import estimate_tables
+from data.importers.naomi.folder import NaomiFiles, read_folder
+from data.importers.naomi.national import from_spectrum
+from data.importers.naomi.population import people_by_year, population_rows
+from data.importers.naomi.programme import antenatal_tables, art_tables
+from data.importers.naomi.rows import as_used
+from data.importers.naomi.surveys import survey_tables
+from data.importers.naomi.workbook import from_workbook
+from data.importers.places.hierarchy import Hierarchy
+from data.importers.report import Imported, ImportReport, finish, listed, stacked
+from data.messages import message
 from data.problems import InputError, Problem, Report
-from data.study.areas import match_ids
-from data.study.settings import FIRST_FITTED_YEAR
 
 
 def import_naomi(
     folder: Path,
     out: Path | None = None,
     *,
+    spectrum: Path | Sequence[Path] = (),
+    workbook: Path | None = None,
     province_level: int | None = None,
     district_level: int | None = None,
     leave_out_surveys: Sequence[str] = (),
@@ -29,117 +34,106 @@ def import_naomi(
 ) -> Imported:
     """Make a study from the files in `folder`, and write it to `out` if that is given.
 
-    By default provinces are Naomi's level 1, districts are the finest level that has a population,
-    and estimates end in the year before the Spectrum file was saved.
+    National figures come from the `spectrum` files, the UNAIDS `workbook`, or else the Spectrum
+    files in the folder. By default provinces are Naomi's level 1, districts are the finest level
+    that has a population, and estimates end in the year before the Spectrum file was saved.
     """
     if out is not None:
-        refuse_existing(out)
+        refuse_existing(Path(out))
+    if spectrum and workbook:
+        cause = message("--spectrum and --workbook both give the national figures.")
+        raise InputError(Problem("", cause, message("Keep --spectrum, which holds more.")))
     faults, report = Report(), ImportReport()
-    files = read_folder(Path(folder), faults, report)
-    hierarchy = _hierarchy(files, province_level, district_level, report)
-    with faults.collecting():
-        check_coverage(files.projections, hierarchy)
-    local = _local_tables(files, hierarchy, leave_out_surveys, faults, report)
-    faults.raise_errors()
-    report.assumed += map(str, faults.warnings)
-
-    last_year = _last_year(files.projections, local, last_year, report)
-    report.used.append(
-        f"{listed(projection.name for projection in files.projections)}: Spectrum's population, "
-        "prevalence, ART, targets, eligibility, and the effect of ART on transmission."
+    workbook = Path(workbook) if workbook else None
+    spectrum = [spectrum] if isinstance(spectrum, str | Path) else spectrum
+    files = read_folder(Path(folder), [Path(path) for path in spectrum], workbook, faults, report)
+    if leave_out_surveys and "survey" not in files.tables:
+        cause = message("There is no table of surveys to leave one out of.")
+        raise InputError(Problem(str(folder), cause, message("Drop --leave-out-survey.")))
+    people_table = (files.indicators or files.tables)["population"]
+    people_table.require("area_id")
+    populated = people_table.ids("area_id")
+    hierarchy = hierarchy_of(
+        files.areas, files.areas_name, populated, province_level, district_level, report
     )
-    tables = spectrum_tables(files.projections, hierarchy, last_year, report)
-    for kind, rows in local.items():
-        tables[kind] = _joined(kind, tables.get(kind), rows, report)
+    column = "mean" if files.indicators else "population"
+    population = population_rows(people_table, column, hierarchy, report)
+    people = people_by_year(population, hierarchy)
+    local = [{"population": as_used(population, message("population"), people_table, report)}]
+    local += _from_inputs(files, hierarchy, population, leave_out_surveys, faults, report)
+
+    observed = _last_observed(stacked(local))
+    national = (
+        from_workbook(workbook, hierarchy, people, people_table.name, last_year, report)
+        if workbook
+        else from_spectrum(
+            files.projections, hierarchy, people, people_table.name, last_year, observed, report
+        )
+    )
+    if files.indicators:
+        local.append(estimate_tables(files.indicators, hierarchy, national.last_year, report))
+    report.assumed += [problem.as_message() for problem in dict.fromkeys(faults.warnings)]
     name = hierarchy.areas.loc[hierarchy.country, "area_name"] or hierarchy.country
+    names = {"name": name, "national": national.credit}
     settings = {
         "title": name,
-        "source": f"Naomi inputs and Spectrum estimates for {name}.",
-        "last_year": last_year,
-        "model": model_settings(files.projections, report),
+        "source": message("Naomi outputs and {national} estimates for {name}.", **names)
+        if files.indicators
+        else message("Naomi inputs and {national} estimates for {name}.", **names),
+        "last_year": national.last_year,
+        "model": national.model,
     }
-    return finish(hierarchy.study_areas(), tables, settings, report, out)
+    tables = stacked([national.tables, _not_given_twice(stacked(local), national.tables, report)])
+    return finish(hierarchy.study_areas(), tables, settings, report, out, national.cohorts)
 
 
-def _hierarchy(
-    files: NaomiFiles, province: int | None, district: int | None, report: ImportReport
-) -> Hierarchy:
-    levels = files.areas["area_level"]
-    populated = match_ids(files.tables["population"].ids("area_id"), files.areas.index).dropna()
-    finest = int(populated.map(levels).max() if len(populated) else levels.max())
-    kept = choose_levels(files.areas, files.areas_name, finest, province, district)
-    described = describe_levels(files.areas)
-    roles = zip(kept, ("the country", "provinces", "districts"), strict=False)
-    uses = "; ".join(f"{described[level]} as {role}" for level, role in roles)
-    report.used.append(f"{files.areas_name}: {uses}.")
-    if others := [words for level, words in described.items() if level not in kept]:
-        report.left_out.append(f"{files.areas_name}: {', '.join(others)}.")
-    return Hierarchy(files.areas, kept)
-
-
-def _local_tables(
+def _from_inputs(
     files: NaomiFiles,
     hierarchy: Hierarchy,
+    population: pd.DataFrame,
     leave_out: Sequence[str],
     faults: Report,
     report: ImportReport,
-) -> dict[str, pd.DataFrame]:
-    """The study's rows that come from Naomi's own tables."""
-    converters: dict[str, tuple[str, Callable[..., pd.DataFrame]]] = {
-        "population": ("population", naomi_tables.population_rows),
-        "survey": ("prevalence", partial(naomi_tables.survey_rows, leave_out=leave_out)),
-        "ART": ("art", naomi_tables.art_rows),
-        "antenatal": ("anc", naomi_tables.antenatal_rows),
-    }
-    tables = {}
-    for kind, (name, convert) in converters.items():
-        if kind not in files.tables:
-            report.left_out.append(f"The folder has no {kind} file.")
-            continue
+) -> list[dict[str, pd.DataFrame]]:
+    found = []
+    for kind, table in files.tables.items():
         with faults.collecting():
-            tables[name] = convert(files.tables[kind], hierarchy, report)
-    return tables
+            if kind == "survey":
+                found.append(survey_tables(table, hierarchy, population, leave_out, report))
+            elif kind == "art":
+                found.append(art_tables(table, hierarchy, report))
+            elif kind == "anc":
+                found.append(antenatal_tables(table, hierarchy, report))
+    if faults.errors:
+        raise InputError(dict.fromkeys(faults.errors))
+    return found
 
 
-def _last_year(
-    projections: Sequence[Projection],
-    local: dict[str, pd.DataFrame],
-    chosen: int | None,
-    report: ImportReport,
-) -> int:
-    """Spectrum projects far ahead, and does not say where its estimates end."""
-    projected = min(int(p.series.dropna().index.max()) for p in projections)
-    name = projections[0].name
-    remedy = f"Give the last year of estimates with --last-year, {FIRST_FITTED_YEAR}-{projected}."
-    if chosen is not None:
-        if not FIRST_FITTED_YEAR <= chosen <= projected:
-            raise InputError(Problem(name, f"It gives no estimates that end in {chosen}.", remedy))
-        return chosen
-    limits = {"the last that Spectrum projects": projected}
-    if saved := [p.year_saved for p in projections if p.year_saved]:
-        limits["the year before the Spectrum file was saved"] = min(saved) - 1
-    if len(local.get("art", ())):
-        observed = [
-            rows["year"].max() for kind, rows in local.items() if kind != "population" and len(rows)
-        ]
-        limits["the last year of the programme's data"] = int(max(observed))
-    if len(limits) == 1:
-        raise InputError(Problem(name, "It does not say when it was saved.", remedy))
-    reason = min(limits, key=limits.__getitem__)
-    report.assumed.append(f"Estimates end in {limits[reason]}, {reason}.")
-    return limits[reason]
+def _last_observed(local: dict[str, pd.DataFrame]) -> int | None:
+    """The last year of data, if a programme's counts are among them: surveys alone are too rare."""
+    if "on_art" not in local.get("art", ()):
+        return None
+    return max(int(rows["year"].max()) for kind, rows in local.items() if kind != "population")
 
 
-def _joined(
-    kind: str, spectrum: pd.DataFrame | None, rows: pd.DataFrame, report: ImportReport
-) -> pd.DataFrame:
-    """Both sets of rows. Where both give a number of people for one area, Spectrum's stands."""
-    if spectrum is None:
-        return rows
-    if kind != "prevalence" and (twice := rows["area_id"].isin(spectrum["area_id"])).any():
-        what = "ART" if kind == "art" else kind
-        report.left_out.append(
-            f"Naomi's {what} rows for {listed(rows.loc[twice, 'area_id'])}: Spectrum's are used."
-        )
-        rows = rows[~twice]
-    return pd.concat([spectrum, rows], ignore_index=True)
+def _not_given_twice(
+    local: dict[str, pd.DataFrame], national: dict[str, pd.DataFrame], report: ImportReport
+) -> dict[str, pd.DataFrame]:
+    """Where both give a figure for one area, the national source's stands. Surveys never clash."""
+    figures = {"population": "population", "art": "on_art", "cascade": "vl_tested"}
+    kept = dict(local)
+    for kind, column in [*figures.items(), ("cascade", "aware")]:
+        ours, theirs = kept.get(kind), national.get(kind)
+        if ours is None or theirs is None or column not in ours or column not in theirs:
+            continue
+        stated = theirs.loc[theirs[column].notna(), "area_id"]
+        if (twice := ours[column].notna() & ours["area_id"].isin(stated)).any():
+            report.left_out.append(
+                message(
+                    "Naomi's {column} for {areas}: the national estimates' figures are used.",
+                    column=column,
+                    areas=listed(ours.loc[twice, "area_id"]),
+                )
+            )
+            kept[kind] = ours[~twice]
+    return kept

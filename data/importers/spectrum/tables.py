@@ -1,156 +1,111 @@
-"""Spectrum projections -> a study's national (and provincial) series, targets and settings."""
+"""The rows of a study's tables for one area, from the Spectrum files that make it up."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
-from data.bundled import read_countries
-from data.importers.places.hierarchy import Hierarchy
-from data.importers.report import FIRST_TARGET_YEAR, ImportReport, listed
+from data.importers.report import FIRST_TARGET_YEAR
+from data.importers.spectrum.counts import AGES, BAND
 from data.importers.spectrum.file import Projection
-from data.problems import InputError, Problem
 from data.study.schema import TARGET_QUANTITIES
 from data.study.settings import FIRST_FITTED_YEAR, FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
-PREVALENCE_MARGIN = 0.06
+PREVALENCE_MARGIN = 0.06  # where the file has no uncertainty analysis
+TARGET_AGES = {15: "15-24", 25: "25-49", 50: "50+"}
+ENDS = ("lower", "upper")
+AWARE_ROUNDING = 1.01  # more who know their status than this share of PLHIV is no rounding
 
 
-def check_coverage(projections: Sequence[Projection], hierarchy: Hierarchy) -> None:
-    """Refuse projections that are not the whole of this country, once."""
-    problems = []
-    countries = read_countries()
-    name_of = dict(zip(countries["iso_numeric"], countries["name"], strict=True))
-    ours = countries["name"].get(hierarchy.country)
-    for projection in projections:
-        theirs = name_of.get(projection.country_code, f"country {projection.country_code}")
-        if ours and projection.country_code and theirs != ours:
-            cause = f"It is for {theirs}, but the areas are of {ours}."
-            problems.append(Problem(projection.name, cause, "Use this country's Spectrum file."))
-    names = listed(projection.name for projection in projections)
-    codes = [projection.region_code for projection in projections]
-    remedy = "Keep one Spectrum file for the country, or one for each of its regions."
-    if len(codes) > len(set(codes)) or (0 in codes and len(codes) > 1):
-        problems.append(Problem(names, "These Spectrum files cover the same people.", remedy))
-    elif codes != [0]:
-        regions = set(_region_of_leaves(hierarchy).dropna().astype(int)) - {0}
-        if missing := sorted(regions - set(codes)):
-            cause = f"The areas have `spectrum_region_code` {listed(missing)}, which no file has."
-            problems.append(Problem(names, cause, remedy))
-        elif len(codes) == 1 and not regions:
-            cause = f"It is for region {codes[0]} alone, and the areas name no such region."
-            problems.append(Problem(names, cause, remedy))
-    if problems:
-        raise InputError(problems)
-
-
-def spectrum_tables(
-    projections: Sequence[Projection], hierarchy: Hierarchy, last_year: int, report: ImportReport
-) -> dict[str, pd.DataFrame]:
-    """Population, prevalence, ART and targets for the country and, if possible, its provinces."""
-    national = _added(projections)
-    provinces = _by_province(projections, hierarchy)
+def area_tables(projections: Sequence[Projection], last_year: int) -> dict[str, pd.DataFrame]:
+    """Tables with `year`, and with `sex` and `age` in the rows for groups."""
+    series = _series(projections).loc[FIRST_POSSIBLE_YEAR:LAST_POSSIBLE_YEAR]
+    bands = _added([projection.bands for projection in projections]).reset_index()
+    bands = bands[bands["year"].isin(series.index)]
+    past, past_bands = series.loc[:last_year], bands[bands["year"] <= last_year]
     tables = {
-        area: _area_tables(series, last_year)
-        for area, series in {hierarchy.country: national, **provinces}.items()
+        "population": _population(series, bands),
+        "prevalence": [_prevalence(past)],
+        "art": _art(past, past_bands),
+        "calibration": _targets(past, past_bands),
+        "cascade": [_cascade(projections, last_year)],
     }
-    if provinces:
-        # The national series is their sum: it would count the same evidence twice.
-        del tables[hierarchy.country]["prevalence"]
-    elif len(projections) > 1:
-        report.assumed.append(
-            "Spectrum's regions are not the study's provinces, so only their sum is used."
-        )
-    report.assumed += dict.fromkeys(projection.timing for projection in projections)
-    report.assumed.append(
-        f"Spectrum's prevalence has bounds of plus or minus {PREVALENCE_MARGIN:.0%} of its value; "
-        "the file gives none."
+    return {kind: pd.concat(parts, ignore_index=True) for kind, parts in tables.items()}
+
+
+def has_bounds(projections: Sequence[Projection]) -> bool:
+    return all("plhiv_lower" in projection.series for projection in projections)
+
+
+def _added(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """What one of them lacks, the sum lacks. Bounds add up, as regions share their errors."""
+    return sum(frames[1:], frames[0])
+
+
+def _series(projections: Sequence[Projection]) -> pd.DataFrame:
+    rate = "background_mortality"
+    deaths = [
+        p.series.assign(**{rate: p.series[rate] * p.series["population"]}) for p in projections
+    ]
+    total = _added(deaths).dropna(subset="population")
+    total[rate] /= total["population"]
+    bounds = [f"{quantity}_{end}" for quantity in TARGET_QUANTITIES for end in ENDS]
+    return total.reindex(columns=total.columns.union(bounds))
+
+
+def _population(series: pd.DataFrame, bands: pd.DataFrame) -> list[pd.DataFrame]:
+    people = series[["population", "aged_15", "aged_49"]].round()
+    first = bands["first_age"]
+    ends = ("-" + (first + BAND - 1).astype(str)).mask(first == AGES - 1, "+")
+    groups = bands[["year", "sex"]].assign(
+        age=first.astype(str) + ends, population=bands["population"].round(1).clip(lower=1)
     )
-    return {
-        name: pd.concat(
-            {area: own[name] for area, own in tables.items() if name in own}, names=["area_id"]
-        ).reset_index()
-        for name in ("population", "prevalence", "art", "calibration")
-    }
+    return [people.join(series["background_mortality"].round(5)).reset_index(), groups.dropna()]
 
 
-def model_settings(projections: Sequence[Projection], report: ImportReport) -> dict[str, Any]:
-    """Eligibility for ART, and its effect on transmission."""
-    chosen = max(projections, key=lambda projection: projection.series["plhiv"].max())
-    rules = [(p.art_eligibility, p.art_transmission_reduction) for p in projections]
-    if any(rule != rules[0] for rule in rules):
-        report.assumed.append(
-            "The regions differ in eligibility for ART or in its effect on transmission; those of "
-            f"{chosen.name}, which has the most people with HIV, apply to all."
-        )
-    eligibility = {
-        max(year, FIRST_POSSIBLE_YEAR): threshold
-        for year, threshold in chosen.art_eligibility.items()
-        if year <= LAST_POSSIBLE_YEAR
-    }
-    return {
-        "art_eligibility": eligibility,
-        "art_transmission_reduction": round(chosen.art_transmission_reduction, 3),
-    }
+def _prevalence(past: pd.DataFrame) -> pd.DataFrame:
+    counts = past.loc[FIRST_FITTED_YEAR:, ["plhiv", "plhiv_lower", "plhiv_upper"]]
+    shares = counts.div(past["population"], axis=0).set_axis(["mean", *ENDS], axis=1).round(6)
+    shares = shares[shares["mean"] > 0]
+    own = (shares["lower"] > 0) & (shares["lower"] < shares["upper"]) & (shares["upper"] < 1)
+    for end, factor in zip(ENDS, (1 - PREVALENCE_MARGIN, 1 + PREVALENCE_MARGIN), strict=True):
+        shares[end] = shares[end].where(own, (shares["mean"] * factor).round(8))
+    return shares.assign(source="Spectrum").reset_index()
 
 
-def _area_tables(series: pd.DataFrame, last_year: int) -> dict[str, pd.DataFrame]:
-    people = ["population", "aged_15", "aged_49"]
-    population = series.loc[FIRST_POSSIBLE_YEAR:LAST_POSSIBLE_YEAR]
-    past = population.loc[:last_year]
-    mean = (past["plhiv"] / past["population"]).loc[FIRST_FITTED_YEAR:]
-    mean = mean[mean > 0]
-    prevalence = pd.DataFrame(
-        {
-            "mean": mean,
-            "lower": mean * (1 - PREVALENCE_MARGIN),
-            "upper": mean * (1 + PREVALENCE_MARGIN),
-        }
-    )
+def _art(past: pd.DataFrame, bands: pd.DataFrame) -> list[pd.DataFrame]:
     on_art = past[["on_art"]].round()
     # One year of zero says when treatment began; earlier ones add nothing.
-    begun = on_art["on_art"].gt(0).cummax().shift(-1, fill_value=True)
-    return {
-        "population": population[people].round().join(population["background_mortality"].round(5)),
-        "prevalence": prevalence.round(6).assign(source="Spectrum"),
-        "art": on_art[begun],
-        "calibration": past.loc[FIRST_TARGET_YEAR:, list(TARGET_QUANTITIES)].round(1),
-    }
+    on_art = on_art[on_art["on_art"].gt(0).cummax().shift(-1, fill_value=True)]
+    adults = bands[bands["year"].isin(on_art.index)].groupby(["year", "sex"])["on_art"].sum()
+    return [on_art.reset_index(), adults.round().reset_index().assign(age="15+")]
 
 
-def _added(projections: Sequence[Projection]) -> pd.DataFrame:
-    """The sum over regions, in the years that they share."""
-    counts = [
-        p.series.assign(
-            background_mortality=p.series["background_mortality"] * p.series["population"]
-        )
-        for p in projections
-    ]
-    total = sum(counts[1:], counts[0]).dropna(subset="population")
-    total["background_mortality"] /= total["population"]
-    return total
+def _targets(past: pd.DataFrame, bands: pd.DataFrame) -> list[pd.DataFrame]:
+    past = past.loc[FIRST_TARGET_YEAR:].round(1)
+    targets = past[list(TARGET_QUANTITIES)].where(past > 0)
+    for quantity in TARGET_QUANTITIES:
+        lower, upper = (past[f"{quantity}_{end}"] for end in ENDS)
+        for bound in (lower, upper):
+            targets[bound.name] = bound.where((lower > 0) & (lower < upper))
+    bands = bands[bands["year"] >= FIRST_TARGET_YEAR]
+    ages = pd.cut(bands["first_age"], [*TARGET_AGES, AGES], right=False, labels=False)
+    ages = ages.map(dict(enumerate(TARGET_AGES.values()))).rename("age")
+    groups = bands.groupby(["year", "sex", ages])[list(TARGET_QUANTITIES)].sum().round(1)
+    return [rows.dropna(how="all").reset_index() for rows in (targets, groups.where(groups > 0))]
 
 
-def _region_of_leaves(hierarchy: Hierarchy) -> pd.Series:
-    areas = hierarchy.areas
-    return areas.loc[~areas.index.isin(areas["parent_area_id"]), "spectrum_region_code"]
+def _cascade(projections: Sequence[Projection], last_year: int) -> pd.DataFrame:
+    counts = _added([projection.cascade for projection in projections])
+    aware = counts["aware"] / counts["plhiv"]
+    rows = aware.where(aware <= AWARE_ROUNDING).clip(upper=1).round(5).to_frame("aware")
+    loads = projections[0].cascade if share_viral_loads(projections) else counts
+    loads = loads[["vl_tested", "vl_suppressed"]].round()
+    sound = (loads["vl_suppressed"] <= loads["vl_tested"]) & (loads["vl_tested"] > 0)
+    rows = rows.join(loads[sound]).dropna(how="all").reset_index()
+    return rows[rows["year"].between(FIRST_POSSIBLE_YEAR, last_year)].assign(age="15+")
 
 
-def _by_province(
-    projections: Sequence[Projection], hierarchy: Hierarchy
-) -> dict[str, pd.DataFrame]:
-    """Each province's series, if every province is made of whole regions; else nothing."""
-    if len(projections) == 1 or len(hierarchy.kept_levels) < 3:
-        return {}
-    provinces = hierarchy.areas.index[hierarchy.areas["area_level"] == hierarchy.kept_levels[1]]
-    pairs = {
-        (region, next((up for up in hierarchy.ancestors[leaf] if up in provinces), leaf))
-        for leaf, region in _region_of_leaves(hierarchy).items()
-    }
-    province_of = dict(pairs)
-    if len(province_of) < len(pairs) or set(province_of) != {p.region_code for p in projections}:
-        return {}
-    return {
-        province: _added([p for p in projections if province_of[p.region_code] == province])
-        for province in sorted(set(province_of.values()))
-    }
+def share_viral_loads(projections: Sequence[Projection]) -> bool:
+    """Regional files that were cut from a national one may each hold the nation's results."""
+    first, *others = (projection.cascade["vl_tested"].dropna() for projection in projections)
+    return bool(len(first) and others and all(first.equals(other) for other in others))

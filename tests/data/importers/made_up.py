@@ -22,7 +22,7 @@ def zipped(members):
     return content.getvalue()
 
 
-def spectrum_members(version="6.35", country=454, region=0, scale=1, saved=44_000):
+def spectrum_members(version="6.35", country=454, region=0, scale=1, saved=44_000, name=""):
     """Each sex and age has 1,000 + 10 t people in year t from 0, a tenth of them with HIV."""
     t = np.arange(len(YEARS))
 
@@ -56,7 +56,7 @@ def spectrum_members(version="6.35", country=454, region=0, scale=1, saved=44_00
     details = [
         "Tag,Description,Notes,Data",
         *block("Projection Parameters", [country]),
-        *block("Projection Parameters - Subnational Region Name2", ["", region]),
+        *block("Projection Parameters - Subnational Region Name2", [name, region]),
     ]
     return {"made up.DP": "\r\n".join(results), "made up.PJN": "\r\n".join(details)}
 
@@ -171,6 +171,42 @@ def naomi_folder(folder, areas=None, spectrum=None, **tables):
         if table is not None:
             table.to_csv(folder / f"{letter}.csv", index=False)
     return folder
+
+
+def naomi_indicators():
+    """An output table whose districts differ, at two fitted dates and a projected one."""
+    groups = [("both", "Y015_049", 1), ("both", "Y000_014", 0.5), ("both", "Y015_064", 1.2)]
+    groups += [
+        (sex, age, share)
+        for sex in ("female", "male")
+        for age, share in [("Y015_024", 0.2), ("Y025_049", 0.3), ("Y050_999", 0.1)]
+    ]
+    return pd.DataFrame(
+        {"area_id": area["area_id"], "area_name": area["area_name"], "sex": sex, "age_group": age}
+        | {"calendar_quarter": quarter, "indicator": indicator, "mean": round(mean, 4)}
+        | {"lower": round(0.9 * mean, 4), "upper": round(1.1 * mean, 4)}
+        for number, (area, _) in enumerate(naomi_areas())
+        for sex, age, share in groups
+        for later, quarter in enumerate(["CY2016Q1", "CY2018Q4", "CY2019Q3"])
+        for indicator, mean in {
+            "population": (80_000 >> area["area_level"]) * share,
+            "prevalence": 0.01 * number + 0.001 * later + 0.01,
+            "art_coverage": 0.6 + 0.01 * number,
+            "aware_plhiv_prop": 0.85,
+            "incidence": 0.002,
+        }.items()
+    )
+
+
+def naomi_package(indicators=None):
+    """The members of an output package."""
+    table = naomi_indicators() if indicators is None else indicators
+    return {
+        "indicators.csv": table.to_csv(index=False),
+        "boundaries.geojson": geojson(naomi_areas()),
+        "meta_area.csv": "area_id,area_name\nMWI,Malawi\n",
+        "fit/model_options.csv": "option,value\nrng_seed,28\n",
+    }
 
 
 ESTIMATES = {

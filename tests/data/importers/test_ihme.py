@@ -34,6 +34,15 @@ def test_the_workbook_gives_art_and_targets(tmp_path):
     assert "UNAIDS 2019" in study.settings.source
 
 
+def test_population_by_sex_is_added_up_for_the_workbooks_targets(tmp_path):
+    prevalence, boundaries, population, _ = ihme_files(tmp_path)
+    rows = [f"{n},{y},{sex},25000" for n in (1, 2) for y in (2000, 2017) for sex in "FM"]
+    population.write_text("\n".join(["ADM2_CODE,year,sex,population", *rows]), encoding="utf-8")
+    book = workbook(tmp_path / "book.xlsx")
+    study = import_ihme(prevalence, boundaries, population=population, workbook=book).study
+    assert study.calibration.iloc[0]["plhiv"] == pytest.approx(10_000)
+
+
 def test_other_boundaries_are_matched_by_name_and_get_the_bundled_population(tmp_path):
     prevalence, boundaries, _, _ = ihme_files(tmp_path)
     gadm = {"GID_0": "MWI", "COUNTRY": "Malawi", "GID_1": "MWI.1", "NAME_1": "Central"}
@@ -76,6 +85,7 @@ def test_percent_or_fraction_is_never_guessed(tmp_path):
         (lambda rows: rows.assign(lower=rows["upper"] + 1), "row 2: .*swapped"),
         (lambda rows: pd.concat([rows, rows[:1].assign(mean=11)]), "is also in row 2"),
         (lambda rows: rows.assign(sex="Females"), "no prevalence for both sexes"),
+        (lambda rows: rows.drop(columns="sex").assign(gender="F"), "no prevalence for both sexes"),
         (lambda rows: rows.assign(age_group_name="Women 15/49"), "may or may not mean ages"),
         (lambda rows: rows.assign(ADM0_CODE=7), "None of its areas"),
         (lambda rows: rows.drop(columns="mean"), "no column mean"),

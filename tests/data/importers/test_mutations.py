@@ -12,7 +12,14 @@ from data.importers.ihme.importer import import_ihme
 from data.importers.naomi.importer import import_naomi
 from data.importers.unaids.importer import import_unaids
 from data.problems import InputError
-from tests.data.importers.made_up import ESTIMATES, ihme_files, naomi_folder, workbook
+from tests.data.importers.made_up import (
+    ESTIMATES,
+    ihme_files,
+    naomi_folder,
+    naomi_package,
+    spectrum_file,
+    workbook,
+)
 
 pytestmark = pytest.mark.slow
 seeded = settings(max_examples=30, derandomize=True, deadline=None, database=None)
@@ -80,6 +87,18 @@ def test_naomi_tables(tmp_path_factory, data):
     mutate(folder / f"{data.draw(st.sampled_from('cdef'))}.csv", data)
     with suppress(InputError):
         assert import_naomi(folder, district_level=data.draw(st.sampled_from([2, 3]))).study.leaves
+
+
+@seeded
+@given(st.data())
+def test_naomi_outputs(tmp_path_factory, data):
+    folder = tmp_path_factory.mktemp("outputs")
+    (folder / "a.PJNZ").write_bytes(spectrum_file())
+    for name in ("indicators.csv", "boundaries.geojson"):
+        (folder / name).write_text(naomi_package()[name], encoding="utf-8")
+    mutate(folder / "indicators.csv", data)
+    with suppress(InputError):
+        assert import_naomi(folder).study.leaves
 
 
 @seeded

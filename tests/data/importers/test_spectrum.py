@@ -26,6 +26,30 @@ def edited(old, new):
     return zipped(members | {"made up.DP": members["made up.DP"].replace(old, new, 1)})
 
 
+def with_cell(age, year, text):
+    """A file with this for the men of one age who have HIV."""
+    members = spectrum_members()
+    lines = members["made up.DP"].split("\r\n")
+    at = lines.index("<HIVBySingleAge MV2>") + 3 + age
+    cells = lines[at].split(",")
+    cells[3 + year - 1993] = text
+    lines[at] = ",".join(cells)
+    return zipped(members | {"made up.DP": "\r\n".join(lines)})
+
+
+def test_cells_that_are_not_used_are_not_checked(tmp_path):
+    (child,) = read(tmp_path, with_cell(3, 2000, "-79"))
+    assert child.series.loc[2000, "plhiv"] == 106.5 * ADULT_CELLS
+    (projected,) = read(tmp_path, with_cell(20, 2021, ""))
+    assert (child.last_complete_year, projected.last_complete_year) == (2021, 2020)
+
+
+def test_a_damaged_uncertainty_analysis_is_left_with_a_word(tmp_path):
+    (projection,) = read(tmp_path, zipped(spectrum_members() | {"a.DPUAD": "Master ID,x,y\n66,,"}))
+    assert "plhiv_lower" not in projection.series
+    assert "uncertainty analysis cannot be read" in projection.caveats[0]
+
+
 @pytest.mark.parametrize(
     ("file", "study", "saved"),
     [
@@ -43,7 +67,7 @@ def test_real_files_give_spectrums_own_figures(public, file, study, saved):
 
 
 def test_real_file_without_single_ages_is_never_read_as_no_epidemic(public):
-    with pytest.raises(InputError, match=r"only zeros for new infections .* and people on ART"):
+    with pytest.raises(InputError, match=r"only zeros for: new infections, people on ART"):
         read_spectrum(public / "spectrum" / "Botswana2017.PJNZ")
 
 
@@ -86,8 +110,8 @@ def test_other_zips_are_not_spectrum_files(tmp_path):
         (lambda: zipped({"north.PJNZ": spectrum_file()[:2000]}), r"north\.PJNZ.*cut short"),
         (lambda: zipped({"notes.txt": "x"}), r"0 \.DP files"),
         (lambda: edited("<BigPop MV3>", "<BigPop MV2>"), "lacks the block <BigPop MV3>"),
-        (lambda: edited(",,,100,101", ",,,100,many"), "<HIVBySingleAge MV2> lacks a valid"),
-        (lambda: edited(",,,100,101", ",,,100,-9999"), "<HIVBySingleAge MV2> lacks a valid"),
+        (lambda: with_cell(20, 1994, "many"), "<HIVBySingleAge MV2> lacks .* age 20 in 1994"),
+        (lambda: with_cell(60, 2020, "-9999"), "<HIVBySingleAge MV2> lacks .* age 60 in 2020"),
         (lambda: edited(",,,100,101", "<End>"), "<HIVBySingleAge MV2> has 0 of its 162 rows"),
         (lambda: edited(",,,2021", ",,,999999999"), "<FinalYear MV2> holds"),
     ],
@@ -114,7 +138,7 @@ def assert_sound_or_refused(folder, content):
     except InputError as error:
         assert error.problems[0].remedy
     else:
-        assert (projection.series.iloc[:-1] >= 0).all().all()
+        assert (projection.series.loc[: projection.last_complete_year] >= 0).all().all()
 
 
 MEMBERS = spectrum_members()
