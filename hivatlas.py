@@ -4,8 +4,28 @@ These names are the supported Python interface. The packages behind them may cha
 """
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
+
+
+def _refuse_namesakes(*packages: str) -> None:
+    """Python has room for one module of a name, and prefers the analyst's, which it would run."""
+    for name in packages:
+        found = find_spec(name)
+        ours = Path(__file__).resolve().with_name(name)
+        if found and found.origin and (path := Path(found.origin).resolve()).parent != ours:
+            path = path.parent if found.submodule_search_locations else path
+            # Not a `message`: the catalogues are in the package that cannot be imported.
+            raise ImportError(
+                f"hivatlas needs its own package called {name}, but Python finds {path} first. "
+                f"Rename that, for example to my_{path.name}, and start Python again."
+            )
+
+
+_refuse_namesakes("data", "engine")
+
+# ruff: noqa: E402
 
 from data.bundled import BUNDLED_STUDY
 from data.importers.naomi.importer import import_naomi

@@ -35,17 +35,6 @@ class Case:
         pd.testing.assert_frame_equal(run.results.table(), self.table, check_exact=True)
 
 
-@pytest.fixture(scope="module")
-def small(tmp_path_factory):
-    return Case(tmp_path_factory.mktemp("small"), 2, 1, 2)
-
-
-@pytest.fixture(scope="module")
-def larger(tmp_path_factory):
-    """Takes long enough to be interrupted."""
-    return Case(tmp_path_factory.mktemp("larger"), 2, 6, 2)
-
-
 def start(*arguments, cache=None, env=None, within=(), **options):
     """`within` is a command that goes on to run the rest of its arguments."""
     env = (env or {}) | ({"HIVATLAS_CACHE": cache} if cache else {})
