@@ -11,7 +11,6 @@ from data.messages import Message, joined, message
 from data.study.schema import Study
 from engine.cache.entries import Archive, CountryResult
 from engine.cache.keys import country_keys
-from engine.cache.versions import engine_version
 from engine.errors import FitError, cause_of
 from engine.inputs.tree import Tree
 from engine.results import notes
@@ -77,7 +76,7 @@ class Run:
     def start(self) -> "Run":
         if self._missing and self._workers is None:
             if self._scheduler:
-                self._workers = Workers.on_cluster(self._scheduler, engine_version)
+                self._workers = Workers.on_cluster(self._scheduler)
             else:
                 few = self.progress.total - self.progress.done < WORTH_PROCESSES
                 self._workers = Workers.local(self._count or (1 if few else default_count()))

@@ -15,13 +15,20 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from functools import partial
+from multiprocessing import resource_tracker
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import loky
 import psutil
 from threadpoolctl import threadpool_limits
 
+from data.messages import Message, message
 from data.problems import InputError, Problem
+from engine.running.agreement import difference, fingerprint, if_agreeing
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 T = TypeVar("T")
 
@@ -35,10 +42,18 @@ def default_count() -> int:
 class Workers:
     """Runs tasks and hands back their results in order."""
 
-    def __init__(self, executor: Executor, count: int, shut_down: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        executor: Executor,
+        count: int,
+        shut_down: Callable[[], None],
+        run: Callable[..., Any] | None = None,
+    ) -> None:
+        """`run` is called in a worker, with a task and its arguments."""
         self.count = count
         self._executor = executor
         self._shut_down = shut_down
+        self._run = run or _on_one_thread
         self._closed = threading.Event()
 
     @classmethod
@@ -46,6 +61,9 @@ class Workers:
         if count == 1:
             thread = ThreadPoolExecutor(1)
             return cls(thread, 1, lambda: thread.shutdown(cancel_futures=True))
+        if os.name == "posix":
+            # The first worker would start it, and in Python 3.11 that lets Ctrl-C through again.
+            resource_tracker.ensure_running()
         # loky starts fresh interpreters, and unlike `multiprocessing` does not rerun the script.
         pool = loky.ProcessPoolExecutor(
             count,
@@ -56,34 +74,17 @@ class Workers:
         return cls(pool, count, lambda: pool.shutdown(kill_workers=True))
 
     @classmethod
-    def on_cluster(cls, address: str, version: Callable[[], str]) -> "Workers":
-        """`version` must give the same on every worker as here."""
-
-        def refuse(cause: str, remedy: str) -> InputError:
-            return InputError(Problem("--scheduler", cause, remedy))
-
+    def on_cluster(cls, address: str) -> "Workers":
+        """Every worker must give the numbers that this computer would."""
+        client = _connect(address)
         try:
-            from distributed import Client
-        except ImportError:
-            remedy = 'Install the extra in the project\'s folder: pip install ".[cluster]".'
-            raise refuse("dask.distributed is not installed.", remedy) from None
-        # It logs a traceback for a lost scheduler, which the run reports in plain words.
-        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-        try:
-            client = Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            remedy = "Start one with `dask scheduler`, and give the address that it prints."
-            raise refuse(f"No scheduler answers at {address}.", remedy) from error
-        try:
-            client.wait_for_workers(1, timeout=60)
-            if set(client.run(version).values()) != {version()}:
-                raise ImportError
-        except Exception as error:
+            _check_workers(client, address)
+        except BaseException:
             client.close()
-            cause = "The cluster has no workers, or some lack this version of hivatlas."
-            raise refuse(cause, f"Install it on each, then run `dask worker {address}`.") from error
+            raise
         count = sum(client.nthreads().values())
-        return cls(client.get_executor(pure=False), count, client.close)
+        checked = partial(if_agreeing, fingerprint(), _on_one_thread)
+        return cls(client.get_executor(pure=False), count, client.close, checked)
 
     def map(self, task: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """Only a few tasks are under way at a time, which bounds memory."""
@@ -92,7 +93,7 @@ class Workers:
             if self._closed.is_set():
                 raise CancelledError
             with _ctrl_c_held_back():
-                pending.append(self._executor.submit(_on_one_thread, task, *each))
+                pending.append(self._executor.submit(self._run, task, *each))
             if len(pending) > self.count + 1:
                 yield self._result(pending.popleft())
         while pending:
@@ -111,6 +112,51 @@ class Workers:
         if future.cancelled() and not self._closed.is_set():  # as when a scheduler is lost
             raise BrokenExecutor
         return future.result()
+
+
+def _refusal(cause: Message, remedy: Message) -> InputError:
+    return InputError(Problem("--scheduler", cause, remedy))
+
+
+def _connect(address: str) -> "Client":
+    try:
+        from distributed import Client
+    except ImportError:
+        raise _refusal(
+            message("dask.distributed is not installed."),
+            message(
+                "Install the extra in the project's folder: {command}.",
+                command='pip install ".[cluster]"',
+            ),
+        ) from None
+    # It logs a traceback for a lost scheduler, which the run reports in plain words.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise _refusal(
+            message("No scheduler answers at {address}.", address=address),
+            message("Start one with `dask scheduler`, and give the address that it prints."),
+        ) from error
+
+
+def _check_workers(client: "Client", address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=60)
+        theirs = client.run(fingerprint)
+    except Exception as error:
+        raise _refusal(
+            message("The cluster has no workers, or some lack this version of hivatlas."),
+            message("Install it on each, then run `dask worker {address}`.", address=address),
+        ) from error
+    for other in theirs.values():
+        if found := difference(fingerprint(), other):
+            remedy = message(
+                "Use one kind of processor and one Python on all the machines, this one included, "
+                "and install the same hivatlas on each with {command}.",
+                command='pip install -c requirements.lock ".[cluster]"',
+            )
+            raise _refusal(found, remedy)
 
 
 @contextmanager

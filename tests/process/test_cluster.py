@@ -1,15 +1,16 @@
 """`hivatlas fit --scheduler` on a real dask cluster, all of it on loopback."""
 
+import platform
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import psutil
 import pytest
 
 from bench.command import Process, installed
-from tests.process.processes import SOME_FITTED, ending, larger, run, small, start  # noqa: F401
-
-# ruff: noqa: F811
+from engine.errors import FitError
+from engine.running.workers import Workers
+from tests.process.processes import SOME_FITTED, ending, run, start
 
 pytestmark = pytest.mark.slow
 
@@ -20,22 +21,25 @@ class Cluster:
     """A scheduler and two workers, each with a working folder and a cache of its own."""
 
     def __init__(self, folder, running):
-        def dask(name, *arguments):
-            home = folder / name
-            home.mkdir()
-            env = {"HIVATLAS_CACHE": home / "cache", "DASK_TEMPORARY_DIRECTORY": home}
-            command = [installed("dask"), *arguments, *LOOPBACK]
-            return running.enter_context(Process(command, env, cwd=home))
-
-        self.folder = folder
-        self.scheduler = dask("scheduler", "scheduler", "--port", 0)
+        self.folder, self._running = folder, running
+        self.scheduler = self._dask("scheduler", "scheduler", "--port", 0)
         self.address = self.scheduler.wait_for_text(r"tcp://127\.0\.0\.1:\d+")
-        self.workers = [
-            dask(name, "worker", self.address, "--nthreads", 1, "--no-nanny")
-            for name in ("one", "two")
-        ]
+        self.workers = []
+        self.add_workers("one", "two")
+
+    def add_workers(self, *names, **env):
+        for name in names:
+            arguments = "worker", self.address, "--nthreads", 1, "--no-nanny"
+            self.workers.append(self._dask(name, *arguments, **env))
         for worker in self.workers:
             worker.wait_for_text("Registered to")
+
+    def _dask(self, name, *arguments, **env):
+        home = self.folder / name
+        home.mkdir()
+        env |= {"HIVATLAS_CACHE": home / "cache", "DASK_TEMPORARY_DIRECTORY": home}
+        command = [installed("dask"), *arguments, *LOOPBACK]
+        return self._running.enter_context(Process(command, env, cwd=home))
 
     def hosts(self):
         sockets = (
@@ -76,6 +80,21 @@ def test_a_lost_scheduler_ends_the_fit_with_advice(cluster, larger, tmp_path):
         fitting.wait_for_text(SOME_FITTED)
         cluster.scheduler.popen.kill()
         assert "start again to resume" in ending(fitting, 1)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="others all fuse multiply and add")
+def test_a_worker_that_rounds_differently_is_refused_even_if_late(cluster, small, tmp_path):
+    with closing(Workers.on_cluster(cluster.address)) as workers:
+        assert list(workers.map(abs, [(-1,)])) == [1]
+        cluster.add_workers("older", NUMBA_CPU_NAME="generic")
+        for earlier in cluster.workers[:2]:
+            earlier.popen.kill()
+        with pytest.raises(FitError, match="rounds in another way"):
+            list(workers.map(abs, [(-1,)]))
+
+    said = run("fit", small.folder, "--scheduler", cluster.address, cache=tmp_path, status=2)
+    assert "rounds in another way" in said
+    assert "one kind of processor" in said
 
 
 def test_an_absent_scheduler_is_named(small, tmp_path):

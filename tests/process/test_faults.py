@@ -5,12 +5,14 @@ import pickle
 import signal
 import sqlite3
 import subprocess
+import sys
 from contextlib import closing
 
 import pandas as pd
 import pytest
 from diskcache.core import MODE_PICKLE
 
+from bench.command import Process
 from data.study.reading import read_study
 from engine.running.run import fit
 from tests.process.processes import (
@@ -76,6 +78,18 @@ def test_ctrl_c_while_workers_start_is_quiet(small, tmp_path):
         press_ctrl_c(fitting)
         assert "Warning" not in ending(fitting, 130)
         assert survivors(children) == []
+
+
+@needs_posix
+def test_no_worker_can_hear_ctrl_c_before_it_ignores_it():
+    """The test above meets this only by chance. A new process, since the first start differs."""
+    program = (
+        "import signal; from engine.running.workers import Workers; workers = Workers.local(2);"
+        "[blocked] = workers.map(signal.pthread_sigmask, [(signal.SIG_BLOCK, [])]);"
+        "workers.close(); assert signal.SIGINT in blocked"
+    )
+    with Process([sys.executable, "-c", program]) as process:
+        ending(process)
 
 
 @pytest.mark.slow
