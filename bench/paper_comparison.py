@@ -56,12 +56,7 @@ def comparison(results: Results) -> Iterator[tuple[str, ...]]:
         ours = results.estimates(indicator, [top]).isel(year=at).squeeze("area").to_numpy()
         yield label, _interval(digits, *ours), _interval(digits, *paper)
 
-    for indicator, (what, half, people) in PAPER_HALVES.items():
-        curve = concentration(results, View(indicator, 2, YEAR, top, top))
-        label = f"Districts that hold half of {what}"
-        yield label, _share(curve.half, len(curve.ids)), _share(half, PAPER_AREAS[2])
-        ours = curve.population_share[curve.half - 1]
-        yield "Their share of the population", f"{ours:.1%}", f"{people:.1%}"
+    yield from concentration_rows(results, YEAR)
 
     for label, indicator, meets, counts in PAPER_TARGETS:
         for level, count in counts.items():
@@ -78,6 +73,16 @@ def comparison(results: Results) -> Iterator[tuple[str, ...]]:
                 _share(met, sizes[level]),
                 _share(count, PAPER_AREAS[level]),
             )
+
+
+def concentration_rows(results: Results, year: int) -> Iterator[tuple[str, ...]]:
+    top = results.top_area
+    for indicator, (what, half, people) in PAPER_HALVES.items():
+        curve = concentration(results, View(indicator, 2, year, top, top))
+        label = f"Districts that hold half of {what}"
+        yield label, _share(curve.half, len(curve.ids)), _share(half, PAPER_AREAS[2])
+        ours = curve.population_share[curve.half - 1]
+        yield "Their share of the population", f"{ours:.1%}", f"{people:.1%}"
 
 
 def _interval(digits: str, mean: float, lower: float, upper: float) -> str:

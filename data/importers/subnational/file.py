@@ -21,6 +21,7 @@ NAME_COLUMNS = {"district": 2, "area_name": None, "name": None, "area": None} | 
     ["province", "region", "state", "county"], 1
 )
 PLACE = ["country", "level", "label", "name", "within", "source_id"]
+COVERAGE = ["coverage", "coverage_lower", "coverage_upper"]
 UNSTATED = -1  # the level of a row whose table gives none
 _SOUGHT = (
     *NAME_COLUMNS,
@@ -35,7 +36,7 @@ def read_subnational(
 ) -> pd.DataFrame:
     """One row for each place, year and source, for both sexes aged 15-49.
 
-    The columns are `PLACE`, `year`, those of a prevalence table, `coverage`, `population`, and
+    The columns are `PLACE`, `year`, those of a prevalence table, `COVERAGE`, `population`, and
     `division`, which tells apart surveys that may each divide a country in their own way.
     `year` dates a table that has no dates, and picks among a Naomi table's.
     """
@@ -117,7 +118,7 @@ def _plain_rows(table: Table) -> pd.DataFrame:
     elif not table.has("mean"):
         raise table.lacks("prevalence", message("It needs a name and a prevalence for each area"))
     rows = pd.concat([_places(table), prevalence_values(table)], axis=1)
-    rows["coverage"] = _coverage(table, "art_coverage")
+    rows = rows.join(_coverage(table, {"art_coverage": "coverage"}))
     rows["population"] = table.numbers("population")
     return rows[~_repeats(table, rows, [*PLACE, "year", "quarter", "source"])]
 
@@ -127,7 +128,9 @@ def _naomi_rows(table: Table, year: int, report: ImportReport) -> pd.DataFrame:
     parts = by_indicator(table, ["prevalence", "art_coverage", "population"], report)
     values = {
         "prevalence": prevalence_values(parts["prevalence"]),
-        "art_coverage": _coverage(parts["art_coverage"], "mean").rename("coverage"),
+        "art_coverage": _coverage(
+            parts["art_coverage"], {"mean": "coverage", "lower": "lower", "upper": "upper"}
+        ),
         "population": parts["population"].numbers("mean").rename("population"),
     }
     keys = [*PLACE, "year", "quarter"]
@@ -185,12 +188,12 @@ def _countries(table: Table, countries: list[str]) -> pd.Series:
     return pd.Series(countries[0], table.cells.index)
 
 
-def _coverage(table: Table, column: str) -> pd.Series:
-    if not table.has(column):
-        return pd.Series(float("nan"), table.cells.index)
-    cells = table.cells[[column]].set_axis(["coverage"], axis=1)
-    percent = frozenset(["coverage"] if column in table.percent_columns else [])
-    return art_values(replace(table, cells=cells, percent_columns=percent))["coverage"]
+def _coverage(table: Table, names: dict[str, str]) -> pd.DataFrame:
+    """`names` says what an ART table would call each of the columns that hold it."""
+    cells = table.cells[list(filter(table.has, names))].rename(columns=names)
+    percent = frozenset(names[column] for column in table.percent_columns if column in names)
+    values = art_values(replace(table, cells=cells, percent_columns=percent))
+    return values[["coverage", "lower", "upper"]].set_axis(COVERAGE, axis=1)
 
 
 def _repeats(table: Table, rows: pd.DataFrame, keys: list[str]) -> pd.Series:

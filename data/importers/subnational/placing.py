@@ -9,7 +9,7 @@ import pandas as pd
 from data.importers.places.aliases import SHIPPED, Alias, aliased_areas, read_aliases
 from data.importers.places.matching import LEVELS, Gazetteer, Matches, Place, match_names
 from data.importers.report import ImportReport, Unmatched, listed
-from data.importers.subnational.file import UNSTATED, read_subnational
+from data.importers.subnational.file import COVERAGE, UNSTATED, read_subnational
 from data.messages import joined, message, plural, year_spans
 from data.problems import InputError, Problem
 from data.study.values import ASSUMED_SAMPLE
@@ -218,7 +218,11 @@ def _coverage(rows: pd.DataFrame, name: str, report: ImportReport) -> pd.DataFra
         )
     rows, keys = rows[~uniform], ["area_id", "year"]
     plhiv = _people(rows, keys) * rows["mean"].clip(lower=1e-6)
-    return _weighted_mean(rows, "coverage", keys, plhiv).rename("coverage").reset_index()
+    means = pd.DataFrame({column: _weighted_mean(rows, column, keys, plhiv) for column in COVERAGE})
+    means.loc[
+        rows["coverage_lower"].isna().groupby([rows[key] for key in keys]).any(), COVERAGE[1:]
+    ] = None
+    return means.set_axis(["coverage", "lower", "upper"], axis=1).reset_index().assign(source=name)
 
 
 def _people(rows: pd.DataFrame, keys: list[str]) -> pd.Series:

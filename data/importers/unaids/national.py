@@ -57,14 +57,9 @@ def prevalence_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFra
 
 
 def art_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFrame:
-    """National ART coverage; "<1" is half its limit."""
+    """National ART coverage, with its bounds."""
     series = {
-        area: country.share(
-            "adult_coverage", country.figures["adult_on_art"] / country.adult_plhiv["mean"]
-        )
-        .dropna()
-        .round(4)
-        .to_frame("coverage")
+        area: country.coverage.round(4)
         for area, country in workbook_countries(workbook, codes).items()
     }
     return stacked(series, ["coverage"])

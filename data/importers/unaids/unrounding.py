@@ -85,6 +85,16 @@ class Country:
     def incidence(self) -> pd.DataFrame:
         return self.series("incidence", FLOW_BEND)
 
+    @cached_property
+    def coverage(self) -> pd.DataFrame:
+        """Adults' `coverage`, `lower` and `upper`. "<1" is half its limit, and ">98" ends at 1."""
+        from_counts = self.figures["adult_on_art"] / self.adult_plhiv["mean"]
+        coverage = self.share("adult_coverage", from_counts)
+        lower = np.minimum(self._share_interval("adult_coverage_lower")[0], coverage)
+        upper = np.maximum(self._share_interval("adult_coverage_upper")[1], coverage)
+        bounds = pd.DataFrame({"lower": lower, "upper": upper}).where(lower < upper, axis=0)
+        return coverage.dropna().to_frame("coverage").join(bounds)
+
     def interval(self, quantity: str) -> tuple[pd.Series, pd.Series]:
         """What the rounded figure may stand for. A figure of 0 says too little to be used."""
         figure, half = self.figures[quantity], self.steps[quantity] / 2

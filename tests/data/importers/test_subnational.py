@@ -144,3 +144,15 @@ def test_a_table_of_other_countries_leaves_the_national_figures(join):
         assert prevalence.empty
         assert art.empty
         assert "Only national figures inform the districts of ZMB" in str(report)
+
+
+def test_modelled_coverage_keeps_its_bounds(join):
+    _, art, _ = join(
+        "area_name,area_level,year,indicator,mean,lower,upper\n"
+        "Northern,1,2018,prevalence,0.02,0.01,0.03\nNorthern,1,2018,art_coverage,0.7,0.6,0.8\n"
+        "Lakeside,1,2018,prevalence,0.02,0.01,0.03\nLakeside,1,2018,art_coverage,0.5,,\n"
+    )
+    assert art[["coverage", "lower", "upper"]].fillna(0).T.to_dict("list") == {
+        "N": [0.7, 0.6, 0.8],
+        "L": [0.5, 0, 0],
+    }

@@ -120,6 +120,7 @@ def test_a_heading_over_three_rows():
 def test_coverage_is_not_the_second_95_and_counts_go_by_sex(study):
     assert study.settings.format == 2
     np.testing.assert_allclose(study.art["coverage"], 0.8, atol=0.005)  # the rounding
+    assert study.art[["lower", "upper"]].iloc[-1].tolist() == [0.495, 1]
     rows = study.by_group["art"].query("year == 2024").set_index("sex")
     assert rows["on_art"].to_dict() == {
         "female": round(0.534 * ADULTS[2024]),
