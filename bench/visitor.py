@@ -50,7 +50,7 @@ class Visitor:
             self.request("geometry", f"geometry/{self.study['key']}/{level}.json")
         if _OF_THE_MAP & set(parameters):
             of_the_map = [(name, self.view[name]) for name in sorted(_OF_THE_MAP)]
-            for kind, route in (("map", "layer"), ("tooltips", "figures")):
+            for kind, route in (("map", "layer"), ("tooltips", "tooltips")):
                 self.request(kind, f"data/{route}?{urlencode(of_the_map, doseq=True)}")
         if self.view["tab"] == "table":
             self.request("table", f"data/table?{query}")

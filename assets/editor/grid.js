@@ -174,7 +174,7 @@ export function ArtGrid({ rows, reveal, columns, words, send }) {
     { className: "art-grid", ref: frame },
     h(
       "table",
-      { "aria-label": words.figures },
+      { "aria-label": words.entries },
       h(
         "thead",
         null,

@@ -113,11 +113,11 @@ function Entries({ draft, ...properties }) {
   const send = (request) => drafts.send(area, request);
   return h(
     "section",
-    { className: "art-figures" },
+    { className: "art-entries" },
     h(
       "div",
       null,
-      h("h3", { className: "step" }, words.figures),
+      h("h3", { className: "step" }, words.entries),
       h(
         "p",
         { className: "hint" },

@@ -34,7 +34,7 @@ async function fetchNumbers(query) {
  */
 async function fetchEstimates(key, query, into) {
   if (into.texts || key !== wanted) return;
-  Object.assign(into, await requestJson(`data/figures?${query}`));
+  Object.assign(into, await requestJson(`data/tooltips?${query}`));
   update({ hover: state.hover && { ...state.hover } });
 }
 

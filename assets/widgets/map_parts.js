@@ -137,7 +137,7 @@ function readings(layer, id, year) {
   return [
     h(
       "p",
-      { className: "figure" },
+      { className: "number" },
       h("i", { style: { background: colour } }),
       h("b", null, mean ?? layer.noEstimate.label),
       ` ${say("inYear", { year: String(year) })}`,

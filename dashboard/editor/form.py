@@ -82,7 +82,7 @@ def _modes() -> list[tuple[str, Message, Message, Message]]:
 def _words(reports: bool) -> dict[str, Message]:
     """For the scripts, by their keys. They fill in the column and the year."""
     return {
-        "figures": message("Change the treatment (ART) figures"),
+        "entries": message("Change the treatment (ART) figures"),
         "hint": message("Type year-end figures, or paste a column from a spreadsheet."),
         "year": message("Year"),
         "change": message("Yearly change"),

@@ -95,7 +95,7 @@ def _headline(results: Results, view: View) -> Component:
     return html.Div(
         [
             html.H3(_by_year(titles)),
-            html.P([_by_year(means, "figure"), " ", _by_year(units, "muted")]),
+            html.P([_by_year(means, "number"), " ", _by_year(units, "muted")]),
             html.P(
                 _by_year(spans, "interval"),
                 title=message(
@@ -143,11 +143,11 @@ def _key_numbers(results: Results, view: View) -> Component:
     for indicator_id, name in offered.items():
         values = estimates_of(results, view, [view.area], indicator_id).sel(area=view.area)
         means, intervals = estimate_texts(INDICATORS[indicator_id], values)
-        content = [html.Span(name), _by_year(means, "figure"), _by_year(intervals, "muted")]
+        content = [html.Span(name), _by_year(means, "number"), _by_year(intervals, "muted")]
         cells.append(Widget("ViewButton", content, changes={"indicator": indicator_id}))
     pattern = message("Key figures with 95% intervals, {year}", year=view.year)
     titles = [marked(pattern, results.study.settings, year) for year in results.years]
-    return html.Div([html.H3(_by_year(titles)), html.Div(cells, className="key-figures")])
+    return html.Div([html.H3(_by_year(titles)), html.Div(cells, className="key-numbers")])
 
 
 def _chart(results: Results, view: View) -> Component:

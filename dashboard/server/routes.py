@@ -63,7 +63,7 @@ def data_routes(source: Source) -> flask.Blueprint:
         view, _ = requested_view(source)
         return payloads.layer_payload(results_for(source, view), view)
 
-    @routes.get("/data/figures")
+    @routes.get("/data/tooltips")
     def tooltips() -> payloads.Payload:
         view, _ = requested_view(source)
         return payloads.tooltips_payload(results_for(source, view), view)

@@ -41,7 +41,7 @@ def test_another_year_recolours_map_and_panel_without_the_server(url, visit):
             results().estimates("incidence", ["007"]).sel(year=year).squeeze("area").to_numpy()
         )
         mean, _ = format_parts(INDICATORS["incidence"], *numbers)
-        expect(visitor.page.locator(".headline .figure")).to_have_text(mean)
+        expect(visitor.page.locator(".headline .number")).to_have_text(mean)
     expect(visitor.page).to_have_url(re.compile("year=2025"))
     assert [path for path in visitor.requests if not re.search(BACKGROUND, path)] == []
     for part in (".map-heading", ".headline"):

@@ -45,7 +45,7 @@ def test_countries_fill_in_and_the_total_waits_for_the_last(serve, visit):
     assert page.request.get(f"{url}download/study.csv").status == 503
 
     source.results, source.progress = results(), Finished(results()).progress
-    expect(page.locator(".headline .figure")).to_have_text(re.compile(r"^\d"))
+    expect(page.locator(".headline .number")).to_have_text(re.compile(r"^\d"))
     expect(page.locator(".strip-progress")).to_have_count(0)
     expect(page.locator(".legend")).not_to_contain_text("Still being estimated")
 
