@@ -127,6 +127,7 @@ function readings(layer, id, year) {
   if (!layer.rows.has(id)) return [h("p", { className: "muted" }, say("clickToGo"))];
   const { mean, lower, upper } = estimateOf(layer, id) ?? { mean: "…" };
   const colour = colourOf(layer, id);
+  const [before, after] = say("inYear", { year: String(year) }).split("{value}");
   const remarks = [
     year > state.study.lastYear && say("projection"),
     state.study.simulated && say("simulated"),
@@ -139,8 +140,9 @@ function readings(layer, id, year) {
       "p",
       { className: "number" },
       h("i", { style: { background: colour } }),
+      before,
       h("b", null, mean ?? layer.noEstimate.label),
-      ` ${say("inYear", { year: String(year) })}`,
+      after,
     ),
     mean && h("p", { className: "muted" }, layer.plainUnit),
     lower && upper && h("p", { className: "interval" }, say("interval", { lower, upper })),

@@ -6,7 +6,7 @@ from data.messages import Message, message
 # Values that the browser fills in.
 _LATER = {
     name: f"{{{name}}}"
-    for name in ("count", "first", "last", "lower", "text", "total", "upper", "year")
+    for name in ("count", "first", "last", "lower", "text", "total", "upper", "value", "year")
 }
 
 
@@ -28,7 +28,7 @@ def browser_words() -> dict[str, Message]:
         "editsInForce": message("Edited."),
         "estimates": message("Estimates, {first}–{last}", **_LATER),
         "fitting": message("Progress of the fit"),
-        "inYear": message("in {year}", **_LATER),
+        "inYear": message("{value} in {year}", **_LATER),
         "interval": message("95% interval: {lower} to {upper}", **_LATER),
         "link": message("Link to this view"),
         "loading": message("Loading the map…"),
@@ -54,6 +54,42 @@ def browser_words() -> dict[str, Message]:
         ),
         "tableHint": message("Click a row to find it on the map"),
         "year": message("Year"),
+        "zoomIn": message("Zoom in"),
+        "zoomOut": message("Zoom out"),
         "hatched": phrases.hatched(),
         "editedMark": phrases.edited_area(),
+    }
+
+
+def grid_words() -> dict[str, Message]:
+    """By AG Grid's keys. It falls back on English for any that is missing."""
+    return {
+        "loadingOoo": message("Loading…"),
+        "noRowsToShow": message("No area to show"),
+        "noMatchingRows": message("No area matches the filter"),
+        "filterOoo": message("A number"),
+        "equals": message("Equals"),
+        "notEqual": message("Does not equal"),
+        "greaterThan": message("More than"),
+        "greaterThanOrEqual": message("At least"),
+        "lessThan": message("Less than"),
+        "lessThanOrEqual": message("At most"),
+        "inRange": message("Between"),
+        "inRangeStart": message("Lowest"),
+        "inRangeEnd": message("Highest"),
+        "blank": phrases.no_estimate(),
+        "notBlank": message("Any estimate"),
+        "andCondition": message("Both conditions"),
+        "orCondition": message("Either condition"),
+        "ariaLabelColumnFilter": message("Filter of this column"),
+        "ariaFilteringOperator": message("Condition"),
+        "ariaLabelSelectField": message("Condition"),
+        "ariaFilterValue": message("A number"),
+        "ariaFilterFromValue": message("Lowest"),
+        "ariaFilterToValue": message("Highest"),
+        "ariaFilterActive": message("Filtered"),
+        "ariaSortableColumn": message("Press Enter to sort."),
+        "ariaFilterColumn": message("Press Control and Enter to filter."),
+        "ariaRowSelect": message("Press the space bar to select this row."),
+        "ariaRowDeselect": message("Press the space bar to deselect this row."),
     }

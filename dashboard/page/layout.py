@@ -14,7 +14,7 @@ from dashboard.page.region import Region, stores
 from dashboard.page.widgets import Widget, view_button
 from dashboard.presentation import names
 from dashboard.views.view import Tab, levels_below
-from data.messages import Message, in_words, message
+from data.messages import Message, current, in_words, message
 from data.study.settings import Settings
 from engine.indicators.definitions import INDICATORS, MENUS
 from engine.results.snapshot import Results
@@ -114,7 +114,7 @@ class _ChosenTarget(float):
     """Stands for the reduction target in a label. The browser fills it in."""
 
     def __format__(self, spec: str) -> str:
-        return "{target}%"
+        return current().percent("{target}")
 
 
 def indicator_menu(settings: Settings) -> list[tuple[str, list[tuple[str, str]]]]:
@@ -162,6 +162,7 @@ def _map(settings: Settings) -> Component:
         zoomDelta=0.75,
         wheelPxPerZoomLevel=40,
         doubleClickZoom=False,
+        zoomControl=False,  # the scripts add one, in the page's language
         attributionControl=False,
         trackResize=False,
         trackViewport=False,

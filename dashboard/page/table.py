@@ -6,6 +6,7 @@ import dash_ag_grid as dag
 from dash import html
 
 from dashboard.page import charts
+from dashboard.page.browser_words import grid_words
 from dashboard.page.parts import Children, chart_downloads, note, remark
 from dashboard.page.widgets import Widget
 from dashboard.presentation.chart_data import concentration
@@ -57,10 +58,7 @@ def grid(results: Results, view: View) -> Children:
         "suppressMovableColumns": True,
         "enableCellTextSelection": True,
         "rowSelection": {"mode": "singleRow", "checkboxes": False},
-        "localeText": {
-            "noRowsToShow": message("No area to show"),
-            "noMatchingRows": message("No area matches the filter"),
-        },
+        "localeText": grid_words(),
     }
     return [
         Widget("TableRows", grid=GRID_ID, label=message("Filter by name")),

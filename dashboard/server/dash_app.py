@@ -13,6 +13,7 @@ import flask
 
 from dashboard.editor.wiring import add_editor
 from dashboard.page.layout import layout
+from dashboard.presentation import theme
 from dashboard.presentation.names import PRODUCT
 from dashboard.server import regions
 from dashboard.server.downloads import download_routes
@@ -31,8 +32,18 @@ MEDIA_TYPES = {
     ".woff2": "font/woff2",
 }
 
+# The colours that the page shares with its charts and exports, as the style sheets name them.
+_COLOURS = {
+    "ink": theme.INK,
+    "muted": theme.MUTED,
+    "line": theme.FAINT,
+    "wash": theme.WASH,
+    **dict(zip(("amber", "amber-wash"), theme.MARK_COLOURS["simulated"], strict=True)),
+    **dict(zip(("edited", "edited-wash"), theme.MARK_COLOURS["edited"], strict=True)),
+}
+
 _PAGE = """<!DOCTYPE html>
-<html lang="{language}">
+<html lang="{language}" style="{colours}">
 <head>
 {metas}
 <meta name="description" content="{description}">
@@ -73,6 +84,7 @@ class _Atlas(dash.Dash):
                 "modules": "\n".join(modules),
                 "start": self.get_asset_url("atlas.js"),
                 "icon": _icon(),
+                "colours": "; ".join(f"--{name}: {value}" for name, value in _COLOURS.items()),
                 "language": current().code.replace("_", "-"),
             }
         )

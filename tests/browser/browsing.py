@@ -9,14 +9,12 @@ import shapely
 import waitress
 from playwright.sync_api import expect
 
+from dashboard.server.guards import web_application
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
 PATIENCE_MS = 60_000  # only a failing test waits this long
 expect.set_options(timeout=PATIENCE_MS)
-
-# The page must work under this policy, whatever the server goes on to send.
-STRICT_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:"
 
 
 @dataclass
@@ -33,19 +31,14 @@ class Finished:
 
 
 @contextmanager
-def serving(app):
-    """Serve a Dash app on a free loopback port, and yield its address."""
-
-    @app.server.after_request
-    def strict(response):
-        response.headers.setdefault("Content-Security-Policy", STRICT_POLICY)
-        return response
-
-    server = waitress.create_server(app.server, host="127.0.0.1", port=0, threads=8)
+def serving(source, prefix="/"):
+    """Serve the dashboard, with its guards, on a free loopback port, and yield its address."""
+    site = web_application(source, prefix, local_only=True)
+    server = waitress.create_server(site, host="127.0.0.1", port=0, threads=8)
     thread = threading.Thread(target=server.run, daemon=True)
     thread.start()
     try:
-        yield f"http://127.0.0.1:{server.effective_port}{app.config.requests_pathname_prefix}"
+        yield f"http://127.0.0.1:{server.effective_port}{prefix}"
     finally:
         server.task_dispatcher.shutdown()
         # Sockets are closed by the thread that watches them.

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 import pytest
 
 from bench.chromium import chromium
-from dashboard.server.dash_app import create_app
 from tests.browser.browsing import Finished, Visitor, serving
 
 
@@ -16,7 +15,7 @@ def serve():
 
         def start(source, prefix="/"):
             source = source if hasattr(source, "progress") else Finished(source)
-            return servers.enter_context(serving(create_app(source, prefix)))
+            return servers.enter_context(serving(source, prefix))
 
         yield start
 

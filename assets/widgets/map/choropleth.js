@@ -6,6 +6,7 @@ import { notifyOf } from "../../model/server.js";
 import { loadShapes, shapeOf } from "../../model/shapes.js";
 import { state, update, watch } from "../../model/state.js";
 import * as current from "../../model/view.js";
+import { say } from "../../model/words.js";
 import { Framing } from "./framing.js";
 import { Outlines } from "./outlines.js";
 import * as painting from "./painting.js";
@@ -171,6 +172,7 @@ function attach(leafletMap) {
   };
   outlines = new Outlines(map);
   framing = new Framing(map);
+  L.control.zoom({ zoomInTitle: say("zoomIn"), zoomOutTitle: say("zoomOut") }).addTo(map);
   names = L.layerGroup().addTo(map);
   map.on({ mousemove: hover, click, zoomend: drawNames });
   map.on("mouseout movestart", () => state.hover && update({ hover: null }));

@@ -10,8 +10,8 @@
  * @typedef {(pen: Pen, pathsOf: PathsOf) => void} Paint
  */
 
-export const INK = "#1b2733";
-export const EDITED = "#6b2fbf";
+export const INK = document.documentElement.style.getPropertyValue("--ink");
+export const EDITED = document.documentElement.style.getPropertyValue("--edited");
 const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
 
 /**
