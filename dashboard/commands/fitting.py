@@ -16,6 +16,8 @@ commands = Typer()
 def check(
     folder: Annotated[Path, Argument(metavar="STUDY", help=message("A study folder."))],
 ) -> None:
+    from data.study.settings_file import format_advice
+
     study = steps.read(folder)
     settings = study.settings
     terminal.say(
@@ -29,6 +31,8 @@ def check(
             last=settings.last_year,
         )
     )
+    if advice := format_advice(settings):
+        terminal.say(advice)
 
 
 @commands.command(help=message("Fit what the cache lacks."))

@@ -8,10 +8,12 @@ import pandas as pd
 import shapely
 
 from data.formats.grids import among
-from data.formats.layers import check_count, read_layer
+from data.formats.layers import read_layer
+from data.formats.levels import from_dhis2, from_geoboundaries
+from data.formats.limits import check_count
 from data.formats.names import column_name
 from data.formats.tables import Table
-from data.messages import listing
+from data.messages import listing, message
 from data.problems import InputError, Problem, Report
 
 _POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
@@ -36,7 +38,9 @@ def read_boundaries(path: Path, report: Report | None = None) -> gpd.GeoDataFram
 def tidy_layer(layer: gpd.GeoDataFrame, name: str, report: Report) -> gpd.GeoDataFrame:
     check_count(len(layer), name)
     if layer.empty:
-        raise InputError(Problem(name, "The file has no features.", "Export the areas again."))
+        raise InputError(
+            Problem(name, message("The file has no features."), message("Export the areas again."))
+        )
     shapes = _valid_polygons(_in_degrees(layer.geometry, name, report).to_numpy())
     columns = pd.DataFrame(layer.drop(columns=layer.geometry.name)).rename(columns=column_name)
     columns = columns.loc[:, ~columns.columns.duplicated()].reset_index(drop=True)
@@ -47,14 +51,22 @@ def _in_degrees(shapes: gpd.GeoSeries, name: str, report: Report) -> gpd.GeoSeri
     known = shapes.crs is not None and (shapes.crs.is_geographic or shapes.crs.is_projected)
     if known and not shapes.crs.equals(4326, ignore_axis_order=True):
         shapes = shapes.to_crs(4326)
-    remedy = "Set the true coordinate system (CRS) in a GIS program, and export the file again."
+    remedy = message(
+        "Set the true coordinate system (CRS) in a GIS program, and export the file again."
+    )
     if (np.abs(shapely.bounds(shapes.to_numpy())) > np.array([180, 90, 180, 90]) + 1e-6).any():
-        stated = "the file does not state their coordinate system, or states a wrong one"
-        cause = f"The coordinates are not longitudes and latitudes, and {stated}."
+        cause = message(
+            "The coordinates are not longitudes and latitudes, and the file does not state their "
+            "coordinate system, or states a wrong one."
+        )
         raise InputError(Problem(name, cause, remedy))
     if not known:
-        cause = "No coordinate system is stated; longitude and latitude (WGS 84) are assumed."
-        report.warn(name, cause, f"If the map looks wrong: {remedy[0].lower()}{remedy[1:]}")
+        cause = message(
+            "No coordinate system is stated; longitude and latitude (WGS 84) are assumed."
+        )
+        report.warn(
+            name, cause, message("If the map looks wrong, set the true one in a GIS program.")
+        )
     return shapes
 
 
@@ -73,12 +85,27 @@ def _valid_polygons(shapes: np.ndarray) -> np.ndarray:
 def feature_table(layer: gpd.GeoDataFrame, name: str, report: Report) -> Table:
     """A layer's attributes, for checks that name the feature at fault."""
     cells = pd.DataFrame(layer.drop(columns="geometry")).set_axis(range(1, len(layer) + 1))
-    return Table(name, cells, report, row_word="feature")
+    return Table(name, cells, report, features=True)
 
 
 def names_hierarchy(layer: gpd.GeoDataFrame) -> bool:
     """Whether this is a one-layer file that `areas_from_layer` knows."""
     return any(ids.format(0) in layer for ids, _, _ in _HIERARCHIES)
+
+
+def published_areas(layer: gpd.GeoDataFrame, name: str, report: Report) -> gpd.GeoDataFrame:
+    """A publisher's layer with a study's columns. Any other is given back as it is."""
+    if "area_id" in layer:
+        return layer
+    if names_hierarchy(layer):
+        return areas_from_layer(layer, name)
+    table, shapes = feature_table(layer, name, Report()), layer.geometry.to_numpy()
+    if table.has("shape_id", "shape_group", "shape_type"):
+        layer = from_geoboundaries(table, shapes)
+    elif table.has("id", "name", "level"):
+        layer = from_dhis2(table, shapes)
+    report.warnings += table.report.warnings
+    return layer
 
 
 def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
@@ -88,8 +115,8 @@ def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     """
     table = feature_table(layer, name, Report())
     if not names_hierarchy(layer):
-        need = "It needs codes and names for each level, as IHME, GADM or OCHA give them"
-        raise table.lacks("ADM0_CODE, GID_0 or ADM0_PCODE", need)
+        need = message("It needs codes and names for each level, as IHME, GADM or OCHA give them.")
+        raise table.lacks(["ADM0_CODE", "GID_0", "ADM0_PCODE"], need)
     id_column, name_columns, prefix = next(h for h in _HIERARCHIES if table.has(h[0].format(0)))
 
     levels: list[pd.DataFrame] = []
@@ -99,7 +126,11 @@ def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
         named = (codes != "") if level == 0 else ~table.blank(id_column.format(level))
         orphaned = ~named if level == 0 else named & (parents == "")
         empty_column = id_column.format(max(level - 1, 0)).upper()
-        table.fail(orphaned, f"{empty_column} is empty.", "Fill it in, or delete the feature.")
+        table.fail(
+            orphaned,
+            message("{column} is empty.", column=empty_column),
+            message("Fill it in, or delete the feature."),
+        )
         ids = (prefix.format(level) + codes).where(named, "")
         names = pd.Series("", index=ids.index)
         for column in name_columns:
@@ -115,7 +146,9 @@ def areas_from_layer(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     areas = areas[areas["geometry"].notna() | ~areas.duplicated(["area_id", "parent_area_id"])]
     parent_counts = areas.groupby("area_id")["parent_area_id"].nunique()
     if shared := list(parent_counts.index[parent_counts > 1]):
-        cause = f"These codes stand under more than one parent: {listing(shared)}."
-        table.report.fail(name, cause, "Give each area a code of its own.")
+        cause = message(
+            "These codes stand under more than one parent: {codes}.", codes=listing(shared)
+        )
+        table.report.fail(name, cause, message("Give each area a code of its own."))
     table.report.raise_errors()
     return gpd.GeoDataFrame(areas.reset_index(drop=True), geometry="geometry", crs=4326)

@@ -1,6 +1,7 @@
 """Reading files within the size limits, and writing them whole or not at all."""
 
 import codecs
+import errno
 import io
 import secrets
 import shutil
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from data.messages import Message, message, verbatim
 from data.problems import InputError, Problem
 
 MAX_FILE_BYTES = 500_000_000
@@ -24,11 +26,29 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def check_size(size: int, name: str, state: str = "") -> None:
+def check_size(size: int, name: str, unzipped: bool = False) -> None:
     if size > MAX_FILE_BYTES:
-        cause = f"The file holds {size / 1e6:,.0f} MB{state}; the limit is 500 MB."
-        remedy = "Leave out what is not needed, simplify boundaries, or split the study."
+        sizes = {"size": size / 1e6, "limit": MAX_FILE_BYTES // 10**6}
+        cause = (
+            message(
+                "The file holds {size:,.0f} MB when unzipped; the limit is {limit} MB.", **sizes
+            )
+            if unzipped
+            else message("The file holds {size:,.0f} MB; the limit is {limit} MB.", **sizes)
+        )
+        remedy = message("Leave out what is not needed, simplify boundaries, or split the study.")
         raise InputError(Problem(name, cause, remedy))
+
+
+def reason_of(error: OSError) -> Message:
+    """Why the system refused: in our words where the reason is a common one."""
+    reasons = {
+        errno.ENOENT: message("No such file or directory"),
+        errno.EACCES: message("Permission denied"),
+        errno.ENOSPC: message("No space left on device"),
+        errno.ENOTDIR: message("Not a directory"),
+    }
+    return reasons.get(error.errno or 0) or verbatim(error.strerror or error)
 
 
 @contextmanager
@@ -37,11 +57,13 @@ def opening(path: Path, name: str) -> Iterator[None]:
     try:
         check_size(path.stat().st_size, name)
         if not path.is_file():
-            raise InputError(Problem(name, "This is not a file.", "Give the path of a file."))
+            raise InputError(
+                Problem(name, message("This is not a file."), message("Give the path of a file."))
+            )
         yield
     except OSError as error:
-        cause = f"The file cannot be read ({error.strerror or error})."
-        remedy = "Check its path and permissions, and close it in other programs."
+        cause = message("The file cannot be read ({reason}).", reason=reason_of(error))
+        remedy = message("Check its path and permissions, and close it in other programs.")
         raise InputError(Problem(name, cause, remedy)) from error
 
 
@@ -61,8 +83,8 @@ def decode(content: bytes, name: str) -> str:
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" not in text:
             return text
-    cause = "The file is not text, or is damaged or in an unknown encoding."
-    raise InputError(Problem(name, cause, "Save it again as UTF-8."))
+    cause = message("The file is not text, or is damaged or in an unknown encoding.")
+    raise InputError(Problem(name, cause, message("Save it again as UTF-8.")))
 
 
 def _encoding(content: bytes) -> str:
@@ -93,13 +115,17 @@ def open_zip(source: Path | bytes, name: str) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(content) as archive:
             members = archive.infolist()
-            check_size(sum(member.file_size for member in members), name, " when unzipped")
+            check_size(sum(member.file_size for member in members), name, unzipped=True)
             if any(member.flag_bits & 1 for member in members):
-                raise InputError(Problem(name, "The file has a password.", "Save it without."))
+                raise InputError(
+                    Problem(name, message("The file has a password."), message("Save it without."))
+                )
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError) as error:
-        cause = "The file is damaged or cut short: it cannot be unzipped."
-        raise InputError(Problem(name, cause, "Download, copy or save it again.")) from error
+        cause = message("The file is damaged or cut short: it cannot be unzipped.")
+        raise InputError(
+            Problem(name, cause, message("Download, copy or save it again."))
+        ) from error
 
 
 @contextmanager
@@ -131,8 +157,8 @@ def atomic_folder(folder: Path) -> Iterator[Path]:
 
 def refuse_existing(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        cause = "This exists already, and nothing is overwritten."
-        raise InputError(Problem(str(folder), cause, "Choose a new or empty folder."))
+        cause = message("This exists already, and nothing is overwritten.")
+        raise InputError(Problem(str(folder), cause, message("Choose a new or empty folder.")))
 
 
 @contextmanager
@@ -143,8 +169,10 @@ def _draft_of(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
     except OSError as error:
-        cause = f"This cannot be written ({error.strerror or error})."
-        remedy = "Check the path, its permissions and the free space; close it in other programs."
+        cause = message("This cannot be written ({reason}).", reason=reason_of(error))
+        remedy = message(
+            "Check the path, its permissions and the free space; close it in other programs."
+        )
         raise InputError(Problem(str(path), cause, remedy)) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)

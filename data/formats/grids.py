@@ -3,12 +3,10 @@
 import csv
 import io
 import re
-import warnings
 from array import array
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import closing, suppress
-from decimal import Decimal
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,16 +17,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from data.formats.files import decode, open_zip, read_bytes
-from data.formats.numbers import unambiguous
+from data.formats.files import decode, read_bytes
+from data.formats.limits import MAX_COLUMNS, check_extent
+from data.formats.workbooks import SIGNATURES, damaged, read_sheets
+from data.messages import message
 from data.problems import InputError, Problem
 
 TEXT = pd.StringDtype("pyarrow", na_value=float("nan"))
-MAX_COLUMNS = 1000
-MAX_CELLS = 50_000_000
 _DELIMITERS = "\t;|,"  # a tie goes to the first, since commas also stand within numbers
 _PADDING = " \t\r\n\u00a0\u2009\u202f\u200b\u200e\u200f\ufeff"
-_UNCALCULATED = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
+_LONGEST_LINE = 1_000_000
 
 
 def read_grids(source: Path | bytes, name: str) -> dict[str, pd.DataFrame]:
@@ -38,12 +36,27 @@ def read_grids(source: Path | bytes, name: str) -> dict[str, pd.DataFrame]:
     and, unless all rows are known to be alike, their "widths" with empty cells counted.
     """
     content = read_bytes(source, name)
-    if content.startswith(b"PK"):
+    if content.startswith(SIGNATURES):
         return _workbook_grids(content, name)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        cause = "This is an old Excel file (.xls), or one with a password."
-        raise InputError(Problem(name, cause, "Save it as .xlsx or CSV, without a password."))
-    return {"": _csv_grid(decode(content, name), name)}
+    _check_lines(content, name)
+    text = decode(content, name)
+    del content
+    if re.match(r"(?i)\s*<(!doctype|html|\?xml|table)", text):
+        cause = message("This is a web page or XML, whatever the ending of its name.")
+        remedy = message("Download the table as CSV, or open it in a spreadsheet and save it so.")
+        raise InputError(Problem(name, cause, remedy))
+    return {"": _csv_grid(text, name)}
+
+
+def _check_lines(content: bytes, name: str) -> None:
+    """Refuse a file past the limits by counting, before any of it is parsed."""
+    lines = content.count(b"\n") or content.count(b"\r")
+    separators = max(content.count(delimiter.encode()) for delimiter in _DELIMITERS)
+    check_extent(lines, separators // (lines + 1) + 1, name)
+    for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
+        if all(content.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
+            cause = message("The file has a line of over a million letters, so it is no table.")
+            raise InputError(Problem(name, cause, message("Save the table again as CSV.")))
 
 
 def _csv_grid(text: str, name: str) -> pd.DataFrame:
@@ -105,8 +118,10 @@ def _csv_rows(text: str, delimiter: str, name: str) -> Iterable[list[str]]:
             count += 1
             yield row
     except csv.Error as error:
-        cause = 'A quotation mark (") is left open or out of place, or a cell is far too long.'
-        remedy = "Mend the row, or save the table again from a spreadsheet."
+        cause = message(
+            'A quotation mark (") is left open or out of place, or a cell is far too long.'
+        )
+        remedy = message("Mend the row, or save the table again from a spreadsheet.")
         raise InputError(Problem(name, cause, remedy, count + 1)) from error
 
 
@@ -117,9 +132,7 @@ def _ragged_grid(rows: Iterable[list[str]], name: str) -> pd.DataFrame:
         widths.append(len(row))
         while row and not row[-1]:
             row.pop()
-        if len(row) > MAX_COLUMNS or count * max(len(row), len(columns), 1) > MAX_CELLS:
-            cause = f"The table passes the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells."
-            raise InputError(Problem(name, cause, "Delete what is not needed.", count + 1))
+        check_extent(count, max(len(row), len(columns)), name, count + 1)
         columns += [[""] * count for _ in range(len(row) - len(columns))]
         row += [""] * (len(columns) - len(row))
         for column, cell in zip(columns, row, strict=True):
@@ -146,43 +159,9 @@ def among(cells: pd.Series | pd.Index, known: pd.Series | pd.Index) -> np.ndarra
 
 
 def _workbook_grids(content: bytes, name: str) -> dict[str, pd.DataFrame]:
-    import openpyxl  # slow to import, and most studies are CSV
-
-    with open_zip(content, name) as archive:
-        sheets = [member for member in archive.namelist() if member.startswith("xl/worksheets/")]
-        if any(_has_uncalculated_formula(archive.read(member)) for member in sheets):
-            cause = "The workbook has formulas whose results were never calculated."
-            raise InputError(Problem(name, cause, "Open it in a spreadsheet and save it again."))
-    grids = {}
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            with closing(book):
-                for sheet in book.worksheets:
-                    sheet.reset_dimensions()  # some programs state them wrongly
-                    rows = ([_cell_text(cell) for cell in row] for row in sheet.rows)
-                    grids[sheet.title] = _ragged_grid(rows, name)
+        return {title: _ragged_grid(rows, name) for title, rows in read_sheets(content, name)}
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        cause = "The file is not an Excel workbook, or is damaged."
-        raise InputError(Problem(name, cause, "Save it again as .xlsx or CSV.")) from error
-    return grids
-
-
-def _has_uncalculated_formula(sheet: bytes) -> bool:
-    for found in _UNCALCULATED.finditer(sheet):
-        cell = sheet[sheet.rfind(b"<c ", 0, found.start()) : found.start()]
-        if b't="str"' not in cell:  # such a formula was calculated, and gave ""
-            return True
-    return False
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
-    if type(cell.value) not in (int, float):
-        return str(cell.value).removesuffix(" 00:00:00")
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return f"{Decimal(repr(cell.value)).scaleb(2):f}%"
-    return unambiguous(cell.value)
+    except Exception as error:  # the libraries pass on whatever their parsers raise
+        raise damaged(name) from error

@@ -6,24 +6,30 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from data.formats.grids import MAX_COLUMNS
+from data.formats.limits import MAX_COLUMNS
 from data.formats.names import column_name
-from data.messages import listing
+from data.messages import listing, message
 from data.problems import InputError, Problem
 
 _HEADER_ROWS = 100  # how far down a header is looked for
 _SURE_HEADER = 3  # no title holds this many of the names sought
+_PERCENT = r"(?i)%|\(per ?cent\)|\(pour ?cent\)"
 YEAR_HEADING = re.compile(r"(?:x|y|yr|year)?_?((?:19|20)[0-9]{2})(?:_0)?")
 
 
-def find_header(grid: pd.DataFrame, columns: Collection[str]) -> tuple[int, int]:
+def find_header(
+    grid: pd.DataFrame, columns: Collection[str], also: Collection[str] = ()
+) -> tuple[int, int]:
     """The score and number of the first row with most of the columns, or else most cells."""
     best = (0, 0)
     for number, *row in grid.head(_HEADER_ROWS).itertuples():
-        names = set(_column_names(filter(None, row), columns))
+        if best[0] and all(cell.startswith("#") for cell in row if cell):  # HXL's tags
+            continue
+        names = set(_column_names(filter(None, row), [*also, *columns]))
         found = len(names.intersection(columns))
+        known = 2 * found + len(names.intersection(also))
         # A title may be one of the names sought, but it stands alone.
-        score = MAX_COLUMNS + 2 * found + (len(names) > 1) if found else len(names)
+        score = MAX_COLUMNS + 2 * known + 3 * (len(names) > 1) if known else len(names)
         if score > best[0]:
             best = (score, number)
         if found >= _SURE_HEADER:
@@ -56,12 +62,12 @@ def below_header(
 
     repeated = [column for column in names[names.duplicated()].unique() if column]
     if clashing := [c for c in repeated if c in columns or YEAR_HEADING.fullmatch(c)]:
-        cause = f"More than one column is headed {listing(clashing)}."
-        raise InputError(Problem(name, cause, "Delete or rename all but one.", header_row))
+        cause = message("More than one column is headed {names}.", names=listing(clashing))
+        raise InputError(Problem(name, cause, message("Delete or rename all but one."), header_row))
 
     kept = names[(names != "") & ~names.duplicated()]
     cells = body[kept.index].set_axis(list(kept), axis=1)
-    percent = frozenset(names[headings.str.contains("%").to_numpy()])
+    percent = frozenset(names[headings.str.contains(_PERCENT).to_numpy()])
     spills = pd.Series(False, index=body.index)
     if delimiter and (widths or names.iloc[-1] == ""):
         wider = spills.copy()

@@ -2,27 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from data.formats.asides import tag_rows, undated_asides
+from data.formats.faults import row_problems
 from data.formats.grids import TEXT, read_grids, trim
-from data.formats.headers import YEAR_HEADING, below_header, find_header
+from data.formats.headers import below_header, find_header
+from data.formats.limits import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
-from data.messages import Message, listing, shorten
-from data.messages.composing import EXAMPLES
+from data.formats.periods import Period, parse_period, spans_two_years
+from data.messages import Message, alternatives, listing, message, shorten, verbatim
 from data.problems import InputError, Problem, Report
-from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that
 _CONTROL_CODES = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]")
 _YES = ("true", "t", "yes", "y", "1", "1.0", "x", "vrai", "oui", "verdadeiro", "sim")
-_NO = ("false", "f", "no", "n", "0", "0.0", "faux", "non", "falso", "não")
+_NO = ("false", "f", "no", "n", "0", "0.0", "faux", "non", "falso", "não", "nao")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ class Table:
     report: Report = field(default_factory=Report)
     delimiter: str = ""  # of a CSV file, whose cells are trimmed text already
     percent_columns: frozenset[str] = frozenset()  # those headed, say, "Coverage (%)"
-    row_word: str = "row"  # what the index counts
+    features: bool = False  # whether the index counts a layer's features, and not rows
+    area_names: Mapping[str, str] = field(default_factory=dict)  # by `area_id`, for messages
+    captions: tuple[str, ...] = ()  # titles above the header, and tags below it
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str, report: Report) -> "Table":
@@ -51,12 +54,23 @@ class Table:
 
     def require(self, *columns: str) -> None:
         if absent := [column for column in columns if column not in self.cells]:
-            raise self.lacks(" or ".join(absent), f"It needs {', '.join(columns)}")
+            remedy = message(
+                "It needs {columns}: add or rename columns.", columns=listing(columns, 12)
+            )
+            raise self.lacks(absent, remedy)
 
-    def lacks(self, what: str, need: str) -> InputError:
-        found = listing(list(self.cells.columns), 12) or "none"
-        cause = f"There is no column {what}. The columns found are: {found}."
-        return InputError(Problem(self.name, cause, f"{need}: add or rename columns."))
+    def lacks(self, columns: Sequence[str], remedy: Message) -> InputError:
+        """The error for a table that has none of these columns."""
+        if isinstance(columns, str):
+            columns = [columns]
+        if not isinstance(remedy, Message):
+            remedy = verbatim(f"{remedy}: add or rename columns.")
+        cause = message(
+            "There is no column {sought}. The columns found are: {found}.",
+            sought=alternatives(columns),
+            found=listing(list(self.cells.columns), 12) or "-",
+        )
+        return InputError(Problem(self.name, cause, remedy))
 
     def fail(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
         """Note an error in the marked rows. A message's value that is a column gives its cell."""
@@ -68,26 +82,24 @@ class Table:
     def _problems(
         self, rows: pd.Series, cause: str, remedy: str, values: dict[str, pd.Series]
     ) -> list[Problem]:
-        marked = np.flatnonzero(rows)
-        problems = []
-        for position in marked[:EXAMPLES]:
-            sources = {**dict(self.cells.items()), **values}
-            words = {key: shorten(cells.iloc[position]) for key, cells in sources.items()}
-            texts = [
-                _in_row(text, position) if isinstance(text, Message) else text.format_map(words)
-                for text in (cause, remedy)
-            ]
-            number = int(self.cells.index[position])
-            if self.row_word == "row":
-                problems.append(Problem(self.name, texts[0], texts[1], number))
-            else:
-                problems.append(
-                    Problem(f"{self.name}, {self.row_word} {number}", texts[0], texts[1])
-                )
-        if len(marked) > EXAMPLES:
-            others = listing(self.cells.index[marked[EXAMPLES:]].unique(), 10)
-            problems.append(Problem(self.name, f"Likewise in {self.row_word} {others}.", ""))
-        return problems
+        if not len(marked := np.flatnonzero(rows)):
+            return []
+        sources = {**dict(self.cells.items()), **values}
+        first, second = (
+            text
+            if isinstance(text, Message)
+            else Message(verbatim("").template._replace(one=text), sources)
+            for text in (cause, remedy)
+        )
+        texts = first, second
+        return row_problems(self.name, self.cells, marked, texts, self.area_names, self.features)
+
+    def without(self, rows: pd.Series) -> "Table":
+        return replace(self, cells=self.cells[~np.asarray(rows)]) if rows.any() else self
+
+    def cell(self, column: str) -> pd.Series:
+        """A column as it stands, to be quoted in a message."""
+        return self.cells[column] if column in self.cells else self._strings(column)
 
     def _strings(self, column: str) -> pd.Series:
         if column not in self.cells:
@@ -149,8 +161,12 @@ class Table:
         values = self._checked(column, to_numbers(trim(cells.str.removesuffix("%")), mark))
         if column in self.percent_columns:
             if 0 < values[~marked].max() <= 1:
-                cause = f"The heading of {column} says percent, but no value is above 1."
-                remedy = "If they are fractions, take % out of the heading; if not, add % to each."
+                cause = message(
+                    "The heading of {column} says percent, but no value is above 1.", column=column
+                )
+                remedy = message(
+                    "If they are fractions, take % out of the heading; if not, add % to each."
+                )
                 self.report.fail(self.name, cause, remedy)
             marked[:] = True
         # Rounding makes 12.3% the very same float as 0.123.
@@ -162,9 +178,12 @@ class Table:
             return values
         self.fail(
             unread & ~self.blank(column),
-            f'{column} is "{{cell}}", which is not a number.',
-            "Give one plain number, or leave the cell empty.",
-            cell=self.cells[column],
+            message(
+                '{column} is "{cell}", which is not a number.',
+                column=column,
+                cell=self.cells[column],
+            ),
+            message("Give one plain number, or leave the cell empty."),
         )
         return values.mask(unread)
 
@@ -184,10 +203,15 @@ class Table:
             return "."
         self.fail(
             ambiguous,
-            f'{column} is "{{cell}}", which could mean {{whole}} or a number with decimals.',
-            "Write it without a thousands separator, or with more or fewer than three decimals.",
-            cell=cells,
-            whole=cells.str.replace("[.,]", "", regex=True),
+            message(
+                '{column} is "{cell}", which could mean {whole} or a number with decimals.',
+                column=column,
+                cell=cells,
+                whole=cells.str.replace("[.,]", "", regex=True),
+            ),
+            message(
+                "Write it without a thousands separator, or with more or fewer than three decimals."
+            ),
         )
         return "."
 
@@ -202,17 +226,44 @@ class Table:
         possible = years.between(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR)
         if (whole & possible).all():
             return years
-        remedy = "Give one calendar year, such as 2018."
-        self.fail(cells == "", f"{column} is empty.", remedy)
-        cause = f'{column} is "{{cell}}", which is not a year.'
-        self.fail(~whole & (cells != ""), cause, remedy, cell=cells)
+        remedy = message("Give one calendar year, such as 2018.")
+        self.fail(cells == "", message("{column} is empty.", column=column), remedy)
+        spanning = cells.isin([text for text in cells[~whole].unique() if spans_two_years(text)])
+        self.fail(
+            spanning,
+            message(
+                '{column} is "{cell}", which is ambiguous: such a period lies in two calendar '
+                "years, and financial years end in different months.",
+                column=column,
+                cell=cells,
+            ),
+            message("Give the calendar year that the figure is to stand for, such as 2018."),
+        )
+        cause = message('{column} is "{cell}", which is not a year.', column=column, cell=cells)
+        self.fail(~whole & (cells != "") & ~spanning, cause, remedy)
         self.fail(
             whole & ~possible,
-            f"The year {{cell}} is outside {FIRST_POSSIBLE_YEAR}-{LAST_POSSIBLE_YEAR}.",
-            "Correct it, with all four digits, or delete the row.",
-            cell=cells,
+            message(
+                "The year {cell} is outside {first}-{last}.",
+                cell=cells,
+                first=FIRST_POSSIBLE_YEAR,
+                last=LAST_POSSIBLE_YEAR,
+            ),
+            message("Correct it, with all four digits, or delete the row."),
         )
         return years.where(whole & possible)
+
+    def periods(self, column: str = "year") -> pd.DataFrame:
+        """Like `years`, where a cell may name months: `year`, and the `first` and `last` month."""
+        codes, texts = self._strings(column).factorize()
+        parsed = [parse_period(text) for text in texts.tolist()]
+        years = [
+            str(period.year) if period else text for period, text in zip(parsed, texts, strict=True)
+        ]
+        dated = self.cells.assign(**{column: pd.array(years, dtype=TEXT)[codes]})
+        months = np.array([(period or Period(0))[1:] for period in parsed], int).reshape(-1, 2)
+        frame = pd.DataFrame(months[codes], self.cells.index, ["first", "last"])
+        return frame.assign(year=replace(self, cells=dated).years(column).to_numpy())
 
     def flags(self, column: str) -> pd.Series:
         """Yes or no; a blank is no."""
@@ -221,33 +272,12 @@ class Table:
         cells = self._strings(column).str.lower()
         self.fail(
             ~cells.isin(_YES + _NO) & ~is_missing(cells),
-            f'{column} is "{{cell}}", which is neither true nor false.',
-            "Write true or false, or leave the cell empty.",
-            cell=cells,
+            message(
+                '{column} is "{cell}", which is neither true nor false.', column=column, cell=cells
+            ),
+            message("Write true or false, or leave the cell empty."),
         )
         return cells.isin(_YES)
-
-    @property
-    def year_columns(self) -> dict[str, str]:
-        """The columns that are headed by a year, each with that year."""
-        matches = {column: YEAR_HEADING.fullmatch(column) for column in self.cells}
-        return {column: match[1] for column, match in matches.items() if match}
-
-    def years_to_rows(self, value_column: str) -> "Table":
-        """A table with years as columns, as one with a row for each cell that is filled."""
-        years = self.year_columns
-        kept = self.cells.drop(columns=list(years))
-        parts = [
-            kept.assign(year=year, **{value_column: self._strings(column)})[~self.blank(column)]
-            for column, year in years.items()
-        ]
-        return replace(self, cells=pd.concat(parts).sort_index(kind="stable"))
-
-
-def _in_row(text: Message, position: int) -> Message:
-    """The message with each column among its values replaced by that row's cell."""
-    cells = {k: v.iloc[position] for k, v in text.values.items() if isinstance(v, pd.Series)}
-    return text.filled(**{k: v if isinstance(v, Real) else shorten(v) for k, v in cells.items()})
 
 
 def read_table(
@@ -255,30 +285,66 @@ def read_table(
     name: str | None = None,
     *,
     columns: Collection[str] = (),
+    also: Collection[str] = (),
     sheet: str | None = None,
     report: Report | None = None,
 ) -> Table:
-    """Read a CSV file or workbook. The `columns` sought show which row and sheet hold it."""
+    """Read a CSV file or workbook. The `columns` sought show which row and sheet hold it.
+
+    So, less surely, do the headings that it may `also` have.
+    """
     name = name or (source.name if isinstance(source, Path) else "table")
     grids = read_grids(source, name)
     if sheet is not None:
         if sheet not in grids:
-            cause = f'There is no sheet "{sheet}".'
-            raise InputError(Problem(name, cause, f"Choose among: {listing(list(grids))}."))
+            cause = message('There is no sheet "{sheet}".', sheet=shorten(sheet))
+            raise InputError(
+                Problem(
+                    name, cause, message("Choose among: {sheets}.", sheets=listing(list(grids)))
+                )
+            )
         grids = {sheet: grids[sheet]}
-    headers = {title: find_header(grid, columns) for title, grid in grids.items()}
+    headers = {title: find_header(grid, columns, also) for title, grid in grids.items()}
     best = max((score for score, _ in headers.values()), default=0)
     if not best:
-        raise InputError(Problem(name, "The file is empty.", "Fill it in, or remove it."))
+        raise InputError(
+            Problem(name, message("The file is empty."), message("Fill it in, or remove it."))
+        )
     titles = [title for title, (score, _) in headers.items() if score == best]
     named = [title for title in titles if column_name(title) == column_name(Path(name).stem)]
     if columns and len(named or titles) > 1:
-        cause = f"Several sheets could hold the table: {listing(titles)}."
-        raise InputError(Problem(name, cause, "Keep one of them, with all the rows."))
+        cause = message("Several sheets could hold the table: {sheets}.", sheets=listing(titles))
+        raise InputError(Problem(name, cause, message("Keep one of them, with all the rows.")))
     title = (named or titles)[0]
-    cells, percent_columns, spills = below_header(grids[title], headers[title][1], name, columns)
-    delimiter = grids[title].attrs.get("delimiter", "")
+    grid, header_row = grids[title], headers[title][1]
+    cells, percent_columns, spills = below_header(grid, header_row, name, columns)
+    tags = tag_rows(cells)
+    captions = [*grid.loc[: header_row - 1].to_numpy().ravel(), *cells[tags].to_numpy().ravel()]
+    delimiter = grid.attrs.get("delimiter", "")
     table = Table(name, cells, report or Report(), delimiter, percent_columns)
-    remedy = "Put quotes around any number or name that contains the delimiter, such as a comma."
-    table.fail(spills, "The row has more cells than the header.", remedy)
-    return table
+    table.fail(
+        spills,
+        message("The row has more cells than the header."),
+        message(
+            "Put quotes around any number or name that contains the delimiter, such as a comma."
+        ),
+    )
+    table = replace(passed_over(table, tags), captions=tuple(filter(None, captions)))
+    return passed_over(table, undated_asides(table.cells))
+
+
+def passed_over(table: Table, asides: pd.Series) -> Table:
+    """The table without these rows, each of which gets a word."""
+    if asides.any():
+        rows = table.cells[np.asarray(asides)].fillna("")
+        starts = pd.Series("", table.cells.index, dtype=object)
+        starts[np.asarray(asides)] = [next(filter(None, row), "") for row in rows.to_numpy()]
+        table.warn(
+            asides,
+            message(
+                '"{text}" is taken for a note, a total or a row of units, and left out.',
+                text=starts,
+            ),
+            message("If it is data, give the row its area, year and figure."),
+        )
+    return table.without(asides)

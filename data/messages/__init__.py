@@ -1,12 +1,13 @@
 """Every sentence that a user reads: a whole message with named values, worded in a language."""
 
-from data.messages.composing import listing, shorten, year_spans
+from data.messages.composing import alternatives, listing, shorten, year_spans
 from data.messages.language import Language, current, speak_by_default, speaking
 from data.messages.message import Message, in_context, in_words, joined, message, plural, verbatim
 
 __all__ = [
     "Language",
     "Message",
+    "alternatives",
     "current",
     "in_context",
     "in_words",

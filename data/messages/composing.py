@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from data.messages.message import Message, joined, plural
+from data.messages.message import Message, joined, message, plural
 
 EXAMPLES = 5  # how many cases of one fault are spelled out
 
@@ -18,6 +18,16 @@ def listing(items: Sequence[object], limit: int = EXAMPLES) -> Message:
         return shown
     more = len(items) - limit
     return plural("{items} and {count} more", "{items} and {count} more", more, items=shown)
+
+
+def alternatives(items: Sequence[object]) -> Message:
+    """
+    >>> alternatives(["a"]), alternatives(["a", "b", "c"])
+    ('a', 'a, b or c')
+    """
+    if len(items) < 2:
+        return listing(items)
+    return message("{items} or {last}", items=listing(items[:-1], len(items)), last=items[-1])
 
 
 def year_spans(years: Iterable[int]) -> str:

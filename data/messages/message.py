@@ -97,9 +97,13 @@ def joined(parts: Iterable[object], separator: str = " ") -> Message:
     >>> joined([message("One."), "", message("Two.")])
     'One. Two.'
     """
-    values = {f"part{at}": part for at, part in enumerate(parts) if part != ""}
+    values = {f"part{at}": part for at, part in enumerate(parts) if not _is_empty(part)}
     template = separator.join(f"{{{name}}}" for name in values)
     return Message(_Template(template, translated=False), values)
+
+
+def _is_empty(part: object) -> bool:
+    return isinstance(part, str) and not part
 
 
 def in_words(value: object) -> str:

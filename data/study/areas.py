@@ -1,20 +1,19 @@
 """From features to a checked tree of countries, provinces and districts."""
 
-from difflib import get_close_matches
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from data.formats.boundaries import areas_from_layer, feature_table, names_hierarchy
+from data.formats.boundaries import feature_table, published_areas
 from data.formats.grids import among
-from data.formats.names import fold
+from data.formats.levels import UNNAMED_COUNTRY, parents_by_overlap, with_countries
 from data.formats.numbers import is_missing
 from data.formats.tables import Table
-from data.messages import listing
-from data.messages.composing import EXAMPLES
-from data.problems import Report, counted
+from data.messages import listing, message
+from data.problems import Report
 from data.study.schema import TOTAL_ID
 
 _ATTRIBUTES = ["area_name", "area_level", "parent_area_id"]
@@ -29,15 +28,24 @@ _SHORTENED = {
 
 def check_areas(layer: gpd.GeoDataFrame, name: str, report: Report) -> gpd.GeoDataFrame:
     """The areas as `Study` holds them. If `report` gains errors, only their ids are sound."""
-    if "area_id" not in layer and names_hierarchy(layer):
-        layer = areas_from_layer(layer, name)
+    layer = published_areas(layer, name, report)
     layer = layer.rename(columns={old: new for old, new in _SHORTENED.items() if new not in layer})
     table = feature_table(layer, name, report)
     table.require("area_id", "area_name", "area_level")
+    ids = table.ids("area_id")
+    names = {
+        i: name
+        for i, name in zip(ids.tolist(), table.labels("area_name").tolist(), strict=True)
+        if i and name
+    }
+    table = replace(table, cells=table.cells.assign(area_id=ids), area_names=names)
     errors_before = len(report.errors)
 
     features = _read_features(table)
     features["geometry"] = layer.geometry.to_numpy()
+    if len(report.errors) == errors_before and not (features["area_level"] == 0).any():
+        features = _with_country(table, features)
+        table = replace(table, cells=pd.DataFrame(features))
     _check_repeats(table, features)
     areas = _join_parts(features, name, report)
     _check_parents(table, features, areas)
@@ -47,6 +55,8 @@ def check_areas(layer: gpd.GeoDataFrame, name: str, report: Report) -> gpd.GeoDa
         _warn_of_namesakes(areas, name, report)
         areas.insert(3, "country_id", _countries(areas))
         areas["area_level"] = areas["area_level"].astype(int)
+        # Outer rings run counterclockwise, as RFC 7946 asks of any GeoJSON written from these.
+        areas["geometry"] = shapely.orient_polygons(areas["geometry"].to_numpy())
     return gpd.GeoDataFrame(areas, geometry="geometry", crs=4326)
 
 
@@ -57,15 +67,22 @@ def _read_features(table: Table) -> pd.DataFrame:
         table.ids("parent_area_id"),
     )
     levels = table.numbers("area_level")
-    table.fail(ids == "", "area_id is empty.", "Give every area an id of its own.")
-    cause = f"The id {TOTAL_ID} is reserved for the sum over countries."
-    table.fail(ids == TOTAL_ID, cause, "Choose another id, or delete the feature.")
-    table.warn(names == "", "{area_id} has no area_name, so its id is shown.", "Give it a name.")
+    table.fail(
+        ids == "",
+        message("{column} is empty.", column="area_id"),
+        message("Give every area an id of its own."),
+    )
+    cause = message("The id {id} is reserved for the sum over countries.", id=TOTAL_ID)
+    table.fail(ids == TOTAL_ID, cause, message("Choose another id, or delete the feature."))
+    table.warn(
+        names == "",
+        message("{area} has no name, so its id is shown.", area=ids),
+        message("Give it a name."),
+    )
     table.fail(
         table.blank("area_level") | (levels.notna() & ~levels.isin([0, 1, 2])),
-        'The area_level of {area_id} is "{level}".',
-        "Use 0 for a country, 1 for a province and 2 for a district.",
-        level=table.text("area_level"),
+        message('The area_level of {area} is "{level}".', area=ids, level=table.text("area_level")),
+        message("Use 0 for a country, 1 for a province and 2 for a district."),
     )
     known = match_ids(parents, pd.Index(ids.unique())).mask(parents == "")
     # "NA" is no parent, unless it is the id of Namibia.
@@ -74,12 +91,36 @@ def _read_features(table: Table) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(["area_id", *_ATTRIBUTES], columns, strict=True)))
 
 
+def _with_country(table: Table, features: pd.DataFrame) -> pd.DataFrame:
+    """Features that have no country, with the one that they name as a parent, or a new one."""
+    tops = features["area_level"] == 1
+    if not tops.any():
+        return features
+    named = features.loc[tops & (features["parent_area_id"] != ""), "parent_area_id"].unique()
+    if len(named) < 2:
+        country = pd.Series(named[0] if len(named) else UNNAMED_COUNTRY, features.index)
+        features = features.assign(parent_area_id=parents_by_overlap(table, features, country))
+    whole = pd.DataFrame(with_countries(features))
+    whole.index += 1
+    made = whole["area_id"][len(features) :]
+    whole["area_name"] = whole["area_name"].mask(whole["area_name"] == "", whole["area_id"])
+    cause = message("The file has no country, so one is made: {ids}.", ids=listing(list(made)))
+    remedy = message("To name it, add a feature of level 0; it needs no geometry.")
+    table.report.warn(table.name, cause, remedy)
+    return whole
+
+
 def _check_repeats(table: Table, features: pd.DataFrame) -> None:
     repeated = features["area_id"].duplicated() & (features["area_id"] != "")
     table.fail(
         repeated & ~features.duplicated(["area_id", *_ATTRIBUTES]),
-        "An earlier feature has the id {area_id} too, but another name, level or parent.",
-        "Give different areas different ids, and the parts of one area the same attributes.",
+        message(
+            "An earlier feature has the id {id} too, but another name, level or parent.",
+            id=features["area_id"],
+        ),
+        message(
+            "Give different areas different ids, and the parts of one area the same attributes."
+        ),
     )
 
 
@@ -90,41 +131,55 @@ def _join_parts(features: pd.DataFrame, name: str, report: Report) -> pd.DataFra
     for area_id, shapes in parts.dropna(subset="geometry").groupby("area_id")["geometry"]:
         areas.loc[area_id, "geometry"] = shapely.union_all(shapes.to_numpy())
     if len(parts):
-        cause = (
-            f"Features with one id were joined into one area: {listing(parts.area_id.unique())}."
+        cause = message(
+            "Features with one id were joined into one area: {ids}.",
+            ids=listing(parts["area_id"].unique()),
         )
-        report.warn(name, cause, "If they are different areas, give them different ids.")
+        report.warn(name, cause, message("If they are different areas, give them different ids."))
     return areas
 
 
 def _check_parents(table: Table, features: pd.DataFrame, areas: pd.DataFrame) -> None:
     levels, parents = features["area_level"], features["parent_area_id"]
+    ids = features["area_id"]
     parent_levels = parents.map(areas["area_level"])
     in_cycle = features["area_id"].isin(_in_cycles(areas["parent_area_id"]))
     table.fail(
         in_cycle,
-        "The parents of {area_id} form a cycle: through {parent} they lead back to it.",
-        "A district's parent is its province, a province's is its country, and a country has none.",
-        parent=parents,
+        message(
+            "The parents of {area} form a cycle: through {parent} they lead back to it.",
+            area=ids,
+            parent=parents,
+        ),
+        message(
+            "A district's parent is its province, a province's is its country, and a country "
+            "has none."
+        ),
     )
     table.fail(
         (levels > 0) & (parents == ""),
-        "{area_id} has no parent_area_id.",
-        "Give the id of the area that it lies in. Only a country (level 0) has none.",
+        message("{area} has no parent_area_id.", area=ids),
+        message("Give the id of the area that it lies in. Only a country (level 0) has none."),
     )
     table.fail(
         (parents != "") & ~among(parents, areas.index),
-        'The parent of {area_id}, "{parent}", is not among the areas.',
-        "Correct the id, or add the parent as a feature; it needs no geometry.",
-        parent=parents,
+        message(
+            'The parent of {area}, "{parent}", is not among the areas.', area=ids, parent=parents
+        ),
+        message("Correct the id, or add the parent as a feature; it needs no geometry."),
     )
     table.fail(
         ~in_cycle & levels.isin([0, 1, 2]) & parent_levels.notna() & (parent_levels != levels - 1),
-        "{area_id} is at level {level}, but its parent {parent} is at level {parent_level}.",
-        "A parent is one level up. In a country without provinces, give districts level 1.",
-        level=levels,
-        parent=parents,
-        parent_level=parent_levels,
+        message(
+            "{area} is at level {level}, but its parent {parent} is at level {parent_level}.",
+            area=ids,
+            level=levels,
+            parent=parents,
+            parent_level=parent_levels,
+        ),
+        message(
+            "A parent is one level up. In a country without provinces, give districts level 1."
+        ),
     )
 
 
@@ -140,8 +195,11 @@ def _check_shapes(table: Table, features: pd.DataFrame, areas: pd.DataFrame) -> 
     bare = areas.index[areas["geometry"].isna() & ~among(areas.index, areas["parent_area_id"])]
     table.fail(
         features["area_id"].isin(bare),
-        "{area_id} has no polygon, and no areas below it to make one from.",
-        "Give it a boundary (points and lines will not do), or delete it.",
+        message(
+            "{area} has no polygon, and no areas below it to make one from.",
+            area=features["area_id"],
+        ),
+        message("Give it a boundary (points and lines will not do), or delete it."),
     )
 
 
@@ -163,8 +221,16 @@ def _warn_of_namesakes(areas: pd.DataFrame, name: str, report: Report) -> None:
     keys = areas[["parent_area_id"]].assign(name=areas["area_name"].str.lower())
     namesakes = areas[keys.duplicated(keep=False)].sort_values(["parent_area_id", "area_name"])
     if len(namesakes):
-        cause = f"Areas under one parent share a name: {listing(labels(namesakes), 6)}."
-        report.warn(name, cause, "Their ids keep them apart; rename them so that readers can too.")
+        cause = message(
+            "Areas under one parent share a name: {areas}.", areas=listing(labels(namesakes), 6)
+        )
+        report.warn(
+            name, cause, message("Their ids keep them apart; rename them so that readers can too.")
+        )
+
+
+def names_by_id(areas: pd.DataFrame) -> dict[str, str]:
+    return dict(zip(areas.index.tolist(), areas["area_name"].tolist(), strict=True))
 
 
 def labels(areas: pd.DataFrame) -> list[str]:
@@ -189,50 +255,6 @@ def _loosely(ids: pd.Series) -> pd.Series:
 
 
 def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
-    """The area of each row, by its id or else by its name; NaN where that fails."""
-    if not table.has("area_id"):
-        return _ids_by_name(table, areas)
-    given = table.ids("area_id")
-    ids = match_ids(given, areas.index)
-    table.fail(given == "", "area_id is empty.", "Fill it in on every row; unmerge merged cells.")
-    unknown = ids.isna() & (given != "")
-    if unknown.any():
-        table.fail(
-            unknown & ~given.duplicated(),
-            'The area_id "{id}" is not in the boundaries ({count} in all).{hint}',
-            "Correct it, add the area to the boundaries, or delete its rows.",
-            id=given,
-            count=given.map(given.value_counts().map(lambda n: counted(n, "row"))),
-            hint=given.map(_hints(given[unknown], areas)),
-        )
-    return ids
+    from data.study import area_keys
 
-
-def _hints(unknown: pd.Series, areas: pd.DataFrame) -> dict[str, str]:
-    known = dict(zip(areas["area_name"].map(fold), areas.index, strict=True))
-    known |= dict(zip(areas.index.map(fold), areas.index, strict=True))
-    hints = dict.fromkeys(unknown.unique()[:EXAMPLES], "")
-    for text in hints:
-        for close in get_close_matches(fold(text[:100]), known, n=1, cutoff=0.8):
-            hints[text] = f" The nearest is {labels(areas.loc[[known[close]]])[0]}."
-    return hints
-
-
-def _ids_by_name(table: Table, areas: pd.DataFrame) -> pd.Series:
-    given = table.text("area_name")
-    keys = given.map({name: fold(name) for name in given.unique()})
-    known = pd.Series(areas.index, index=areas["area_name"].map(fold))
-    shared = known.index.duplicated(keep=False)
-    first = ~keys.duplicated()
-    table.fail(
-        first & keys.isin(known.index[shared]),
-        'More than one area is named "{area_name}": {ids}.',
-        "Add an area_id column to say which is meant.",
-        ids=keys.map(known[shared].groupby(level=0).agg(", ".join)),
-    )
-    table.fail(
-        first & ~keys.isin(known.index),
-        'No area in the boundaries is named "{area_name}".',
-        "Spell it as the boundaries do, or add an area_id column.",
-    )
-    return keys.map(known[~shared])
+    return area_keys.area_ids(table, areas)

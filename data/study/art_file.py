@@ -10,7 +10,9 @@ from data.formats.tables import read_table
 from data.messages import listing, message
 from data.problems import InputError, Problem
 from data.study.group_columns import for_everyone
+from data.study.headings import other_headings
 from data.study.rows import check_table
+from data.study.schema import NEW_IN_FORMAT_2
 
 
 def read_art_file(
@@ -21,17 +23,26 @@ def read_art_file(
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
     A file whose `area_id` is among `other_areas` (names by id) is refused.
     """
-    table = read_table(source, name, columns=("year", "on_art", "coverage", "final", "indicator"))
+    columns = ("year", "on_art", "coverage", "final", "indicator")
+    table = read_table(source, name, columns=columns, also=other_headings("art"))
     keys = ["area_id", "area_name"]
     for column in keys:
         if len(areas := [area for area in table.ids(column).unique() if area]) > 1:
-            cause = f"The file has rows for several areas: {listing(areas)}."
-            raise InputError(Problem(name, cause, "Keep the rows of the one district to refit."))
+            cause = message("The file has rows for several areas: {areas}.", areas=listing(areas))
+            raise InputError(
+                Problem(name, cause, message("Keep the rows of the one district to refit."))
+            )
     for area_id in table.ids("area_id").unique():
         if other_areas and area_id in other_areas:
-            cause = f"Its area_id says that these are the figures of {other_areas[area_id]}."
-            raise InputError(Problem(name, cause, "Use it for that area, or delete that column."))
-    unkeyed = replace(table, cells=table.cells.drop(columns=keys, errors="ignore"))
+            cause = message(
+                "Its area_id says that these are the figures of {area}.", area=other_areas[area_id]
+            )
+            raise InputError(
+                Problem(name, cause, message("Use it for that area, or delete that column."))
+            )
+    unkeyed = replace(
+        table, cells=table.cells.drop(columns=[*keys, *NEW_IN_FORMAT_2["art"]], errors="ignore")
+    )
     rows = check_table(unkeyed, "art", areas=None, one_area=True)
     replace(table, cells=rows).fail(
         ~for_everyone(rows),
@@ -40,7 +51,9 @@ def read_art_file(
     )
     if rows.empty and not table.report.errors:
         table.report.fail(
-            name, "The file has no ART figures.", "Add a row for each year to change."
+            name,
+            message("The file has no ART figures."),
+            message("Add a row for each year to change."),
         )
     table.report.raise_errors()
     rows = rows.sort_values(["year", "final"]).drop_duplicates(

@@ -33,6 +33,9 @@ _FILLERS = re.compile(
     r"idades?|from|de|dos|old)\b|(?<![a-z])(?:years?|yrs?|y|ans?|anos?)(?![a-z])|[()\[\],:]"
 )
 _AND_OVER = r"\+|plus|(?:and|or|&|et|ou|e) (?:over|older|above|more|plus|mais|\+)"
+_SPAN_IN_TEXT = re.compile(
+    r"(?<![-/.0-9])(?:[1-8]?[05] ?(?:[-–]|to|à|a) ?[1-8]?[49](?![-/0-9])|[1-8][05] ?\+)"
+)
 
 
 class Group(NamedTuple):
@@ -105,3 +108,19 @@ def parse_ages(text: str) -> tuple[int, int] | None:
     else:
         return None
     return (first, last) if first <= min(last, 120) else None
+
+
+def group_in_text(text: str) -> tuple[str, str]:
+    """The sex and the ages that a title or an indicator's name speaks of; blank where it does not.
+
+    >>> group_in_text("Prevalence, women (15-24), 2015-19"), group_in_text("Men and women")
+    (('female', '15-24'), ('', ''))
+    """
+    words = fold(text)
+    sexes = {_SEX_OF.get(word) for word in words.split() if len(word) > 2} & {"female", "male"}
+    sex = sexes.pop() if len(sexes) == 1 else ""
+    if span := _SPAN_IN_TEXT.search(text):
+        return sex, span[0]
+    if re.search(r"\b(?:all ages|tous (?:les )?ages|todas as idades)\b", words):
+        return sex, "0+"
+    return sex, "0-14" if re.search(r"\b(?:children|enfants|criancas)\b", words) else ""

@@ -1,6 +1,6 @@
 """Counting everybody once, in a table that gives totals beside their parts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -10,7 +10,6 @@ import pandas as pd
 
 from data.formats.tables import Table
 from data.messages import message
-from data.problems import Report
 from data.study.group_columns import for_everyone
 from data.study.groups import EVERYONE, GROUP_COLUMNS, OLDEST, SEXES, Group
 from data.study.schema import LABELS, TARGET_QUANTITIES, empty_table
@@ -79,7 +78,7 @@ def part_by_group(table: Table, kind: str, countries: pd.Index) -> Parted:
             seen = _observed_already(parts, totals, keys, kind, countries)
             restated.append(parts[seen])
             parts = parts[~seen]
-        used, derived = _resolve(parts, keys, measure, table.name, table.report)
+        used, derived = _resolve(parts, keys, measure, table)
         restated.append(parts[~used])
         kept.append(parts := pd.concat([parts[used], *derived], ignore_index=True))
         if measure.counts and kind != "cascade":
@@ -119,7 +118,7 @@ def _observed_already(
 
 
 def _resolve(
-    parts: pd.DataFrame, keys: list[str], measure: Measure, name: str, report: Report
+    parts: pd.DataFrame, keys: list[str], measure: Measure, table: Table
 ) -> tuple[np.ndarray, list[pd.DataFrame]]:
     """Which rows to use, and new rows for what incomplete parts leave of a total."""
     if parts.empty:
@@ -152,7 +151,7 @@ def _resolve(
             derived.append(parts.iloc[at[total][left]].assign(**rest._asdict(), **figures))
         for total, within in plan.sums if measure.counts else ():
             summed[at[total]] = sum(amounts[group][:, 0] for group in within)
-    table = Table(name, parts.set_index("row"), report)
+    table = replace(table, cells=parts.set_index("row"))
     table.fail(
         pd.Series(other_row > 0),
         message(
@@ -220,7 +219,7 @@ def _missing_totals(
     sums = sums.assign(row=places["row"].min())[places["size"].sum() == EVERYONE.cells.bit_count()]
     stated = pd.MultiIndex.from_frame(totals[keys])
     summed = sums[columns[0]].reindex(stated).to_numpy()
-    _warn_of_sums(Table(table.name, totals.set_index("row"), table.report), columns[0], summed)
+    _warn_of_sums(replace(table, cells=totals.set_index("row")), columns[0], summed)
     return sums[~sums.index.isin(stated)].reset_index()
 
 

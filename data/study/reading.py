@@ -11,24 +11,27 @@ import geopandas as gpd
 import pandas as pd
 
 from data.formats.boundaries import read_boundaries
+from data.formats.files import reason_of
 from data.formats.layers import ENDINGS
 from data.formats.tables import Table, read_table
-from data.messages import listing, message
+from data.messages import alternatives, listing, message
 from data.problems import InputError, Problem, Report
-from data.study.areas import check_areas
+from data.study.areas import check_areas, names_by_id
 from data.study.checks import Checked, check_together
 from data.study.cohorts import CohortParameters
 from data.study.cohorts_file import COHORTS_FILE, read_cohorts
+from data.study.headings import other_headings, sought_columns
 from data.study.overlaps import part_by_group
-from data.study.rows import check_table, sought_columns
+from data.study.rows import check_table
 from data.study.schema import COLUMNS, TABLES, Study, empty_table
 from data.study.settings import FIRST_FITTED_YEAR, FORMAT, LAST_POSSIBLE_YEAR
 from data.study.settings_file import check_format, check_settings, read_settings
 
 REQUIRED_TABLES = ("population", "prevalence", "art")
-_TABLE_ENDINGS = (".csv", ".xlsx", ".tsv", ".txt")
+_TABLE_ENDINGS = (".csv", ".xlsx", ".tsv", ".txt", ".xls", ".ods", ".xlsm")
 _ENDINGS = {"areas": ENDINGS, **dict.fromkeys(TABLES, _TABLE_ENDINGS), "study": (".toml",)}
-_MISTAKABLE = (*_TABLE_ENDINGS, ".xls", ".xlsm", ".ods", ".toml")
+_SECOND_CHOICE = (".xls", ".ods", ".xlsm", ".topojson")
+_MISTAKABLE = (*_TABLE_ENDINGS, ".xlsb", ".numbers", ".toml")
 
 
 def read_study(folder: Path) -> Study:
@@ -45,7 +48,13 @@ def read_study(folder: Path) -> Study:
         with report.collecting():
             layer = paths["areas"].name, read_boundaries(paths["areas"], report)
     tables = {
-        kind: partial(read_table, paths[kind], columns=sought_columns(kind), report=report)
+        kind: partial(
+            read_table,
+            paths[kind],
+            columns=sought_columns(kind),
+            also=other_headings(kind),
+            report=report,
+        )
         for kind in TABLES
         if kind in paths
     }
@@ -76,6 +85,7 @@ def assemble(
 
     version = 1 if (given or {}).get("format") == 1 else FORMAT
     countries = pd.Index([]) if areas is None else areas.index[areas["area_level"] == 0]
+    names = {} if areas is None else names_by_id(areas)
     tables, parted = {}, {}
     for kind, read in readers.items():
         errors_before = len(report.errors)
@@ -86,9 +96,10 @@ def assemble(
                 report.warn(table.name, message("Format 1 does not read this file."), remedy)
                 continue
             rows = check_table(table, kind, areas, version=version)
-            parts = parted[kind] = part_by_group(Table(table.name, rows, report), kind, countries)
+            table = Table(table.name, rows, report, area_names=names)
+            parts = parted[kind] = part_by_group(table, kind, countries)
             sound = len(report.errors) == errors_before
-            tables[kind] = Checked(table.name, parts.everyone, sound, parts.by_group)
+            tables[kind] = Checked(replace(table, cells=parts.everyone), parts.by_group, sound)
 
     settings = None
     if given is not None:
@@ -127,18 +138,20 @@ def assemble(
 
 
 def _last_prevalence_year(prevalence: Checked | None) -> int:
-    if prevalence is None or not prevalence.sound or prevalence.every_row.empty:
+    if prevalence is None or not prevalence.sound or prevalence.whole.cells.empty:
         return LAST_POSSIBLE_YEAR  # unknown, and no other year can conflict with this one
-    return max(int(prevalence.every_row["year"].max()), FIRST_FITTED_YEAR)
+    return max(int(prevalence.whole.cells["year"].max()), FIRST_FITTED_YEAR)
 
 
 def _find_files(folder: Path, report: Report) -> dict[str, Path]:
     """The study's files by stem, whatever the case of their names."""
-    remedy = "Give the folder that holds the areas, population, prevalence and art files."
+    remedy = message("Give the folder that holds the areas, population, prevalence and art files.")
     try:
         entries = sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
     except OSError as error:
-        cause = f"This cannot be opened as a study folder ({error.strerror})."
+        cause = message(
+            "This cannot be opened as a study folder ({reason}).", reason=reason_of(error)
+        )
         raise InputError(Problem(str(folder), cause, remedy)) from error
 
     found = {
@@ -146,12 +159,17 @@ def _find_files(folder: Path, report: Report) -> dict[str, Path]:
         for stem in _ENDINGS
     }
     if not any(found.values()):
-        raise InputError(Problem(str(folder), "The folder holds no study.", remedy))
+        raise InputError(Problem(str(folder), message("The folder holds no study."), remedy))
     for stem, paths in found.items():
+        # A workbook of an older kind was often kept beside the copy that was saved from it.
+        paths = found[stem] = [p for p in paths if p.suffix.lower() not in _SECOND_CHOICE] or paths
         usual = _file_names(stem)[0]
         if len(paths) > 1:
-            cause = f"Several files could be meant: {listing([path.name for path in paths])}."
-            report.fail(usual, cause, "Keep one, and move the others out of the folder.")
+            cause = message(
+                "Several files could be meant: {files}.",
+                files=listing([path.name for path in paths]),
+            )
+            report.fail(usual, cause, message("Keep one, and move the others out of the folder."))
         elif not paths:
             _note_absence(stem, usual, entries, report)
     return {stem: paths[0] for stem, paths in found.items() if paths}
@@ -171,10 +189,17 @@ def _note_absence(stem: str, usual: str, entries: list[Path], report: Report) ->
         or get_close_matches(path.stem.lower(), [stem], 1, 0.8)
         if stem == "areas" or path.suffix.lower() in _MISTAKABLE
     ]
-    endings = " or ".join(_ENDINGS[stem][: 4 if stem == "areas" else 2])
-    remedy = f"If {alike[0]} is meant, save it" if alike else "Add it"
-    remedy += f" under the name {stem}, as {endings}."
+    name = {"stem": stem, "endings": alternatives(_ENDINGS[stem][: 4 if stem == "areas" else 2])}
+    remedy = (
+        message(
+            "If {file} is meant, save it under the name {stem}, as {endings}.",
+            file=alike[0],
+            **name,
+        )
+        if alike
+        else message("Add it under the name {stem}, as {endings}.", **name)
+    )
     if stem == "areas" or stem in REQUIRED_TABLES:
-        report.fail(usual, "The file is missing.", remedy)
+        report.fail(usual, message("The file is missing."), remedy)
     elif alike:
-        report.warn(alike[0], "The file is not read.", remedy)
+        report.warn(alike[0], message("The file is not read."), remedy)

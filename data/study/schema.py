@@ -29,6 +29,15 @@ COLUMNS = {
 }
 # The cascade has no rows apart for everyone, so it is found only in `Study.by_group`.
 TABLES = COLUMNS | {"cascade": ("aware", "suppressed", "vl_tested", "vl_suppressed")}
+# A table needs one of these columns, and a row says nothing without one of them.
+MAIN_COLUMNS = {
+    "population": ("population",),
+    "prevalence": ("mean",),
+    "art": ("on_art", "coverage"),
+    "anc": ("tested", "positive"),
+    "calibration": TARGET_QUANTITIES,
+    "cascade": ("aware", "suppressed", "vl_tested"),
+}
 LABELS = ("source", "final")  # they tell apart the rows of one area and year
 NEW_IN_FORMAT_2 = {"art": ("lower", "upper", "sample_size", "source"), "anc": ("already_on_art",)}
 

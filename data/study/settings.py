@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from data.formats.limits import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
+from data.messages import message
+
 FORMAT = 2
-FIRST_POSSIBLE_YEAR = 1970
-LAST_POSSIBLE_YEAR = 2050
 FIRST_FITTED_YEAR = 1995  # the model is fitted to prevalence from this year on
 
 Year = Annotated[int, Field(ge=FIRST_POSSIBLE_YEAR, le=LAST_POSSIBLE_YEAR)]
@@ -49,7 +50,7 @@ class ModelSettings(BaseModel):
     def _sums_to_one(cls, shares: tuple[float, ...]) -> tuple[float, ...]:
         total = sum(shares)
         if abs(total - 1) > 0.005:
-            raise ValueError(f"should sum to 1, not {total:.4g}")
+            raise ValueError(message("It should sum to 1, not {total:.4g}.", total=total))
         # What rounding left over would otherwise create or lose people at each infection.
         return shares if abs(total - 1) < 1e-12 else tuple(share / total for share in shares)
 
@@ -58,7 +59,7 @@ class ModelSettings(BaseModel):
     def _from_the_start(cls, thresholds: dict[int, int]) -> dict[int, int]:
         """In order of year, with the first threshold holding for all earlier years too."""
         if not thresholds:
-            raise ValueError("should give at least one year with its CD4 threshold")
+            raise ValueError(message("It should give at least one year with its CD4 threshold."))
         return {FIRST_POSSIBLE_YEAR: thresholds[min(thresholds)]} | dict(sorted(thresholds.items()))
 
     def for_country(self, country_id: str) -> "ModelSettings":

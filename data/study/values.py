@@ -4,16 +4,18 @@ Each function gives its table's columns, row for row. Comparisons with NaN are f
 or unreadable cell trips no further check.
 """
 
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from data.formats.tables import Table
-from data.messages import message
+from data.messages import message, plural
+from data.study.columns import MAX_PEOPLE as MAX_PEOPLE
+from data.study.columns import check_bounds, needs, people, proportion, sample_sizes, sources
 from data.study.schema import TARGET_QUANTITIES
 
-MAX_PEOPLE = 1e10
 ASSUMED_SAMPLE = 1000  # people, behind a prevalence with no stated uncertainty
 MAX_COVERAGE = 2  # clinics serve non-residents, so coverage can pass 1; beyond this it is percent
 _HIGH_PREVALENCE = 0.6
@@ -21,75 +23,91 @@ _MAX_BACKGROUND_MORTALITY = 0.5
 
 
 def population_values(table: Table) -> pd.DataFrame:
-    values = pd.DataFrame({c: _people(table, c) for c in ("population", "aged_15", "aged_49")})
+    values = pd.DataFrame({c: people(table, c) for c in ("population", "aged_15", "aged_49")})
     values["background_mortality"] = table.fractions("background_mortality")
     population, mortality = values["population"], values["background_mortality"]
     table.fail(
         (population >= 0) & (population < 1),
-        "population is {population}.",
-        "Give the number of people aged 15-49; an area where nobody lives cannot be fitted.",
+        message("{column} is {cell}.", column="population", cell=population),
+        message(
+            "Give the number of people aged 15-49; an area where nobody lives cannot be fitted."
+        ),
     )
     for column in ("aged_15", "aged_49"):
         table.fail(
             (values[column] > population / 2) & (population >= 1),
-            f"{column} is {{{column}}}, over half of the population of {{population}}.",
-            "Give the number of people of that single year of age.",
+            message(
+                "{column} is {cell}, over half of the population of {population}.",
+                column=column,
+                cell=values[column],
+                population=population,
+            ),
+            message("Give the number of people of that single year of age."),
         )
         table.fail(
             (values[column] > 0) & (values[column] < 1) & (population > 1000),
-            f"{column} is {{{column}}}, which looks like a share.",
-            "Give the number of people of that single year of age.",
+            message(
+                "{column} is {cell}, which looks like a share.", column=column, cell=values[column]
+            ),
+            message("Give the number of people of that single year of age."),
         )
     table.fail(
         (mortality < 0) | (mortality > _MAX_BACKGROUND_MORTALITY),
-        "background_mortality is {background_mortality}.",
-        "Give deaths per person per year, such as 0.004 for 4 per 1,000.",
+        message("{column} is {cell}.", column="background_mortality", cell=mortality),
+        message("Give deaths per person per year, such as 0.004 for 4 per 1,000."),
     )
-    _needs(table, "population", ["aged_15", "aged_49", "background_mortality"])
+    needs(table, "population", ["aged_15", "aged_49", "background_mortality"])
     return values
 
 
 def prevalence_values(table: Table) -> pd.DataFrame:
-    values = pd.DataFrame({c: _proportion(table, c, 1) for c in ("mean", "lower", "upper")})
-    values["sample_size"] = _sample_size(table)
-    values["source"] = _source(table)
+    values = pd.DataFrame({c: proportion(table, c, 1) for c in ("mean", "lower", "upper")})
+    values["sample_size"] = sample_sizes(table)
+    values["source"] = sources(table)
     mean, lower, upper = values["mean"], values["lower"], values["upper"]
-    _needs(table, "mean", ["lower", "upper"])
-    _check_bounds(table, values, "mean", "lower", "upper")
+    needs(table, "mean", ["lower", "upper"])
+    check_bounds(table, values, "mean", "lower", "upper")
     unsampled = table.blank("sample_size")
     table.fail(
         (mean == 0) & unsampled,
-        "mean is 0, with no sample_size to say how sure that is.",
-        "If nobody tested positive, give sample_size. If there is no figure, delete the row.",
+        message("mean is 0, with no sample_size to say how sure that is."),
+        message(
+            "If nobody tested positive, give sample_size. If there is no figure, delete the row."
+        ),
     )
     table.fail(
         (mean == 1) | ((upper == 1) & unsampled),
-        "A prevalence or bound of 1 means that everybody has HIV.",
-        "If 1% is meant, write 0.01 or 1%.",
+        message("A prevalence or bound of 1 means that everybody has HIV."),
+        message("If 1% is meant, write 0.01 or 1%."),
     )
     table.fail(
         (lower == upper) & (mean > 0) & unsampled,
-        "lower and upper are both {lower}, which leaves no uncertainty.",
-        "Give the bounds with more digits, or leave them empty.",
+        message("lower and upper are both {cell}, which leaves no uncertainty.", cell=lower),
+        message("Give the bounds with more digits, or leave them empty."),
     )
     table.warn(
         (mean > _HIGH_PREVALENCE) & (mean < 1),
-        "mean is {mean}, which is read as {percent}% of people.",
-        "If it is in percent already, add the % sign to every value.",
-        percent=mean * 100,
+        message(
+            "mean is {cell}, which is read as {share:.0%} of people.",
+            cell=table.cell("mean"),
+            share=mean,
+        ),
+        message("If it is in percent already, add the % sign to every value."),
     )
 
     # The model works with probits, and 0 and 1 have none.
     unusable = (lower == 0) | (upper == 1) | (lower == upper)
     values.loc[unusable & ~unsampled, ["lower", "upper"]] = float("nan")
     from_zero = (lower == 0) & unsampled & (mean > 0) & (upper < 1)
-    cause = "lower is 0 and upper equals mean."
-    table.fail(from_zero & (upper == mean), cause, "Give the bounds with more digits.")
+    cause = message("lower is 0 and upper equals mean.")
+    table.fail(from_zero & (upper == mean), cause, message("Give the bounds with more digits."))
     if (mirrored := from_zero & (upper > mean)).any():
         table.warn(
             mirrored,
-            "lower is 0; it is taken to lie as far below mean as upper lies above (in probits).",
-            "Give it with more digits, or give sample_size.",
+            message(
+                "lower is 0; it is taken to lie as far below mean as upper lies above (in probits)."
+            ),
+            message("Give it with more digits, or give sample_size."),
         )
         normal = NormalDist()
         values.loc[mirrored, "lower"] = [
@@ -100,29 +118,44 @@ def prevalence_values(table: Table) -> pd.DataFrame:
 
 
 def art_values(table: Table) -> pd.DataFrame:
-    on_art = _people(table, "on_art")
-    coverage = _proportion(table, "coverage", MAX_COVERAGE)
+    on_art = people(table, "on_art")
+    coverage = proportion(table, "coverage", MAX_COVERAGE)
     if 0 < on_art.max() < 1:
-        cause = "Every on_art is below 1, so these look like fractions."
-        table.report.fail(table.name, cause, "Give numbers of people, or head the column coverage.")
+        cause = message("Every on_art is below 1, so these look like fractions.")
+        table.report.fail(
+            table.name, cause, message("Give numbers of people, or head the column coverage.")
+        )
     if (both := on_art.notna() & coverage.notna()).any():
-        cause = f"{both.sum():,} of the rows give both on_art and coverage; on_art is used there."
-        table.report.warn(table.name, cause, "Empty on_art where coverage should be used.")
+        cause = plural(
+            "{count} row gives both on_art and coverage; on_art is used there.",
+            "{count} rows give both on_art and coverage; on_art is used there.",
+            both.sum(),
+        )
+        table.report.warn(table.name, cause, message("Empty on_art where coverage should be used."))
     coverage = coverage.mask(both)
     table.warn(
         coverage > 1,
-        "coverage is {coverage}: more people on ART than living with HIV.",
-        "That can be so where clinics serve non-residents. If it is in percent, add the % sign.",
+        message(
+            "coverage is {cell}: more people on ART than living with HIV.",
+            cell=table.cell("coverage"),
+        ),
+        message(
+            "That can be so where clinics serve non-residents. If it is in percent, add the % sign."
+        ),
     )
     values = pd.DataFrame({"on_art": on_art, "coverage": coverage, "final": table.flags("final")})
-    for bound in ("lower", "upper"):
+    for bound in ("lower", "upper"):  # those of a count are not read
+        cells = table.cells.assign(**{bound: table.cell(bound).mask(coverage.isna().to_numpy())})
         values[bound] = (
-            _proportion(table, bound, MAX_COVERAGE) if coverage.notna().any() else np.nan
+            proportion(replace(table, cells=cells), bound, MAX_COVERAGE)
+            if table.has(bound)
+            else np.nan
         )
-    values["sample_size"] = _sample_size(table)
-    values["source"] = _source(table)
+    values["sample_size"] = sample_sizes(table)
+    values["source"] = sources(table)
     values.loc[coverage.isna(), ["lower", "upper", "sample_size"]] = np.nan
-    _check_bounds(table, values, "coverage", "lower", "upper")
+    shares = coverage.notna()
+    check_bounds(table.without(~shares), values[shares], "coverage", "lower", "upper")
     table.fail(
         (coverage > 1) & values["sample_size"].notna(),
         message("A survey cannot find a coverage of {coverage}.", coverage=coverage),
@@ -133,20 +166,30 @@ def art_values(table: Table) -> pd.DataFrame:
 
 
 def anc_values(table: Table) -> pd.DataFrame:
-    tested, positive = _people(table, "tested"), _people(table, "positive")
-    _needs(table, "tested", ["positive"])
-    _needs(table, "positive", ["tested"])
+    tested, positive = people(table, "tested"), people(table, "positive")
+    needs(table, "tested", ["positive"])
+    needs(table, "positive", ["tested"])
     table.fail(
         positive > tested,
-        "positive ({positive}) is more than tested ({tested}).",
-        "Check that they are not swapped, and count women of known status among the tested.",
+        message(
+            "positive ({positive}) is more than tested ({tested}).",
+            positive=positive,
+            tested=tested,
+        ),
+        message(
+            "Check that they are not swapped, and count women of known status among the tested."
+        ),
     )
     if 0 < positive.max() < 1:
-        cause = "Every positive is below 1, so these look like fractions."
-        table.report.fail(table.name, cause, "Give the number of women who were positive.")
+        cause = message("Every positive is below 1, so these look like fractions.")
+        table.report.fail(table.name, cause, message("Give the number of women who were positive."))
     nobody = (tested == 0) & (positive == 0)
-    table.warn(nobody, "Nobody was tested, so the row is left out.", "Correct or delete it.")
-    treated = _people(table, "already_on_art")
+    table.warn(
+        nobody,
+        message("Nobody was tested, so the row is left out."),
+        message("Correct or delete it."),
+    )
+    treated = people(table, "already_on_art")
     table.fail(
         treated > positive,
         message(
@@ -161,10 +204,10 @@ def anc_values(table: Table) -> pd.DataFrame:
 
 
 def cascade_values(table: Table) -> pd.DataFrame:
-    values = pd.DataFrame({c: _proportion(table, c, 1) for c in ("aware", "suppressed")})
-    tested, suppressed = _people(table, "vl_tested"), _people(table, "vl_suppressed")
-    _needs(table, "vl_tested", ["vl_suppressed"])
-    _needs(table, "vl_suppressed", ["vl_tested"])
+    values = pd.DataFrame({c: proportion(table, c, 1) for c in ("aware", "suppressed")})
+    tested, suppressed = people(table, "vl_tested"), people(table, "vl_suppressed")
+    needs(table, "vl_tested", ["vl_suppressed"])
+    needs(table, "vl_suppressed", ["vl_tested"])
     table.fail(
         suppressed > tested,
         message(
@@ -189,72 +232,13 @@ def calibration_values(table: Table) -> pd.DataFrame:
     for quantity in TARGET_QUANTITIES:
         columns = [quantity, f"{quantity}_lower", f"{quantity}_upper"]
         for column in columns:
-            values[column] = _people(table, column)
-            remedy = "Targets and their bounds are above 0. Where there is none, leave it empty."
-            table.fail(values[column] == 0, f"{column} is 0.", remedy)
-        _needs(table, quantity, columns[1:])
-        _check_bounds(table, values, *columns)
+            values[column] = people(table, column)
+            remedy = message(
+                "Targets and their bounds are above 0. Where there is none, leave it empty."
+            )
+            table.fail(
+                values[column] == 0, message("{column} is {cell}.", column=column, cell=0), remedy
+            )
+        needs(table, quantity, columns[1:])
+        check_bounds(table, values, *columns)
     return values
-
-
-def _sample_size(table: Table) -> pd.Series:
-    sizes = _people(table, "sample_size")
-    remedy = message("Give the number of people tested, or leave the cell empty.")
-    table.fail(sizes == 0, message("sample_size is 0."), remedy)
-    return sizes
-
-
-def _source(table: Table) -> pd.Series:
-    return table.labels("source").mask(table.blank("source"), "")
-
-
-def _people(table: Table, column: str) -> pd.Series:
-    if column in table.percent_columns:
-        cause = f"The heading of {column} says percent, but it holds numbers of people."
-        table.report.fail(table.name, cause, "Give counts; ART in percent goes under coverage.")
-    values = table.numbers(column)
-    impossible = (values < 0) | (values > MAX_PEOPLE)
-    table.fail(
-        impossible,
-        f"{column} is {{{column}}}, which cannot be a number of people.",
-        "Correct it. If it is a code for a missing value, leave the cell empty.",
-    )
-    return values.mask(impossible)
-
-
-def _proportion(table: Table, column: str, highest: float) -> pd.Series:
-    values = table.fractions(column)
-    remedy = "Correct it. If it is a code for a missing value, leave the cell empty."
-    table.fail(values < 0, f"{column} is {{{column}}}, which is negative.", remedy)
-    table.fail(
-        values > highest,
-        f"{column} is {{{column}}}, too high for a fraction: it may be in percent.",
-        "Write 12.5 percent as 0.125 or as 12.5%, throughout the column.",
-    )
-    return values.where(values.between(0, highest))
-
-
-def _needs(table: Table, needed: str, dependants: list[str]) -> None:
-    """Fail the rows that leave `needed` blank while they fill a column that rests on it."""
-    present = [column for column in dependants if table.has(column)]
-    if not present or not (unmet := table.blank(needed)).any():
-        return
-    for column in present:
-        given = ~table.blank(column)
-        cause = f"{column} is given, but {needed} is empty."
-        table.fail(unmet & given, cause, f"Fill in {needed}, or empty {column} too.")
-        unmet &= ~given
-
-
-def _check_bounds(table: Table, values: pd.DataFrame, centre: str, lower: str, upper: str) -> None:
-    _needs(table, lower, [upper])
-    _needs(table, upper, [lower])
-    swapped = values[lower] > values[upper]
-    cause = f"{lower} ({{{lower}}}) is above {upper} ({{{upper}}})."
-    table.fail(swapped, cause, "The bounds seem to be swapped: exchange them.")
-    outside = (values[centre] < values[lower]) | (values[centre] > values[upper])
-    table.fail(
-        outside & ~swapped & values[lower].notna() & values[upper].notna(),
-        f"{centre} ({{{centre}}}) is outside its bounds, {{{lower}}} to {{{upper}}}.",
-        "Check that all three are in the same unit and in the right columns.",
-    )

@@ -7,7 +7,7 @@ from data.formats.numbers import is_missing, to_numbers
 from data.formats.tables import Table
 from data.importers.unaids.headings import PEOPLE
 from data.messages import message
-from data.study.values import MAX_PEOPLE
+from data.study.columns import MAX_PEOPLE
 
 _MILLIONS = r"(?i)\s*m(illion)?$"
 

@@ -19,13 +19,20 @@ import json, resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, 2 * 10**9))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 from data.problems import InputError
-from data.reading import read_study
+from data.study.reading import read_study
 for folder in sys.argv[1:]:
     try:
         read_study(folder)
     except InputError as error:
         print(json.dumps([str(problem) for problem in error.problems]))
 """
+
+
+def refusals(folders):
+    command = [sys.executable, "-c", UNDER_A_CAP, *map(str, folders)]
+    run = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[3])
+    assert run.returncode == 0, run.stderr
+    return [json.loads(line) for line in run.stdout.splitlines()]
 
 
 def zip_that_swells(path, member):
@@ -55,11 +62,7 @@ def test_input_past_the_limits_is_refused_under_a_memory_cap(tmp_path):
     collection = {"type": "FeatureCollection", "features": [{"type": "Feature"}] * 50_001}
     (folders["geojson"] / "areas.geojson").write_text(json.dumps(collection), "utf-8")
 
-    command = [sys.executable, "-c", UNDER_A_CAP, *map(str, folders.values())]
-    root = Path(__file__).parents[3]
-    run = subprocess.run(command, capture_output=True, text=True, cwd=root)
-    assert run.returncode == 0, run.stderr
-    sizes, *counts = map(json.loads, run.stdout.splitlines())
+    sizes, *counts = refusals(folders.values())
     assert [problem.split(". ")[0] for problem in sizes] == [
         "areas.zip: The file holds 3,000 MB when unzipped; the limit is 500 MB",
         "population.csv: The file holds 501 MB; the limit is 500 MB",
@@ -68,3 +71,22 @@ def test_input_past_the_limits_is_refused_under_a_memory_cap(tmp_path):
         "study.toml: project_to cannot be 1000000000",
     ]
     assert ["the limit is 50,000 areas" in problem for [problem] in counts] == [True] * 3
+
+
+def test_small_files_that_unfold_past_the_limits(tmp_path):
+    folder = made_up_folder(tmp_path / "study", provinces=1)
+    polygon = {"type": "Polygon", "arcs": [[0] * 20_000]}
+    topology = {"type": "Topology", "arcs": [[[0, 0]] * 20_000], "objects": {"areas": polygon}}
+    (folder / "areas.geojson").write_text(json.dumps(topology), "utf-8")
+    (folder / "population.csv").write_bytes(b"area_id,year\n" + b"\n" * 6_000_000)
+    (folder / "art.csv").write_bytes(b"x" * 2_400_000)
+    with zipfile.ZipFile(folder / "anc.ods", "w") as archive:
+        archive.writestr(
+            "content.xml",
+            '<table:table><table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+            'table:number-columns-repeated="999" office:value-type="float" office:value="1"/>'
+            "</table:table-row></table:table>",
+        )
+    [problems] = refusals([folder])
+    expected = ["30,000,000 points", "5,000,000 rows", "a million letters", "50,000,000 cells"]
+    assert all(limit in problem for limit, problem in zip(expected, problems, strict=True))

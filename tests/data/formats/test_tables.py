@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -42,6 +43,7 @@ def saved(book):
 
 
 ROWS = [["area_id", "year", "count"], ["Bouaké", 2010, 1234.5], ["NA", 2011, 20]]
+WORKBOOKS = Path(__file__).with_name("workbooks")  # ROWS, from cell B3 on
 SAVINGS = {
     "plain": CLEAN,
     **{e: CLEAN.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
@@ -68,6 +70,11 @@ SAVINGS = {
     "two files joined": CLEAN.replace("NA", "area_id,year,count\nNA"),
     "guarded text": CLEAN.replace("NA", '="NA"'),
     "workbook": saved(workbook(Sheet1=ROWS)),
+    **{ending: (WORKBOOKS / f"table.{ending}").read_bytes() for ending in ("xls", "ods")},
+    "tags": CLEAN.replace("count\n", "count\n#adm2+code,#date+year,#population\n"),
+    "units": CLEAN.replace("count\n", "count\n,,(people)\n"),
+    "a total": CLEAN + "Grand Total,,1254.5\n",
+    "a bare total": CLEAN + ",,1254.5\n",
     "later sheet": saved(workbook(Notes=[["Read me"]], Data=[["Title"], [], *ROWS])),
     "sheet named as the file": saved(workbook(old=ROWS[:2], t=ROWS)),
 }
@@ -182,8 +189,9 @@ def test_what_is_no_year_is_named(cell):
     [
         (b"", "is empty"),
         (b"\n,,\n", "is empty"),
+        (b"<html><table><tr><td>2010", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", "not text"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is damaged, or has a password"),
         (CLEAN.replace("NA", '"NA'), "row 3: A quotation mark"),
         (CLEAN.replace("count", "Year"), "More than one column is headed year"),
         ("a," * 2000, "1,000 columns"),
@@ -214,6 +222,49 @@ def test_braces_and_control_codes_in_a_cell_stay_out_of_the_way():
     table = column_of(["{year}\x1b[2J"])
     table.numbers("count")
     assert '"{year} [2J"' in str(table.report.errors[0])
+
+
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_older_workbooks_keep_their_row_numbers(ending):
+    assert list(table_of(SAVINGS[ending]).cells.index) == [4, 5]
+
+
+def test_a_row_that_only_lacks_its_year_is_no_total():
+    table = table_of(CLEAN + "Man,,1254.5\n,,7\n")
+    table.years()
+    assert ([problem.row for problem in table.report.errors], table.report.warnings) == ([4, 5], [])
+
+
+@pytest.mark.parametrize(
+    ("cell", "months"),
+    [
+        *[(cell, (12, 12)) for cell in ("201812", "2018-12", "20181231", "2018-12-31", "12/2018")],
+        *[(cell, (12, 12)) for cell in ("December 2018", "déc. 2018", "Dezembro de 2018")],
+        *[(cell, (12, 12)) for cell in ("31/12/2018", "12/31/2018", "2018-12-01T00:00:00")],
+        *[(cell, (10, 12)) for cell in ("2018Q4", "CY2018Q4", "T4 2018", "Oct to Dec 2018")],
+        *[(cell, (1, 12)) for cell in ("2018", "2018.0", "January - December 2018")],
+        ("2018S1", (1, 6)),
+    ],
+)
+def test_periods(cell, months):
+    table = table_of(f"area_id,year\nA,{cell}\n")
+    assert table.periods().to_numpy().tolist() == [[*months, 2018]]
+
+
+@pytest.mark.parametrize(
+    "cell", ["FY17", "FY2017Q4", "2017/18", "2010-11", "2017July", "Oct 2017 - Sep 2018"]
+)
+def test_a_period_in_two_years_is_ambiguous(cell):
+    table = table_of(f"area_id,year\nA,{cell}\n")
+    assert table.periods()["year"].isna().all()
+    assert "lies in two calendar years" in str(table.report.errors[0])
+
+
+@pytest.mark.parametrize("cell", ["01/12/2018", "201813", "2018Q5", "2018W52", "Dec-18"])
+def test_a_doubtful_period_is_never_guessed(cell):
+    table = table_of(f"area_id,year\nA,{cell}\n")
+    assert table.periods()["year"].isna().all()
+    assert [problem.row for problem in table.report.errors] == [2]
 
 
 def test_labels_are_one_clean_line():

@@ -1,5 +1,3 @@
-import io
-
 import pandas as pd
 import pytest
 
@@ -8,23 +6,11 @@ from data.study.cohorts import default_parameters
 from data.study.groups import Group
 from data.study.reading import read_study
 from data.study.schema import COLUMNS, TABLES
-from data.study.writing import make_study, write_study
-from tests.studies import made_up_parts
+from data.study.writing import write_study
+from tests.data.study.given import by_group, study_with
 
-PARTS = made_up_parts(provinces=1)
 TARGETS = "area_id,year,sex,age,plhiv\n"
 SURVEY = "area_id,year,sex,age,mean,sample_size\n"
-
-
-def study_with(settings=None, cohorts=None, **texts):
-    areas, tables, _ = PARTS
-    given = {kind: pd.read_csv(io.StringIO(text), dtype=str) for kind, text in texts.items()}
-    return make_study(areas, tables | given, settings or {}, cohorts)
-
-
-def by_group(study, kind, column):
-    rows = study.by_group[kind].dropna(subset=column)
-    return {(r.sex, r.age_from, r.age_to): getattr(r, column) for r in rows.itertuples()}
 
 
 @pytest.mark.parametrize(
@@ -84,7 +70,9 @@ def test_a_survey_is_one_observation():
 
 
 def test_overlapping_groups_name_both_rows():
-    with pytest.raises(InputError, match=r"row 3: .* overlaps that of row 2, for AAA in 2018"):
+    with pytest.raises(
+        InputError, match=r"row 3: .* overlaps that of row 2, for Azania .AAA. in 2018"
+    ):
         study_with(prevalence=f"{SURVEY}AAA,2018,f,15-24,0.1,50\nAAA,2018,f,20-29,0.1,50")
 
 
@@ -101,6 +89,7 @@ def test_a_total_that_its_parts_contradict():
         ("Gender,Age group", "Women,Y015_024"),
         ("Sexe,Tranche d'âge", "Femmes,15-24 ans"),
         ("who,band", "female,15 to 24"),
+        ("Indicator", "HIV prevalence among young women (15-24)"),
         ("Subgroup", "Women 15-24"),
         ("sex,age_from,age_to", "female,15,24"),
     ],
@@ -157,3 +146,33 @@ def test_the_format_chooses_the_model(settings, expected, tmp_path):
     write_study(study_with(settings), tmp_path / "study")
     model = read_study(tmp_path / "study").settings.model.for_country("AAA")
     assert (model.rates, model.art) == expected
+
+
+def test_a_title_that_names_a_group():
+    study = study_with(prevalence="HIV among women aged 15-24\narea_id,year,mean\nAAA,2018,0.05")
+    assert "speaks of a sex or age" in study.warnings[0].cause
+
+
+def test_columns_that_only_sound_like_groups():
+    table = "area_id,year,mean,median_age,sex_ratio,months,freq\nAAA,2018,0.1,27,0.9,1-3,M"
+    study = study_with(prevalence=table)
+    assert (list(study.prevalence["mean"]), study.warnings) == ([0.1], ())
+
+
+def test_groups_with_years_as_columns():
+    study = study_with(art="area_id,Sexe,Âge,2017,2018\nAAA,Femmes,15+,800,900\nAAA,H,15+,500,600")
+    assert by_group(study, "art", "on_art") == {("female", 15, 80): 900, ("male", 15, 80): 600}
+
+
+def test_a_population_of_other_ages_is_refused_with_a_remedy_that_works():
+    table = "area_id,year,age,population\nAAA_1_1,2018,15+,60000\nAAA_1_2,2018,15-49,70000"
+    with pytest.raises(InputError, match=r"groups of Bouaké .* do not add up"):
+        study_with(population=table)
+    study = study_with(population=table + "\nAAA_1_1,2018,15-49,50000")
+    assert list(study.population["population"]) == [50_000, 70_000]
+
+
+def test_antenatal_clients_of_any_age_are_added_up():
+    rows = "AAA,2018,<15,2,0\nAAA,2018,15-24,400,20\nAAA,2018,25+,600,70"
+    study = study_with(anc="area_id,year,age,tested,positive\n" + rows)
+    assert study.anc[["tested", "positive"]].to_numpy().tolist() == [[1000, 90]]

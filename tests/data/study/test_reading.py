@@ -61,7 +61,9 @@ def test_reference_study(reference):
 
 def test_malawi(public):
     study = read_study(public / "malawi-study")
-    assert (len(study.leaves), study.warnings) == (28, ())
+    assert len(study.leaves) == 28
+    [warning] = study.warnings
+    assert "differ by more than their sizes can explain" in warning.cause
     for kind in COLUMNS:
         expected = pd.read_csv(public / "malawi-study" / f"{kind}.csv").select_dtypes("number")
         assert list(getattr(study, kind)[expected.columns].sum()) == pytest.approx(
@@ -91,7 +93,7 @@ FAULTY_ROWS = [
     ("prevalence", "AAA,1992,0.1,0,0.1,,", "more digits"),
     ("prevalence", "AAA,1993,0.1,0.08,,,", "lower is given, but upper is empty"),
     ("prevalence", "AAA,1994,,0.08,0.12,,", "but mean is empty"),
-    ("prevalence", "AAA,2018,0.2,,,,", "AAA in 2018 is also in row 2"),
+    ("prevalence", "AAA,2018,0.2,,,,", "Azania (AAA) in 2018 is also in row 2"),
     ("population", "AAA,1996,0,,", "population is 0"),
     ("population", "AAA,1997,120000,90000,", "over half"),
     ("population", "AAA,1998,120000,0.05,", "looks like a share"),
@@ -170,7 +172,7 @@ def test_all_problems_are_told_at_once(read, folder):
     [
         (
             {"prevalence": PREVALENCE + "AAA,2018,0.1,,,,"},
-            "row 3: AAA in 2018 stands in an earlier",
+            "row 3: Azania (AAA) in 2018 is also in row 2; it is counted once",
         ),
         ({"prevalence": PREVALENCE + "AAA,2017,NA,,,,"}, "row 3: The row has no mean"),
         ({"prevalence": PREVALENCE + "\nSource: a survey,,,,,,"}, 'row 4: "Source: a survey" is'),
@@ -179,7 +181,7 @@ def test_all_problems_are_told_at_once(read, folder):
         ({"art": ART + "AAA,2018,5000,0.5,"}, "on_art is used"),
         ({"art": ART + "AAA,2018,,1.2,"}, "more people on ART than living with HIV"),
         ({"art": ART + "AAA,2018,50,,\nAAA,2020,60,,"}, "set last_year = 2020"),
-        ({"population": POPULATION + "AAA_1,2010,250000,,"}, "add up to 120000"),
+        ({"population": POPULATION + "AAA_1,2010,250000,,"}, "add up to 120,000"),
         ({"population": POPULATION.replace("000", "")}, "in thousands"),
         ({"anc": ANC + "AAA,1992,50,5"}, "Rows before 1995 are not used"),
         ({"anc": ANC + "AAA,2010,0,0"}, "Nobody was tested"),
@@ -240,7 +242,7 @@ def test_years_as_columns_keep_their_row_numbers(read):
     text = "area_id,2010,2011\nAAA_1_1,5000,5100\nAAA_1_2,7000,many\nAAA_1_1,5000,9000"
     found = problems(read, population=text)
     assert 'row 3: population is "many"' in found[0]
-    assert "row 4: AAA_1_1 in 2011 is also in row 2" in found[1]
+    assert "row 4: Azania District 1.1 (AAA_1_1) in 2011 is also in row 2" in found[1]
 
 
 def test_names_serve_as_keys_where_there_are_no_ids(read):
