@@ -65,11 +65,3 @@ class Report:
     def raise_errors(self) -> None:
         if self.errors:
             raise InputError(self.errors)
-
-
-def counted(number: int, one: str, several: str = "") -> str:
-    """
-    >>> counted(1, "district"), counted(4545, "district"), counted(2, "country", "countries")
-    ('1 district', '4,545 districts', '2 countries')
-    """
-    return f"{number:,} {one if number == 1 else several or one + 's'}"

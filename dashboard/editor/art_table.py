@@ -1,11 +1,13 @@
 """The study's ART table with edits in it, for those who want to keep them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from data.study.values import MAX_COVERAGE
+from data.study.writing import whole_table
 from engine.edits import ArtEdit
 from engine.results.snapshot import Results
 
@@ -25,7 +27,11 @@ def art_with_edits(results: Results, edits: Iterable[ArtEdit]) -> pd.DataFrame:
             else:  # a link may hold more than the reader would take for a fraction
                 plhiv = results.baseline.art(edit.area_id).at[year, "plhiv"]
                 rows.append((edit.area_id, year, round(share * plhiv), np.nan, True))
-    columns, keys = ["area_id", "year", "on_art", "coverage", "final"], ["area_id", "year", "final"]
-    art = results.study.art[columns]
-    art = pd.concat([art, pd.DataFrame(rows, columns=columns).astype(art.dtypes)])
-    return art.drop_duplicates(keys, keep="last").sort_values(keys, ignore_index=True)
+    art = results.study.art
+    edited = pd.DataFrame(rows, columns=["area_id", "year", "on_art", "coverage", "final"])
+    edited = edited.assign(source="").reindex(columns=art.columns).astype(art.dtypes)
+    art = pd.concat([art, edited], ignore_index=True)
+    keys = ["area_id", "year", "final"]
+    art = art[~(art["final"] & art.duplicated(keys, keep="last"))]
+    art = art.sort_values([*keys, "source"], ignore_index=True)
+    return whole_table(replace(results.study, art=art), "art")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from data.formats.grids import TEXT
 from data.formats.names import fold
 from data.formats.numbers import to_numbers
 from data.formats.periods import parse_period, spans_two_years
@@ -28,10 +29,18 @@ def tag_rows(cells: pd.DataFrame) -> pd.Series:
     return pd.Series(marked, cells.index)
 
 
+def without_numbers(cells: pd.DataFrame, suspects: pd.Series) -> pd.Series:
+    """Those of the suspected rows in which no cell starts with a digit, as in a row of units."""
+    marked = np.zeros(len(cells), bool)
+    for position in np.flatnonzero(suspects)[:_MOST_ASIDES]:
+        marked[position] = not any(re.match("[0-9]", str(cell)) for cell in cells.iloc[position])
+    return pd.Series(marked, cells.index)
+
+
 def undated_asides(cells: pd.DataFrame, dates: str = "year") -> pd.Series:
     """Rows without a year that are headed as a total, add up the others, or hold no number."""
     marked = np.zeros(len(cells), bool)
-    if dates not in cells:
+    if dates not in cells or (cells.dtypes != TEXT).any():
         return pd.Series(marked, cells.index)
     texts = cells[dates].fillna("")
     undated = [

@@ -45,18 +45,31 @@ def read_grids(source: Path | bytes, name: str) -> dict[str, pd.DataFrame]:
         cause = message("This is a web page or XML, whatever the ending of its name.")
         remedy = message("Download the table as CSV, or open it in a spreadsheet and save it so.")
         raise InputError(Problem(name, cause, remedy))
-    return {"": _csv_grid(text, name)}
+    try:
+        return {"": _csv_grid(text, name)}
+    except MemoryError as error:
+        cause = message("The table is too large for the memory that is free.")
+        raise InputError(Problem(name, cause, message("Delete what is not needed."))) from error
 
 
 def _check_lines(content: bytes, name: str) -> None:
     """Refuse a file past the limits by counting, before any of it is parsed."""
     lines = content.count(b"\n") or content.count(b"\r")
-    separators = max(content.count(delimiter.encode()) for delimiter in _DELIMITERS)
-    check_extent(lines, separators // (lines + 1) + 1, name)
-    for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
-        if all(content.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
+    check_extent(lines, 1, name)
+    delimiter = max(_DELIMITERS.encode(), key=content[:_LONGEST_LINE].count)
+    cells = 0
+    for start in range(0, len(content), _LONGEST_LINE):
+        piece = np.frombuffer(content[start : start + _LONGEST_LINE], np.uint8)
+        is_end, is_mark = (piece == ord("\n")) | (piece == ord("\r")), piece == delimiter
+        if len(piece) == _LONGEST_LINE and not is_end.any():
             cause = message("The file has a line of over a million letters, so it is no table.")
             raise InputError(Problem(name, cause, message("Save the table again as CSV.")))
+        # Only filled cells count: a spreadsheet may pad each row with thousands of empty ones.
+        filled = np.flatnonzero(is_mark[:-1] & ~(is_mark | is_end)[1:])
+        before = np.searchsorted(filled, np.flatnonzero(is_end))
+        check_extent(1, np.diff(before, prepend=0, append=len(filled)).max(), name)
+        cells += len(filled)
+    check_extent(lines, cells // (lines + 1) + 1, name)
 
 
 def _csv_grid(text: str, name: str) -> pd.DataFrame:

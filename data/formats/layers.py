@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -104,7 +104,7 @@ def _with_shapes(member: dict[str, Any]) -> Any:
     parts = member.get("geometries")
     if parts is not None and not any(isinstance(part, dict) for part in parts):
         return shapely.GeometryCollection(parts)
-    if "coordinates" not in member or "properties" in member:
+    if "coordinates" not in member:
         return member
     if member["type"] not in ("Polygon", "MultiPolygon"):
         with suppress(shapely.errors.GeometryTypeError):
@@ -136,7 +136,8 @@ def _zipped(path: Path, name: str) -> gpd.GeoDataFrame:
         for member in found:
             layer = str(member.with_name(re.sub("[-_]simplified$", "", member.stem) or "_"))
             readers.setdefault(layer, partial(_unzipped, archive, members, member, name))
-        return _chosen(readers, name)
+        shapefiles = [key for key in readers if PurePosixPath(key + ".shp") in members]
+        return _chosen(readers, name, shapefiles)
 
 
 def _unzipped(
@@ -190,12 +191,12 @@ def _shapefile_options(path: Path, name: str) -> dict[str, str]:
     return {"encoding": "utf-8"}
 
 
-def _chosen(readers: Readers, name: str) -> gpd.GeoDataFrame:
+def _chosen(readers: Readers, name: str, preferred: Sequence[str] = ()) -> gpd.GeoDataFrame:
     """The only layer, that named `areas`, that of districts in a bundle, or a layer a level."""
     if not readers:
         cause = message("It has no layer of boundaries.")
         raise InputError(Problem(name, cause, message("Give a file that holds the areas' shapes.")))
-    titles = {layer: PurePosixPath(layer).name for layer in readers}
+    titles = {layer: PurePosixPath(layer).name for layer in preferred or readers}
     for pattern in ("", "^areas$", "adm(in|bnda_adm)?_?2|^gadm.*_2$"):
         found = [key for key, title in titles.items() if re.search(pattern, column_name(title))]
         if len(found) == 1:

@@ -15,6 +15,7 @@ def features_of(topology: dict[str, Any], layer: str, name: str) -> list[dict[st
     whole = topology["objects"][layer]
     members = whole["geometries"] if whole["type"] == "GeometryCollection" else [whole]
     check_count(len(members), name)
+    members = [member for member in members if isinstance(member, dict)]  # the rest are points
     arcs = [np.array([point[:2] for point in arc], float) for arc in topology["arcs"]]
     if transform := topology.get("transform"):  # whole numbers, each a step from the last
         arcs = [arc.cumsum(axis=0) * transform["scale"] + transform["translate"] for arc in arcs]

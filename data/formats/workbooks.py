@@ -1,7 +1,10 @@
 """The rows of each sheet of a workbook, as text: .xlsx, .xls and .ods."""
 
 import io
+import json
 import re
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,6 +12,7 @@ from decimal import Decimal
 from typing import IO, Any
 from xml.parsers import expat
 
+from data.formats import calamine_process
 from data.formats.files import open_zip
 from data.formats.limits import check_extent
 from data.formats.numbers import unambiguous
@@ -55,17 +59,11 @@ def _by_openpyxl(content: bytes) -> Sheets:
 
 
 def _by_calamine(content: bytes) -> Sheets:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            for title in book.sheet_names:
-                rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-                yield title, ([_value_text(value) for value in row] for row in rows)
-    except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Rust's, which cannot be imported
-            raise
-        raise ValueError(error) from error
+    # -P, or our numbers.py would be taken for the standard library's.
+    command = [sys.executable, "-P", calamine_process.__file__]
+    reply = subprocess.run(command, input=content, capture_output=True, check=True, timeout=300)
+    for title, rows in json.loads(reply.stdout).items():
+        yield title, ([_value_text(value) for value in row] for row in rows)
 
 
 def _check_sheet(sheet: bytes, name: str) -> None:

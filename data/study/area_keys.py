@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from data.formats.asides import names_total
+from data.formats.asides import names_total, without_numbers
 from data.formats.faults import area_label
 from data.formats.grids import among
 from data.formats.names import fold
@@ -29,7 +29,8 @@ def with_area_ids(table: Table, areas: pd.DataFrame | None) -> Table:
         ids = folded.map(candidates[~candidates.index.duplicated(keep=False)])
     if ids.hasnans:
         totals = given.isin(list(filter(names_total, given[ids.isna()].unique()))) & ids.isna()
-        table, given, ids = passed_over(table, totals), given[~totals], ids[~totals]
+        asides = totals | without_numbers(table.cells, ids.isna())
+        table, given, ids = passed_over(table, asides), given[~asides], ids[~asides]
         if candidates is None:
             _fail_ids(table, given, ids.isna(), areas)
         else:

@@ -252,9 +252,3 @@ def match_ids(given: pd.Series, known: pd.Index) -> pd.Series:
 def _loosely(ids: pd.Series) -> pd.Series:
     bare = ids.str.replace(r"^0*([0-9]+)(?:[.,]0+)?$", r"\1", regex=True)
     return bare.str.normalize("NFC").str.lower()
-
-
-def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
-    from data.study import area_keys
-
-    return area_keys.area_ids(table, areas)

@@ -117,7 +117,7 @@ def group_in_text(text: str) -> tuple[str, str]:
     (('female', '15-24'), ('', ''))
     """
     words = fold(text)
-    sexes = {_SEX_OF.get(word) for word in words.split() if len(word) > 2} & {"female", "male"}
+    sexes = {_SEX_OF.get(word, "") for word in words.split() if len(word) > 2} & {"female", "male"}
     sex = sexes.pop() if len(sexes) == 1 else ""
     if span := _SPAN_IN_TEXT.search(text):
         return sex, span[0]

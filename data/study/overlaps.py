@@ -1,8 +1,6 @@
 """Counting everybody once, in a table that gives totals beside their parts."""
 
-from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import or_
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +9,8 @@ import pandas as pd
 from data.formats.tables import Table
 from data.messages import message
 from data.study.group_columns import for_everyone
-from data.study.groups import EVERYONE, GROUP_COLUMNS, OLDEST, SEXES, Group
+from data.study.groups import EVERYONE, GROUP_COLUMNS, OLDEST, Group
+from data.study.partitions import partition
 from data.study.schema import LABELS, TARGET_QUANTITIES, empty_table
 
 _ROUNDING = 0.1  # a total and the sum of its parts may differ by this share, unremarked
@@ -49,16 +48,6 @@ class Parted(NamedTuple):
     restated: pd.DataFrame
 
 
-@dataclass
-class _Plan:
-    """What becomes of the groups of one area and year."""
-
-    kept: list[Group] = field(default_factory=list)
-    sums: list[tuple[Group, list[Group]]] = field(default_factory=list)  # a total and its parts
-    rests: list[tuple[Group, Group, list[Group]]] = field(default_factory=list)  # what parts leave
-    clashes: list[tuple[Group, Group]] = field(default_factory=list)
-
-
 def part_by_group(table: Table, kind: str, countries: pd.Index) -> Parted:
     """Part checked rows into those for everyone, those for groups, and those said twice over."""
     rows, none = table.cells, empty_table(kind, by_group=True)
@@ -80,7 +69,8 @@ def part_by_group(table: Table, kind: str, countries: pd.Index) -> Parted:
             parts = parts[~seen]
         used, derived = _resolve(parts, keys, measure, table)
         restated.append(parts[~used])
-        kept.append(parts := pd.concat([parts[used], *derived], ignore_index=True))
+        parts = pd.concat([parts[used], *derived], ignore_index=True)
+        kept.append(parts if kind == "cascade" else parts[~for_everyone(parts)])
         if measure.counts and kind != "cascade":
             main.append(_missing_totals(parts, totals, keys, measure, table))
     every = [*keys, *GROUP_COLUMNS]
@@ -132,19 +122,23 @@ def _resolve(
         alike.setdefault(code[positions].tobytes(), []).append(positions)
 
     used, derived = np.zeros(len(parts), bool), []
-    other_row, summed = np.zeros(len(parts), int), np.full(len(parts), np.nan)
+    clashing, covering = np.zeros((2, len(parts)), int)
+    summed = np.full(len(parts), np.nan)
     columns = list(measure.columns)
     values = parts[columns].to_numpy()
     for places in alike.values():
         at = dict(zip((groups[c] for c in code[places[0]]), np.transpose(places), strict=True))
         amounts = {group: values[positions] for group, positions in at.items()}
-        plan = _plan(list(at), measure.counts)
+        plan = partition(list(at), measure.counts)
         for group in plan.kept:
             used[at.get(group, [])] = True
-        for group, other in plan.clashes:
-            other_row[at[group]] = parts["row"].to_numpy()[at[other]]
+        for rows, pairs in ((clashing, plan.clashes), (covering, plan.unused)):
+            for group, other in pairs:
+                rows[at[group]] = parts["row"].to_numpy()[at[other]]
         for rest, total, within in plan.rests:
-            amounts[rest] = _remainder(amounts[total], sum(amounts[g] for g in within), measure)
+            amounts[rest] = _remainder(
+                amounts[total], np.sum([amounts[g] for g in within], 0), measure
+            )
             left = amounts[rest][:, 0] > 0
             summed[at[total]] = amounts[total][:, 0] - amounts[rest][:, 0].clip(max=0)
             figures = dict(zip(columns, amounts[rest][left].T, strict=True))
@@ -152,52 +146,33 @@ def _resolve(
         for total, within in plan.sums if measure.counts else ():
             summed[at[total]] = sum(amounts[group][:, 0] for group in within)
     table = replace(table, cells=parts.set_index("row"))
-    table.fail(
-        pd.Series(other_row > 0),
-        message(
-            "The group of this row overlaps that of row {other}, for {area} in {year}.",
-            other=pd.Series(other_row),
-            area=parts["area_id"],
-            year=parts["year"],
-        ),
-        message("Delete one of the two, or split them so that nobody is in both."),
-    )
+    _tell_of_overlaps(table, clashing, covering)
     _warn_of_sums(table, measure.columns[0], summed)
     return used, derived
 
 
-def _plan(groups: list[Group], counts: bool) -> _Plan:
-    plan = _Plan()
-    for group in sorted(groups, key=lambda group: (group.cells.bit_count(), group)):
-        touched = [other for other in plan.kept if group.overlaps(other)]
-        crossing = [other for other in touched if not group.contains(other)]
-        left = group.cells & ~_union(touched)
-        if not touched:
-            plan.kept.append(group)
-        elif not left:
-            plan.sums += [] if crossing else [(group, touched)]
-        elif crossing:
-            given = [total for rest, total, _ in plan.rests if rest == crossing[0]]
-            plan.clashes.append((group, (given or crossing)[0]))
-        elif counts and (rest := _group_of(left)):
-            plan.rests.append((rest, group, touched))
-            plan.kept.append(rest)
-        elif counts or left & EVERYONE.cells:  # the parts leave too much out, so the total stands
-            plan.kept = [other for other in plan.kept if other not in touched] + [group]
-    plan.rests = [rest for rest in plan.rests if rest[0] in plan.kept]
-    known = {*groups, *(rest for rest, _, _ in plan.rests)}
-    plan.sums = [(total, within) for total, within in plan.sums if known.issuperset(within)]
-    return plan
-
-
-def _union(groups: list[Group]) -> int:
-    return reduce(or_, (group.cells for group in groups), 0)
-
-
-def _group_of(cells: int) -> Group | None:
-    ages = (cells | cells >> OLDEST + 1) & (1 << OLDEST + 1) - 1
-    spans = (Group(sex, (ages & -ages).bit_length() - 1, ages.bit_length() - 1) for sex in SEXES)
-    return next((group for group in spans if group.cells == cells), None)
+def _tell_of_overlaps(table: Table, clashing: np.ndarray, covering: np.ndarray) -> None:
+    """Each array holds, row for row, the number of the other row, or 0."""
+    place = {"area": table.cells["area_id"], "year": table.cells["year"]}
+    table.fail(
+        pd.Series(clashing > 0),
+        message(
+            "The group of this row overlaps that of row {other}, for {area} in {year}.",
+            other=pd.Series(clashing),
+            **place,
+        ),
+        message("Delete one of the two, or split them so that nobody is in both."),
+    )
+    table.warn(
+        pd.Series(covering > 0),
+        message(
+            "The group of this row lies within that of row {other}, for {area} in {year}. Only "
+            "the larger is used.",
+            other=pd.Series(covering),
+            **place,
+        ),
+        message("To use this row, add rows for the rest of the larger group."),
+    )
 
 
 def _remainder(total: np.ndarray, parts: np.ndarray, measure: Measure) -> np.ndarray:

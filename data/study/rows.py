@@ -7,6 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
+from data.formats.asides import undated_asides
 from data.formats.grids import TEXT
 from data.formats.tables import Table, passed_over
 from data.messages import alternatives, message
@@ -80,10 +81,15 @@ def _in_own_layout(
         table = as_published(table, kind, areas)
     # Format 1 ignored columns under other headings, and a study keeps its numbers.
     if version > 1 or not (plain or layouts.period_columns(table)):
-        table = with_own_headings(table, kind)
+        dated, table = table.has("year"), with_own_headings(table, kind)
+        if not dated:
+            table = passed_over(table, undated_asides(table.cells))
     wide = not table.has("year") and layouts.has_years_as_columns(table, one_area)
     if not wide and not table.has("year"):
         table.require(*(("year",) if one_area else ("area_id", "year")))
+    valued = wide or (table.has("value") and not any(map(table.has, main)))
+    if not valued:
+        _require_figures(table, kind)
     if one_area:
         table = replace(table, cells=table.cells.assign(area_id=""))
     else:
@@ -91,9 +97,10 @@ def _in_own_layout(
     table = with_groups(table, kind, version)
     if wide:
         table = layouts.years_to_rows(table)
-    if wide or (table.has("value") and not any(map(table.has, main))):
+    if valued:
         table = layouts.values_to_columns(table, kind)
-    _check_columns(table, kind, version)
+        _require_figures(table, kind)
+    _warn_of_near_headings(table, kind, version)
     if version == 1:
         unread = list(NEW_IN_FORMAT_2.get(kind, ()))
         table = replace(table, cells=table.cells.drop(columns=unread, errors="ignore"))
@@ -110,7 +117,7 @@ def _without_notes(table: Table) -> Table:
     return passed_over(table, (alone & first.str.contains(r"[\s:#*]"))[::-1].cummin()[::-1])
 
 
-def _check_columns(table: Table, kind: str, version: int) -> None:
+def _require_figures(table: Table, kind: str) -> None:
     main = MAIN_COLUMNS[kind]
     if kind == "anc":
         table.require(*main)
@@ -119,9 +126,10 @@ def _check_columns(table: Table, kind: str, version: int) -> None:
             "Give that heading to the column of figures. If they are for one sex, or other ages "
             "than 15-49, say so in the columns sex and age."
         )
-        raise replace(
-            table, cells=table.cells.drop(columns=list(GROUP_COLUMNS), errors="ignore")
-        ).lacks(main, remedy)
+        raise table.lacks(main, remedy)
+
+
+def _warn_of_near_headings(table: Table, kind: str, version: int) -> None:
     absent = [column for column in TABLES[kind] if not table.has(column)]
     if version == 1:
         absent = [column for column in absent if column not in NEW_IN_FORMAT_2.get(kind, ())]

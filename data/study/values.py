@@ -12,7 +12,6 @@ import pandas as pd
 
 from data.formats.tables import Table
 from data.messages import message, plural
-from data.study.columns import MAX_PEOPLE as MAX_PEOPLE
 from data.study.columns import check_bounds, needs, people, proportion, sample_sizes, sources
 from data.study.schema import TARGET_QUANTITIES
 

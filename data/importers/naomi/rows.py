@@ -8,8 +8,8 @@ from data.importers.places.hierarchy import Hierarchy
 from data.importers.report import ImportReport, listed
 from data.importers.strata import STRATUM, age_ranges, sexes, with_age, years_and_quarters
 from data.messages import Message, message, plural, year_spans
-from data.study.areas import area_ids
-from data.study.values import MAX_PEOPLE
+from data.study.area_keys import area_ids
+from data.study.columns import MAX_PEOPLE
 
 KEYS = ["area_id", "year"]
 MID_YEAR, YEAR_END = 2, 4  # the quarters that end then

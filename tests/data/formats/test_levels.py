@@ -60,6 +60,17 @@ def test_geoboundaries_find_their_parents_by_overlap(tmp_path):
     assert "c is put in E, which holds only 71% of it" in warning
 
 
+def test_a_shapefile_is_preferred_to_other_layers_in_its_zip(tmp_path):
+    made_up_parts()[0].set_axis(["area_id", "n", "l", "p", "geometry"], axis=1).to_file(
+        tmp_path / "d.shp"
+    )
+    with zipfile.ZipFile(path := tmp_path / "areas.zip", "w") as archive:
+        archive.writestr("clinics.geojson", collection(({}, WEST)))
+        for part in tmp_path.glob("d.*"):
+            archive.write(part, part.name)
+    assert len(read_boundaries(path)) == 7
+
+
 def test_districts_alone_stand_below_their_country(tmp_path):
     areas, _ = read(tmp_path, {"a.geojson": geoboundaries(2, a=WEST, b=EAST)})
     assert areas["area_level"].to_dict() == {"SWZ": 0, "a": 1, "b": 1}

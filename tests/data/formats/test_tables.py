@@ -66,6 +66,7 @@ SAVINGS = {
     "blank rows and columns": ",,,,\n,area_id,,year,count\n,Bouaké,,2010,1234.5\n\n,NA,,2011,20\n",
     "row names": '"","area_id","year","count"\n"1","Bouaké",2010,1234.5\n"2","NA",2011,20\n',
     "trailing delimiters": CLEAN.replace("5\n", "5,\n").replace("20\n", "20,,\n"),
+    "padded by a spreadsheet": CLEAN.replace("\n", "," * 16_000 + "\n"),
     "a note at the side": "area_id,year,count,\nBouaké,2010,1234.5,ask\nNA,2011,20,\n",
     "two files joined": CLEAN.replace("NA", "area_id,year,count\nNA"),
     "guarded text": CLEAN.replace("NA", '="NA"'),
@@ -227,6 +228,13 @@ def test_braces_and_control_codes_in_a_cell_stay_out_of_the_way():
 @pytest.mark.parametrize("ending", ["xls", "ods"])
 def test_older_workbooks_keep_their_row_numbers(ending):
     assert list(table_of(SAVINGS[ending]).cells.index) == [4, 5]
+
+
+def test_damage_that_makes_calamine_abort_is_only_a_message():
+    content = bytearray(SAVINGS["xls"])
+    content[1811] = content[1813] = 255  # a cell moves to row and column 65,000
+    with pytest.raises(InputError, match="is damaged"):
+        table_of(bytes(content))
 
 
 def test_a_row_that_only_lacks_its_year_is_no_total():

@@ -20,6 +20,8 @@ DHIS2_ART = [["AAA_1_1", 2018, 900], ["AAA_1_2", 2018, 2500]]
         "organisationunitname,November 2018,December 2018\nBouaké,880,900\nMan,2400,2500\n"
         "Total,3280,3400",
         "District;Année;File active\nBouaké;2018;900\nMan;2018;2 500\nEnsemble;2018;3 400",
+        "area_id,period,on_art\n,,(people)\nAAA_1_1,2018,900\nAAA_1_2,2018,2500\nAAA_1_2,Total,2500",
+        "area_id,2018\n,people\nAAA_1_1,900\nAAA_1_2,2500",
         "Distrito;Ano;Em TARV\nBouake;2018;900\nMan;2018;2500",
     ],
 )

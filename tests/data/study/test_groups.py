@@ -62,6 +62,15 @@ def test_what_parts_leave_of_a_total_is_a_group():
     assert study.calibration.empty
 
 
+def test_a_part_that_cannot_be_used_says_so_and_its_remedy_works():
+    table = f"{TARGETS}AAA,2018,both,15+,26000\nAAA,2018,f,15-24,2000"
+    [warning] = study_with(calibration=table).warnings
+    assert (warning.row, "within that of row 2" in warning.cause) == (3, True)
+    study = study_with(calibration=table + "\nAAA,2018,f,25+,14000")
+    assert not study.warnings
+    assert by_group(study, "calibration", "plhiv")["male", 15, 80] == 10_000
+
+
 def test_a_survey_is_one_observation():
     rows = "AAA,2018,f,,0.12,500\nAAA,2018,,,0.1,900\nAAA,2018,,50+,0.2,90\nAAA,2010,m,,0.1,50"
     study = study_with(prevalence=SURVEY + rows)
