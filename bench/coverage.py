@@ -13,12 +13,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from data.study.settings import ModelSettings
-from engine.fitting.assumptions import natural_history
 from engine.indicators.counts import COUNT_ROWS, Counts
 from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.inputs.assumptions import natural_history
 from engine.models.epp import fast
 from engine.models.epp import model as m
-from engine.models.epp.model import ArtTarget, Demography, Model
+from engine.models.epp.model import ArtSteps, Demography, Model
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 
@@ -42,7 +42,7 @@ def random_model(rng: np.random.Generator) -> Model:
     return Model(
         natural_history(settings),
         Demography.from_years(POPULATION, 0.05 * POPULATION, exit_rate, LAST_YEAR),
-        ArtTarget.from_years(coverage, False, LAST_YEAR),
+        ArtSteps.from_years(coverage, False, LAST_YEAR),
         m.first_eligible_stages(settings.art_eligibility, LAST_YEAR),
     )
 

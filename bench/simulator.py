@@ -26,7 +26,10 @@ INNER_LOOPS = {
     fast.update_rate: (ROWS, np.zeros((2, 2)), 0, 0, 0),
     fast.step_before_art: (ROWS, ONE, ONE, ONE),
     fast.step_with_art: (ROWS, ONE, ONE, ONE, ONE, 0),
-    fast.find_need: (ROWS, ONE, ONE, ONE),
+    fast.step_interrupted: (ROWS, ONE),
+    fast.interrupt_and_resume: (ROWS, ONE, ONE),
+    fast.find_need: (ROWS, ONE, ONE, ONE, ONE),
+    fast.start_art_from_lowest_stage: (ROWS,),
     fast.start_art: (ROWS,),
     fast.stop_art: (ROWS,),
 }
@@ -61,7 +64,7 @@ def count_instructions() -> None:
         fresh.compile(signature)
         code = fresh.inspect_asm(signature)
         packed, scalar = len(PACKED.findall(code)), len(SCALAR.findall(code))
-        print(f"  {kernel.__name__:16} {packed:4} vector {scalar:4} scalar")
+        print(f"  {kernel.__name__:28} {packed:4} vector {scalar:4} scalar")
 
 
 def time_districts() -> None:

@@ -7,13 +7,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from data.study.settings import Settings
-from engine.fitting.assumptions import natural_history
+from engine.inputs.assumptions import natural_history
 from engine.inputs.leaf import LeafInputs
 from engine.models.epp import fast
 from engine.models.epp import model as m
 from engine.models.epp.art_schedule import ArtSchedule
 from engine.models.epp.grid import START_YEAR
-from engine.models.epp.model import ArtTarget, Demography, Model
+from engine.models.epp.model import ArtSteps, Demography, Model
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
@@ -102,7 +102,7 @@ class District:
             return natural_history_sets(self.settings.seed)
         return np.zeros((3, 1))
 
-    def _model(self, art: ArtTarget, last_year: int) -> Model:
+    def _model(self, art: ArtSteps, last_year: int) -> Model:
         inputs, settings = self.inputs, self.settings.model
         return Model(
             natural_history(settings),

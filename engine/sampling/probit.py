@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from engine.models.epp.compiling import compiled
+from engine.models.compiling import compiled
 
 # A float's leading bits (the exponent and 8 of the mantissa) number a cell of a table that is
 # even in log p. Interpolating within a cell errs by less than 1e-5.

@@ -12,15 +12,15 @@ from data.problems import InputError, Problem
 from data.study.schema import Study
 from data.study.settings import ModelSettings, Settings
 from engine.edits import ArtEdit
-from engine.fitting.assumptions import natural_history
 from engine.fitting.district import District
 from engine.fitting.shortfall import find_shortfall
 from engine.fitting.tasks import baseline_position, leaf_counts
 from engine.indicators.summaries import summarise
+from engine.inputs.assumptions import natural_history
 from engine.inputs.tree import Tree
 from engine.models.epp import model as m
 from engine.models.epp.grid import START_YEAR
-from engine.models.epp.model import ArtTarget, Demography, Model
+from engine.models.epp.model import ArtSteps, Demography, Model
 from engine.results import notes
 from engine.results.fitted import FittedStudy
 from engine.results.snapshot import EditedDistrict, Results
@@ -57,7 +57,7 @@ def warm_up() -> None:
     model = Model(
         natural_history(ModelSettings()),
         Demography.from_years(ones, ones, ones, year),
-        ArtTarget.from_years(ones, False, year),
+        ArtSteps.from_years(ones, False, year),
         m.first_eligible_stages({year: 200}, year),
     )
     likelihood = Likelihood(model, np.array([year]), ones, np.eye(1))

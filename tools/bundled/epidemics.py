@@ -12,12 +12,12 @@ from scipy.optimize import approx_fprime, least_squares, newton
 from scipy.special import expit, logit, ndtr, ndtri
 
 from data.study.settings import ModelSettings
-from engine.fitting.assumptions import natural_history
 from engine.inputs.art import LAST_YEAR_WITHOUT_ART
+from engine.inputs.assumptions import natural_history
 from engine.inputs.population import DEFAULT_RATES
 from engine.models.epp import fast, model
 from engine.models.epp.grid import START_YEAR
-from engine.models.epp.model import ArtTarget, Demography, Model, first_eligible_stages
+from engine.models.epp.model import ArtSteps, Demography, Model, first_eligible_stages
 from engine.sampling import prior
 from tools.bundled.anchors import ANCHOR_YEAR, ANCHOR_YEARS, SHARE_15_49, misses
 
@@ -155,8 +155,8 @@ def simulate_country(
     return pd.concat(tables, names=["area_id"])
 
 
-def _art_target(coverage: np.ndarray) -> ArtTarget:
-    return ArtTarget.from_years(np.pad(coverage, (FIRST_YEAR - START_YEAR, 0)), False, LAST_YEAR)
+def _art_target(coverage: np.ndarray) -> ArtSteps:
+    return ArtSteps.from_years(np.pad(coverage, (FIRST_YEAR - START_YEAR, 0)), False, LAST_YEAR)
 
 
 def _scale_up(anchor_coverage: float, curve: float) -> np.ndarray:

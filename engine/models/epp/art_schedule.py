@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.models.epp import grid
 from engine.models.epp.grid import START_YEAR
-from engine.models.epp.model import ART_CAP, ArtTarget
+from engine.models.epp.model import ART_CAP, ArtSteps
 
 HOLD = (0.0, 0.0, 1.0)  # as (count, coverage, held)
 
@@ -43,10 +43,10 @@ class ArtSchedule:
                 shares[year] = share
         return replace(self, past=past, planned_counts=counts, planned_coverage=shares)
 
-    def past_target(self) -> ArtTarget:
-        return ArtTarget.from_years(self.past, self.is_count, self.last_year)
+    def past_target(self) -> ArtSteps:
+        return ArtSteps.from_years(self.past, self.is_count, self.last_year)
 
-    def target(self, project_to: int, last_coverage: float) -> ArtTarget:
+    def target(self, project_to: int, last_coverage: float) -> ArtSteps:
         """Through `project_to`, given the draws' mean coverage at the end of `last_year`."""
         knots = {year: (people, 0.0, 0.0) for year, people in self.planned_counts.items()}
         knots |= {year: _towards(c, last_coverage) for year, c in self.planned_coverage.items()}
@@ -62,7 +62,7 @@ class ArtSchedule:
         remember = np.zeros(grid.step_count(project_to), dtype=np.bool_)
         remember[[grid.year_end_step(self.last_year), grid.year_end_step(plan_ends)]] = True
         count, coverage, held = np.hstack([past[:3], future])
-        return ArtTarget(count, coverage, held, remember)
+        return ArtSteps(count, coverage, held, remember)
 
 
 def _towards(planned: float, last_coverage: float) -> tuple[float, float, float]:

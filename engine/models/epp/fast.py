@@ -12,8 +12,8 @@ constants. That is what lets LLVM prove the lanes independent and vectorise the 
 import numpy as np
 from numba import float32 as f32
 
+from engine.models.compiling import compiled
 from engine.models.epp import model as m
-from engine.models.epp.compiling import compiled
 from engine.models.epp.grid import (
     DT,
     SEED_STEP,
@@ -36,15 +36,21 @@ from engine.sampling.prior import (
 
 LANES = 64
 
-# One row for each stage: compartments, then rates a step.
-U, A0, A1, A2, ELIGIBLE, INITIAL, PROGRESS, MU, MU_A0, MU_A1, MU_A2 = (
-    block * STAGES * LANES for block in range(11)
+# One row for each stage: compartments, then rates a step. J0 and J1 are those whose treatment is
+# interrupted, J1 having recovered a stage; CUT is both at the start of the step.
+U, A0, A1, A2, ELIGIBLE, PROGRESS, MU, MU_A0, MU_A1, MU_A2, J0, J1, CUT = (
+    block * STAGES * LANES for block in range(13)
 )
 # Single rows. UNTREATED, TREATED and NEED are before the pending population adjustment, SCALE.
 (
-    UNTREATED, TREATED, SCALE, NEED, BY_SIZE, BY_DEATHS, WANTED, REMEMBERED, INFECTIONS, DEATHS,
-    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SIZE,
-) = (MU_A2 + (STAGES + row) * LANES for row in range(18))  # fmt: skip
+    UNTREATED, TREATED, SCALE, NEED, BY_SIZE, BY_DEATHS, WANTED, OWN, PATH_FROM, PATH_TO,
+    INTERRUPTED, CUT_DEATHS, INFECTIONS, DEATHS,
+    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SHARED,
+) = (CUT + (STAGES + row) * LANES for row in range(22))  # fmt: skip
+# What all lanes share, a step: a value for each stage, then single values.
+INITIAL, EXIT, ENTER_U, ENTER_A, EXIT_A = (SHARED + at * STAGES for at in range(5))
+LOSS, LOSS_TO_SAME, LOSS_TO_HIGHER, SCALING = range(EXIT_A + 1, EXIT_A + 5)
+SIZE = SHARED + LANES
 
 ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
 MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * DT)
@@ -59,23 +65,36 @@ def simulate(
     first_year: int,
     last_year: int,
     plhiv_only: bool = False,
+    paths: np.ndarray | None = None,
+    shocks: np.ndarray | None = None,
 ) -> np.ndarray:
     """The outputs named in `model`, as [row, year, draw].
 
-    `parameters` is [parameter, draw] and `factors` [3, draw]; see `prior`.
+    `parameters` is [parameter, draw] and `factors` [3, draw]; see `prior`. `paths` gives each
+    draw's column of the ART paths. `shocks` [year from 1970, draw] multiply the transmission rate
+    for good as each year begins.
     """
+    draws = parameters.shape[1]
+    paths = np.zeros(draws, dtype=np.int64) if paths is None else paths
+    shocks = np.empty((0, draws), dtype=np.float32) if shocks is None else shocks
     steps = step_count(last_year)
     # The kernel checks no bounds.
     if steps > len(model.first_eligible) or len(parameters) < parameter_count(last_year):
         raise ValueError(f"The model or its parameters end before {last_year}.")
     if factors.shape != (3, parameters.shape[1]):
         raise ValueError("There must be three natural-history factors for each draw.")
+    if paths.shape != (draws,) or shocks.shape[1] != draws:
+        raise ValueError("There must be a path and shocks for each draw.")
+    if not 0 <= paths.min() <= paths.max() < model.art.paths.shape[1]:
+        raise ValueError("The model has no such path.")
     rows = 1 if plhiv_only else m.OUTPUTS
-    out = np.zeros((rows, last_year - first_year + 1, parameters.shape[1]), dtype=np.float32)
+    out = np.zeros((rows, last_year - first_year + 1, draws), dtype=np.float32)
     run(
         model,
         np.ascontiguousarray(parameters, dtype=np.float64),
         np.ascontiguousarray(factors, dtype=np.float32),
+        np.ascontiguousarray(paths, dtype=np.int64),
+        np.ascontiguousarray(shocks, dtype=np.float32),
         first_year - START_YEAR,
         steps,
         np.empty(SIZE + LANES, dtype=np.float32),
@@ -89,6 +108,8 @@ def run(
     model: Model,
     parameters: np.ndarray,
     factors: np.ndarray,
+    paths: np.ndarray,
+    shocks: np.ndarray,
     first_year: int,
     steps: int,
     memory: np.ndarray,
@@ -99,26 +120,47 @@ def run(
     s = memory[(-memory.ctypes.data & 63) // 4 :]
     draws = parameters.shape[1]
     art_weight = f32(1 - history.art_transmission_reduction)
+    by_deaths, last_rates = f32(history.allocation_by_deaths), len(history.loss) - 1
     for first in range(0, draws, LANES):
         lanes = min(LANES, draws - first)
-        start_block(s, history, parameters, factors, first, lanes)
-        art_began = False
+        start_block(s, parameters, first, lanes)
+        art_began = interrupted = False
         for step in range(SEED_STEP, steps):
-            year = (step + 5) // STEPS_A_YEAR - first_year
+            since_1970, into_year = divmod(step + 5, STEPS_A_YEAR)
+            year = since_1970 - first_year
             people = demography.population[step]
             if step % STEPS_A_YEAR == 0 and year >= 0:
                 record_mid_year(s, f32(people), out, year, first, lanes)
             if step > SEED_STEP:
                 update_rate(s, parameters, step, first, lanes)
+            if into_year == 0 or step == SEED_STEP:
+                now = min(since_1970, last_rates)
+                if since_1970 == now or step == SEED_STEP:
+                    load_rates(s, history, now, factors, first, lanes)
+                    art_began = art_began or history.treated_entrants[now].sum() > 0
+                if since_1970 < len(art.paths):
+                    load_paths(s, art.paths, since_1970, paths[first:], lanes)
+                if since_1970 < len(shocks):
+                    shock(s, shocks[since_1970, first:], lanes)
 
             staying = f32(1 - DT * demography.exit_rate[step])
             growth = staying + f32(DT * demography.entrants[step] / people)
-            art_began = art_began or art.people[step] + art.coverage[step] > 0
+            art_began = art_began or art.people[step] + art.coverage[step] + art.held[step] > 0
             if art_began:
-                count = f32(art.people[step] / people)
+                interrupted = interrupted or art.cut_off[step] > 0
+                if interrupted:
+                    step_interrupted(s, staying)
                 step_with_art(s, staying, growth, f32(people), art_weight, first_eligible[step])
-                find_need(s, count, f32(art.coverage[step]), f32(art.held[step]))
-                start_art(s)
+                if interrupted:
+                    interrupt_and_resume(s, f32(art.cut_off[step]), f32(art.returning[step]))
+                if since_1970 < len(art.paths):
+                    follow_path(s, f32((into_year + 1) / STEPS_A_YEAR))
+                count, coverage = f32(art.people[step] / people), f32(art.coverage[step])
+                find_need(s, count, coverage, f32(art.held[step]), by_deaths)
+                if history.lowest_stage_first:
+                    start_art_from_lowest_stage(s)
+                else:
+                    start_art(s)
                 stop_art(s)
                 if art.remember[step]:
                     remember_coverage(s)
@@ -141,27 +183,12 @@ def clear(s: np.ndarray, row: int) -> None:
 
 
 @kernel
-def start_block(
-    s: np.ndarray,
-    history: NaturalHistory,
-    parameters: np.ndarray,
-    factors: np.ndarray,
-    first: int,
-    lanes: int,
-) -> None:
-    """Set the state at the seed. Spare lanes stay empty and simulate no epidemic."""
+def start_block(s: np.ndarray, parameters: np.ndarray, first: int, lanes: int) -> None:
+    """Set the state at the seed. Spare lanes have no transmission, and nothing reads them."""
     for i in range(SIZE):
         s[i] = ZERO
-    progression, untreated, treated = factors[0, first:], factors[1, first:], factors[2, first:]
-    for stage in range(STAGES):
-        row = stage * LANES
-        fill(s[PROGRESS + row :], f32(DT * history.progression[stage]), progression, lanes)
-        fill(s[MU + row :], f32(DT * history.mortality[stage]), untreated, lanes)
-        fill(s[MU_A0 + row :], f32(DT * history.art_mortality[stage, 0]), treated, lanes)
-        fill(s[MU_A1 + row :], f32(DT * history.art_mortality[stage, 1]), treated, lanes)
-        fill(s[MU_A2 + row :], f32(DT * history.art_mortality[stage, 2]), treated, lanes)
-        for i in range(LANES):
-            s[INITIAL + row + i] = history.initial_cd4[stage]
+    for i in range(STAGES * LANES):
+        s[CUT + i] = TINY  # which keeps an empty stage's untreated share finite
     for i in range(lanes):
         draw = first + i
         alpha = np.exp(parameters[LOG_ALPHA, draw])
@@ -175,6 +202,48 @@ def start_block(
         s[RATE + i] = DT * np.exp(parameters[LOG_R0, draw] + span / (1 + odds))
         s[IOTA + i] = DT * np.exp(parameters[LOG_IOTA, draw])
         s[SCALE + i] = ONE
+
+
+@kernel
+def load_rates(
+    s: np.ndarray, history: NaturalHistory, now: int, factors: np.ndarray, first: int, lanes: int
+) -> None:
+    progression, untreated, treated = factors[0, first:], factors[1, first:], factors[2, first:]
+    for stage in range(STAGES):
+        row, on_art = stage * LANES, history.art_mortality[now, stage]
+        fill(s[PROGRESS + row :], f32(DT * history.progression[now, stage]), progression, lanes)
+        fill(s[MU + row :], f32(DT * history.mortality[now, stage]), untreated, lanes)
+        fill(s[MU_A0 + row :], f32(DT * on_art[0]), treated, lanes)
+        fill(s[MU_A1 + row :], f32(DT * on_art[1]), treated, lanes)
+        fill(s[MU_A2 + row :], f32(DT * on_art[2]), treated, lanes)
+        s[INITIAL + stage] = history.initial_cd4[now, stage]
+        s[EXIT + stage] = DT * history.untreated_exit[now, stage]
+        s[ENTER_U + stage] = DT * history.untreated_entrants[now, stage]
+        s[ENTER_A + stage] = DT * history.treated_entrants[now, stage]
+    s[EXIT_A], s[LOSS] = DT * history.treated_exit[now], DT * history.loss[now]
+    s[LOSS_TO_HIGHER] = s[LOSS] if history.recovers_a_stage else ZERO
+    s[LOSS_TO_SAME] = s[LOSS] - s[LOSS_TO_HIGHER]
+    s[SCALING] = history.scales_mortality
+
+
+@kernel
+def load_paths(
+    s: np.ndarray, paths: np.ndarray, year: int, columns: np.ndarray, lanes: int
+) -> None:
+    for i in range(lanes):
+        s[PATH_FROM + i], s[PATH_TO + i] = paths[year - 1, columns[i]], paths[year, columns[i]]
+
+
+@kernel
+def follow_path(s: np.ndarray, along: float) -> None:
+    for i in range(LANES):
+        s[OWN + i] = s[PATH_FROM + i] + along * (s[PATH_TO + i] - s[PATH_FROM + i])
+
+
+@kernel
+def shock(s: np.ndarray, shocks: np.ndarray, lanes: int) -> None:
+    for i in range(lanes):
+        s[RATE + i] *= shocks[i]
 
 
 @kernel
@@ -226,7 +295,8 @@ def step_before_art(s: np.ndarray, staying: float, growth: float, people: float)
             at = stage * LANES + i
             u = s[U + at] * scale
             progressing, dying = s[PROGRESS + at] * u, s[MU + at] * u
-            u = staying * u - progressing - dying + arriving + s[INITIAL + at] * infections
+            u = (staying - s[EXIT + stage]) * u - progressing - dying + arriving
+            u += s[INITIAL + stage] * infections + s[ENTER_U + stage]
             s[U + at] = u
             untreated += u
             deaths += dying
@@ -250,16 +320,23 @@ def step_with_art(
         scale = s[SCALE + i]
         off, on = s[UNTREATED + i] * scale, s[TREATED + i] * scale
         infections = infect(s[RATE + i] * (off + art_weight * on), s[IOTA + i], off + on)
-        arriving = deaths = untreated = all_eligible = eligible_deaths = ZERO
+        arriving = all_eligible = eligible_deaths = ZERO
+        deaths, untreated = s[CUT_DEATHS + i], s[INTERRUPTED + i]
         for stage in range(STAGES):
             at = stage * LANES + i
-            u = s[U + at] * scale
-            progressing, dying = s[PROGRESS + at] * u, s[MU + at] * u
+            u, a2 = s[U + at] * scale, s[A2 + at] * scale
+            first_year = (s[A0 + at] + s[A1 + at]) * scale
+            progressing, at_risk = s[PROGRESS + at] * u, s[MU + at] * u
+            dying = at_risk * (u / (u + s[SCALING] * (first_year + a2) + s[CUT + at]))
             admitted = ONE if stage >= first_eligible else ZERO
             s[ELIGIBLE + at] = admitted * u
             all_eligible += admitted * u
-            eligible_deaths += admitted * dying
-            u = staying * u - progressing - dying + arriving + s[INITIAL + at] * infections
+            eligible_deaths += admitted * at_risk
+            lost = s[LOSS] * first_year + (s[LOSS] if stage == 0 else s[LOSS_TO_SAME]) * a2
+            if stage < STAGES - 1:
+                lost += s[LOSS_TO_HIGHER] * s[A2 + at + LANES] * scale
+            u = (staying - s[EXIT + stage]) * u - progressing - dying + arriving
+            u += s[INITIAL + stage] * infections + s[ENTER_U + stage] + lost
             s[U + at] = u
             untreated += u
             deaths += dying
@@ -268,6 +345,7 @@ def step_with_art(
         s[BY_SIZE + i], s[BY_DEATHS + i] = all_eligible, eligible_deaths
         s[NEED + i] = deaths  # borrowed until the next loop
         s[INFECTIONS + i] += people * infections
+    staying -= s[EXIT_A] + s[LOSS]
     for i in range(LANES):
         scale = s[SCALE + i]
         deaths, treated = s[NEED + i], ZERO
@@ -275,7 +353,7 @@ def step_with_art(
             at = stage * LANES + i
             a0, a1, a2 = s[A0 + at] * scale, s[A1 + at] * scale, s[A2 + at] * scale
             dying0, dying1, dying2 = s[MU_A0 + at] * a0, s[MU_A1 + at] * a1, s[MU_A2 + at] * a2
-            a2 = staying * a2 - dying2 + MOVING_ON * a1
+            a2 = staying * a2 - dying2 + MOVING_ON * a1 + s[ENTER_A + stage]
             a1 = (staying - MOVING_ON) * a1 - dying1 + MOVING_ON * a0
             a0 = (staying - MOVING_ON) * a0 - dying0
             s[A0 + at], s[A1 + at], s[A2 + at] = a0, a1, a2
@@ -287,15 +365,72 @@ def step_with_art(
 
 
 @kernel
-def find_need(s: np.ndarray, count: float, coverage: float, held: float) -> None:
+def step_interrupted(s: np.ndarray, staying: float) -> None:
+    """Before `step_with_art`, which counts them among the untreated and takes up their deaths."""
+    staying -= s[EXIT_A]
+    for i in range(LANES):
+        scale = s[SCALE + i]
+        arriving0 = arriving1 = deaths = left = ZERO
+        for stage in range(STAGES):
+            at, higher = stage * LANES + i, max(stage - 1, 0) * LANES + i
+            j0, j1 = s[J0 + at] * scale, s[J1 + at] * scale
+            s[CUT + at] = s[SCALING] * (j0 + j1) + TINY
+            progressing0, progressing1 = s[PROGRESS + at] * j0, s[PROGRESS + higher] * j1
+            dying0, dying1 = s[MU + at] * j0, s[MU + higher] * j1
+            j0 = staying * j0 - progressing0 - dying0 + arriving0
+            j1 = staying * j1 - progressing1 - dying1 + arriving1
+            if stage == STAGES - 1:
+                j0 += progressing1
+            s[J0 + at], s[J1 + at] = j0, j1
+            left += j0 + j1
+            deaths += dying0 + dying1
+            arriving0, arriving1 = progressing0, progressing1
+        s[INTERRUPTED + i], s[CUT_DEATHS + i] = left, deaths
+
+
+@kernel
+def interrupt_and_resume(s: np.ndarray, cut_off: float, returning: float) -> None:
+    kept = ONE - cut_off
+    for i in range(LANES):
+        leaving = cut_off * s[TREATED + i]
+        waiting = s[INTERRUPTED + i] + leaving
+        back = min(returning * (s[UNTREATED + i] + s[TREATED + i]) / max(waiting, TINY), ONE)
+        for stage in range(STAGES):
+            at = stage * LANES + i
+            a0, a1, a2 = s[A0 + at], s[A1 + at], s[A2 + at]
+            j0 = s[J0 + at] + cut_off * (a0 + a1 + (a2 if stage == 0 else ZERO))
+            j1 = s[J1 + at] + cut_off * (ZERO if stage == 0 else a2)
+            s[A0 + at], s[A1 + at], s[A2 + at] = kept * a0, kept * a1, kept * a2 + back * (j0 + j1)
+            s[J0 + at], s[J1 + at] = (ONE - back) * j0, (ONE - back) * j1
+        s[UNTREATED + i] += leaving - back * waiting
+        s[TREATED + i] = kept * s[TREATED + i] + back * waiting
+
+
+@kernel
+def find_need(s: np.ndarray, count: float, coverage: float, held: float, by_deaths: float) -> None:
     for i in range(LANES):
         plhiv = s[UNTREATED + i] + s[TREATED + i]
-        wanted = count + (coverage + held * s[REMEMBERED + i]) * plhiv
+        wanted = count + (coverage + held * s[OWN + i]) * plhiv
         need = min(wanted, f32(m.ART_CAP) * plhiv) - s[TREATED + i]
         s[WANTED + i], s[NEED + i] = wanted, need
-        half = f32(0.5) * max(need, ZERO)
-        s[BY_SIZE + i] = half / max(s[BY_SIZE + i], TINY)
-        s[BY_DEATHS + i] = half / max(s[BY_DEATHS + i], TINY)
+        need = max(need, ZERO)
+        s[BY_SIZE + i] = (ONE - by_deaths) * need / max(s[BY_SIZE + i], TINY)
+        s[BY_DEATHS + i] = by_deaths * need / max(s[BY_DEATHS + i], TINY)
+
+
+@kernel
+def start_art_from_lowest_stage(s: np.ndarray) -> None:
+    for i in range(LANES):
+        need, started = max(s[NEED + i], ZERO), ZERO
+        for higher in range(STAGES):
+            at = (STAGES - 1 - higher) * LANES + i
+            starting = min(min(need, s[ELIGIBLE + at]), s[U + at])
+            s[U + at] -= starting
+            s[A0 + at] += starting
+            need -= starting
+            started += starting
+        s[UNTREATED + i] -= started
+        s[TREATED + i] += started
 
 
 @kernel
@@ -337,7 +472,7 @@ def stop_art(s: np.ndarray) -> None:
 @kernel
 def remember_coverage(s: np.ndarray) -> None:
     for i in range(LANES):
-        s[REMEMBERED + i] = s[TREATED + i] / max(s[UNTREATED + i] + s[TREATED + i], TINY)
+        s[OWN + i] = s[TREATED + i] / max(s[UNTREATED + i] + s[TREATED + i], TINY)
 
 
 @kernel

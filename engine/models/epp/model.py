@@ -27,13 +27,41 @@ OUTPUTS = 7
 
 
 class NaturalHistory(NamedTuple):
-    """Yearly rates by CD4 stage."""
+    """Yearly rates, by calendar year from 1970 and then by CD4 stage. The last year's hold."""
 
     initial_cd4: np.ndarray
     progression: np.ndarray  # zero in the last stage
     mortality: np.ndarray
-    art_mortality: np.ndarray  # [stage, duration]
+    art_mortality: np.ndarray  # [year, stage, duration]
     art_transmission_reduction: float
+
+    # People with HIV are older than the rest: these add to everyone's rate of leaving the group.
+    untreated_exit: np.ndarray
+    treated_exit: np.ndarray  # [year]
+    # Those infected as children, for each person in the group.
+    untreated_entrants: np.ndarray
+    treated_entrants: np.ndarray
+    loss: np.ndarray  # [year]: routine loss from ART
+
+    allocation_by_deaths: float  # the share of new patients that goes by expected deaths
+    lowest_stage_first: bool  # instead of that
+    scales_mortality: bool  # by the untreated share of the stage: the sickest start ART first
+    recovers_a_stage: bool  # those lost after over a year on ART
+
+    @classmethod
+    def constant(
+        cls,
+        initial_cd4: np.ndarray,
+        progression: np.ndarray,
+        mortality: np.ndarray,
+        art_mortality: np.ndarray,
+        art_transmission_reduction: float,
+    ) -> "NaturalHistory":
+        """The paper's model: one set of rates, no ageing, no infected entrants, no routine loss."""
+        rates = initial_cd4[None], progression[None], mortality[None], art_mortality[None]
+        by_stage, one = np.zeros((1, STAGES)), np.zeros(1)
+        absent = by_stage, one, by_stage, by_stage, one
+        return cls(*rates, float(art_transmission_reduction), *absent, 0.5, False, False, True)
 
     def scaled(self, progression: float, untreated: float, treated: float) -> "NaturalHistory":
         return self._replace(
@@ -58,25 +86,37 @@ class Demography(NamedTuple):
         return cls(*(grid.from_mid_years(v, points) for v in (population, entrants, exit_rate)))
 
 
-class ArtTarget(NamedTuple):
-    """Each step aims at `people + (coverage + held * remembered coverage) * PLHIV` on ART.
+class ArtSteps(NamedTuple):
+    """Each step aims at `people + (coverage + held * the draw's own coverage) * PLHIV` on ART.
 
-    A draw remembers its own coverage after each step marked in `remember`, which lets a
-    projection hold it.
+    A draw's own coverage follows its column of `paths` in the years that those cover. After a step
+    marked in `remember` it is what the draw then has, which lets a projection hold it.
     """
 
     people: np.ndarray
     coverage: np.ndarray
     held: np.ndarray
     remember: np.ndarray
+    paths: np.ndarray  # [year from 1970, column], float32, at year end; no rows if there are none
+    cut_off: np.ndarray  # the share of patients whose treatment is interrupted in the step
+    returning: np.ndarray  # those who resume it, as a share of PLHIV
 
     @classmethod
-    def from_years(cls, yearly: np.ndarray, is_count: bool, last_year: int) -> "ArtTarget":
+    def from_years(cls, yearly: np.ndarray, is_count: bool, last_year: int) -> "ArtSteps":
         """Year-end counts or coverage since 1970, flat after their last year."""
         steps = grid.step_count(last_year)
         values, zero = grid.from_year_ends(yearly, steps), np.zeros(steps)
         count, coverage = (values, zero) if is_count else (zero, values)
-        return cls(count, coverage, zero, np.zeros(steps, dtype=np.bool_))
+        no_paths = np.zeros((0, 1), dtype=np.float32)
+        return cls(count, coverage, zero, np.zeros(steps, dtype=np.bool_), no_paths, zero, zero)
+
+    @classmethod
+    def from_paths(cls, paths: np.ndarray, last_year: int) -> "ArtSteps":
+        """Year-end coverage since 1970, of which each draw follows one column."""
+        begun = grid.from_year_ends(paths.max(axis=1), grid.step_count(last_year)) > 0
+        return cls.from_years(np.zeros(1), False, last_year)._replace(
+            held=begun.astype(np.float64), paths=np.ascontiguousarray(paths, dtype=np.float32)
+        )
 
 
 class Model(NamedTuple):
@@ -84,7 +124,7 @@ class Model(NamedTuple):
 
     natural_history: NaturalHistory
     demography: Demography
-    art: ArtTarget
+    art: ArtSteps
     first_eligible: np.ndarray  # for each step, the first CD4 stage that may start ART
 
 

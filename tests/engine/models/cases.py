@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from data.study.settings import ModelSettings
-from engine.fitting.assumptions import natural_history
-from engine.models.epp.model import ArtTarget, Demography, Model, first_eligible_stages
+from engine.inputs.assumptions import natural_history
+from engine.models.epp.model import ArtSteps, Demography, Model, first_eligible_stages
 from engine.sampling import prior
 
 LAST_YEAR = 2019
@@ -29,14 +29,14 @@ def model_of(run, art=None):
     return Model(
         natural_history(settings),
         Demography.from_years(total(run), run["entrants"], exit_rate, LAST_YEAR),
-        art or ArtTarget.from_years(run["on_art"], True, LAST_YEAR),
+        art or ArtSteps.from_years(run["on_art"], True, LAST_YEAR),
         first_eligible_stages(dict(zip(YEARS, run["cd4_threshold"], strict=True)), LAST_YEAR),
     )
 
 
 def art(values, is_count):
     """From a few (year: value) knots."""
-    return ArtTarget.from_years(
+    return ArtSteps.from_years(
         np.interp(YEARS, list(values), list(values.values())), is_count, LAST_YEAR
     )
 
