@@ -13,9 +13,9 @@ from bench.surveys import district_samples, print_check
 from data.study.schema import Study
 from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import Hierarchy
-from engine.inputs.observations import mean_prevalence, read_observations
 from engine.inputs.population import complete_population
-from engine.inputs.small_area import fit_small_area
+from engine.inputs.prevalence.observations import mean_prevalence, read_observations
+from engine.inputs.prevalence.small_area import fit_small_area
 from engine.inputs.yearly import column
 
 NORMAL_QUANTILES = ndtri((np.arange(400) + 0.5) / 400)

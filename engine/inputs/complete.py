@@ -3,11 +3,11 @@
 import numpy as np
 
 from data.study.schema import Study
-from engine.inputs.art import complete_art
+from engine.inputs.art.reported import complete_art
 from engine.inputs.hierarchy import SOURCE_NAMES, Hierarchy
 from engine.inputs.leaf import LeafInputs
 from engine.inputs.population import complete_population
-from engine.inputs.prevalence import complete_prevalence
+from engine.inputs.prevalence.series import complete_prevalence
 from engine.inputs.yearly import column, divide, fallback, has_any, interpolate
 
 

@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime, least_squares, newton
 from scipy.special import expit, logit, ndtr, ndtri
 
 from data.study.settings import ModelSettings
-from engine.inputs.art import LAST_YEAR_WITHOUT_ART
+from engine.inputs.art.reported import LAST_YEAR_WITHOUT_ART
 from engine.inputs.assumptions import natural_history
 from engine.inputs.population import DEFAULT_RATES
 from engine.models.epp import fast, model

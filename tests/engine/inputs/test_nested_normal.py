@@ -6,7 +6,7 @@ import numpy as np
 from pytest import approx
 from scipy import linalg
 
-from engine.inputs.nested_normal import Batch, Filter, Link, NestedNormal
+from engine.inputs.smoothing.nested_normal import Batch, Filter, Link, NestedNormal
 
 LEAVES, YEARS, BIASES, SLOTS = 7, 5, 2, 4
 

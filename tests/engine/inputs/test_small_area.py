@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtr, ndtri
 
 from engine.inputs.neighbours import adjacency
-from engine.inputs.variances import MEDIANS, variances_at
+from engine.inputs.prevalence.variances import MEDIANS, variances_at
 from tests.engine.inputs.countries import complete, epidemic, grid, leaves_of, rows, scaled_icar, sd
 
 YEARS = np.arange(1995, 2019)

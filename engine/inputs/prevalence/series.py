@@ -8,13 +8,13 @@ import pandas as pd
 from data.study.schema import Study
 from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import COUNTRY, SOURCE_NAMES, Hierarchy
-from engine.inputs.observations import (
+from engine.inputs.prevalence.observations import (
     ASSUMED_SAMPLE,
     correlation_over_years,
     mean_prevalence,
     read_observations,
 )
-from engine.inputs.small_area import fit_small_area
+from engine.inputs.prevalence.small_area import fit_small_area
 from engine.inputs.yearly import YEARS
 
 

@@ -16,16 +16,16 @@ from scipy.special import erfcx, ndtri
 from threadpoolctl import threadpool_limits
 
 from data.study.settings import FIRST_FITTED_YEAR
-from engine.inputs import trends
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
-from engine.inputs.nested_normal import Batch, Filter, Link, Moments, NestedNormal
-from engine.inputs.observations import (
+from engine.inputs.prevalence import trends
+from engine.inputs.prevalence.observations import (
     correlation_over_years,
     mean_prevalence,
     normal_density,
 )
-from engine.inputs.spatial import spatial_field
-from engine.inputs.variances import MEDIANS, Variances, VarianceSearch
+from engine.inputs.prevalence.variances import MEDIANS, Variances, VarianceSearch
+from engine.inputs.smoothing.nested_normal import Batch, Filter, Link, Moments, NestedNormal
+from engine.inputs.smoothing.spatial import spatial_field
 from engine.inputs.yearly import column
 
 ANTENATAL_BIAS_SD = 10.0  # so wide that antenatal rows say nothing about the level

@@ -1,0 +1,1 @@
+"""ART for every leaf: as reported, or as residents' coverage."""

@@ -1,0 +1,1 @@
+"""A prevalence series for every leaf."""
