@@ -16,7 +16,7 @@ import psutil
 from bench.command import Process, installed
 from data.bundled import BUNDLED_STUDY, copy_bundled_study
 from data.study.reading import read_study
-from engine.cache.disk import Store
+from engine.cache.disk import DiskCache
 from engine.running.run import Run
 
 
@@ -55,11 +55,11 @@ def change_one_art_row(folder: Path) -> None:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         os.environ.setdefault("HIVATLAS_CACHE", scratch)
-        Store().clear()
+        DiskCache().clear()
         cost = measure_fit(BUNDLED_STUDY)
         print(f"{cost.report}\n  {cost.seconds:.0f} s on two workers (at most 360)")
         print(f"  {cost.peak_mb:,.0f} MB of memory at the peak (at most 2,000)")
-        print(f"  {Store().usage()[1] / 1e6:,.0f} MB of cache (at most 700)")
+        print(f"  {DiskCache().usage()[1] / 1e6:,.0f} MB of cache (at most 700)")
         warm = measure_fit(BUNDLED_STUDY)
         print(f"A second fit: {warm.seconds:.1f} s. {warm.report}")
         change_one_art_row(Path(scratch, "changed"))

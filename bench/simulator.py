@@ -72,7 +72,7 @@ def time_districts() -> None:
     districts = [
         District(inputs, country_settings(study.settings, country))
         for country in ("MOZ", "SEN", "ZWE")
-        for inputs in complete_country(study.only([country]))[::4]
+        for inputs in complete_country(study.only([country])).leaves[::4]
     ]
     districts[0].fit()
     began = time.process_time()

@@ -53,19 +53,19 @@ def fit(
 
 @commands.command(help=message("Show where the cache is and how large, or clear it."))
 def cache(clear: Annotated[bool, Option("--clear", help=message("Empty it."))] = False) -> None:
-    from engine.cache.disk import Store
+    from engine.cache.disk import DiskCache
 
-    store = Store()
+    cache = DiskCache()
     if clear:
-        store.clear()
-    entries, size = store.usage()
+        cache.clear()
+    entries, size = cache.usage()
     terminal.say(
         plural(
             "{folder}: {count} entry, {size:,.0f} MB of at most {limit:,.0f} MB.",
             "{folder}: {count} entries, {size:,.0f} MB of at most {limit:,.0f} MB.",
             entries,
-            folder=store.folder,
+            folder=cache.folder,
             size=size / 1e6,
-            limit=store.limit / 1e6,
+            limit=cache.limit / 1e6,
         )
     )

@@ -12,9 +12,8 @@ from dashboard.presentation.marks import edit_descriptions
 from data.messages import speaking
 from data.messages.language import ENGLISH
 from engine.edits import ArtEdit
-from engine.fitting.tasks import baseline_position
 from engine.indicators.definitions import REDUCTION_TARGET, indicator
-from engine.indicators.summaries import interval
+from engine.indicators.summaries import baseline_position, interval
 from engine.results.snapshot import Results
 
 QUANTITIES = ("new_infections", "deaths")

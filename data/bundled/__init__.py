@@ -11,6 +11,7 @@ from data.formats.files import atomic_folder
 _HERE = Path(__file__).parent
 BUNDLED_STUDY = _HERE / "study"
 NOTICE = _HERE / "NOTICE"
+AGE_STRUCTURES = _HERE / "ages.csv"
 WHOLE_REGION = "SSA"
 
 
@@ -56,4 +57,4 @@ def _sex_structures() -> pd.DataFrame:
 
 @cache
 def _age_structures() -> pd.DataFrame:
-    return pd.read_csv(_HERE / "ages.csv", index_col=["country", "year"]).rename(columns=int)
+    return pd.read_csv(AGE_STRUCTURES, index_col=["country", "year"]).rename(columns=int)

@@ -6,6 +6,7 @@ from typing import Annotated, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+DEFAULTS = Path(__file__).with_name("default_cohorts.json")
 T = TypeVar("T")
 
 Rate = Annotated[float, Field(ge=0, le=10)]  # yearly
@@ -74,6 +75,4 @@ class CohortParameters(_Strict):
 
 @cache
 def default_parameters() -> CohortParameters:
-    return CohortParameters.model_validate_json(
-        Path(__file__).with_name("default_cohorts.json").read_bytes()
-    )
+    return CohortParameters.model_validate_json(DEFAULTS.read_bytes())

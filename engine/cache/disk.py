@@ -65,7 +65,7 @@ class BytesOnly(diskcache.Disk):
             raise
 
 
-class Store:
+class DiskCache:
     def __init__(self) -> None:
         # A folder of our own inside the chosen one: clearing must not touch a user's files.
         self.folder = cache_folder() / "hivatlas-results"

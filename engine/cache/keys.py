@@ -31,8 +31,9 @@ def district_key(district: District) -> str:
         district.settings.model_dump_json(exclude={"first_year", "baseline_year"}),
         inputs.population, inputs.entrants, inputs.exit_rate,
         inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance,
-        inputs.art, str(inputs.art_is_count), inputs.final_on_art, inputs.final_coverage,
-        np.array(district.art_scale),
+        inputs.art, str(inputs.art_is_count), inputs.art_paths,
+        inputs.final_on_art, inputs.final_coverage, np.array(district.plhiv_scale),
+        *map(np.asarray, district.history),
     ])  # fmt: skip
 
 

@@ -13,6 +13,9 @@ import numba
 import numpy
 import scipy
 
+from data.bundled import AGE_STRUCTURES
+from data.study.cohorts import DEFAULTS
+
 ENGINE = Path(__file__).parents[1]
 # A district's key hashes its completed series, so the code that completes them is not here.
 BEHIND_A_FIT = ("models", "sampling", "fitting", "cache")
@@ -28,7 +31,9 @@ def fit_version() -> str:
 
 @cache
 def engine_version() -> str:
-    return _version(path for path in _sources() if _package(path) not in BEHIND_NOTHING)
+    code = _version(path for path in _sources() if _package(path) not in BEHIND_NOTHING)
+    defaults = (path.read_text("utf-8") for path in (DEFAULTS, AGE_STRUCTURES))
+    return sha256(" ".join([code, *defaults]).encode()).hexdigest()
 
 
 def without_wording(source: str) -> str:

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from engine.indicators.counts import Counts
 from engine.indicators.summaries import interval
+from engine.inputs.targets import QUANTITIES
 from engine.inputs.tree import Tree
 from engine.models.epp import model as m
 from engine.sampling.prior import DRAWS
 from engine.sampling.streams import stream
 
-QUANTITIES = ("plhiv", "new_infections", "deaths")  # in the order of the simulator's rows
 ASSUMED_HALF_WIDTH = np.array([0.06, 0.20, 0.20])
 YEAR_TO_YEAR_CORRELATION = 0.95
 MAX_WIDENING = 1.5  # beyond this log SD, a log-normal's interval hardly grows against its mean
 PLAUSIBLE_FACTORS = (0.5, 2.0)
+# A factor that moves after the baseline year is part of every district's progress.
+NOTABLE_DRIFT = 1.25
 # A target in a year with next to no modelled epidemic would wreck the years beside it.
 LARGEST_FACTOR = 1000
 
@@ -72,38 +74,19 @@ def applying(known: Mapping[str, Calibration], tree: Tree, area_id: str) -> list
     return [known[other] for other in (area_id, *tree.ancestors(area_id)) if other in known]
 
 
-def combined(calibrations: Iterable[Calibration]) -> np.ndarray | float:
-    product: np.ndarray | float = 1.0
-    for calibration in calibrations:
-        product = product * calibration.multiplier()
-    return product
+def combined(calibrations: Iterable[Calibration]) -> np.ndarray | None:
+    multipliers = [calibration.multiplier() for calibration in calibrations]
+    return reduce(np.multiply, multipliers) if multipliers else None
 
 
-def scaled(counts: Counts, multiplier: np.ndarray | float) -> Counts:
-    draws = counts.draws.copy()
-    draws[: len(QUANTITIES)] *= multiplier
-    return Counts(draws, counts.population)
-
-
-def calibrated(leaf: Counts, multiplier: np.ndarray | float, art_is_count: bool) -> Counts:
-    """A leaf's scaled draws, kept possible: on ART <= PLHIV <= population.
-
-    ART stays what was given: a count is left alone, and a coverage follows PLHIV.
-    """
-    counts = scaled(leaf, multiplier)
-    np.minimum(counts.draws, counts.population.astype(np.float32)[:, None], out=counts.draws)
-    plhiv = counts.draws[m.PLHIV]
-    for row in (m.ON_ART_MID_YEAR, m.ON_ART):
-        if not art_is_count and isinstance(multiplier, np.ndarray):
-            counts.draws[row] *= multiplier[m.PLHIV]
-        np.minimum(counts.draws[row], plhiv, out=counts.draws[row])
-    return counts
+def plhiv_scale(calibrations: Iterable[Calibration], years: int) -> np.ndarray:
+    """By year, the people with HIV in the results for each one in the simulator."""
+    return np.prod([np.ones(years), *(c.factor[m.PLHIV] for c in calibrations)], axis=0)
 
 
 def art_scale(calibrations: Iterable[Calibration], art_is_count: bool, years: int) -> np.ndarray:
-    """By year, the people on ART in the results for each one in the simulator."""
-    factors = [] if art_is_count else [c.factor[m.PLHIV] for c in calibrations]
-    return np.prod([np.ones(years), *factors], axis=0)
+    """The same for people on ART."""
+    return plhiv_scale([] if art_is_count else calibrations, years)
 
 
 def _noise(seed: int, area_id: str, years: int) -> np.ndarray:

@@ -1,19 +1,21 @@
 """Fit one leaf area, and simulate its draws."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from data.study.settings import Settings
-from engine.inputs.assumptions import natural_history
+from engine.fitting.entries import Entries, Shown, enter_past, enter_plan, settle_past
+from engine.fitting.projection import future_steps
+from engine.inputs.assumptions import eligibility, natural_history
 from engine.inputs.leaf import LeafInputs
 from engine.models.epp import fast
 from engine.models.epp import model as m
 from engine.models.epp.art_schedule import ArtSchedule
 from engine.models.epp.grid import START_YEAR
-from engine.models.epp.model import ArtSteps, Demography, Model
+from engine.models.epp.model import ArtSteps, Demography, Model, NaturalHistory
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
@@ -35,8 +37,8 @@ class District:
 
     inputs: LeafInputs
     settings: Settings
-    # From `first_year`: what calibration will multiply its number on ART by, where that is known.
-    art_scale: tuple[float, ...] = (1.0,)
+    # From `first_year`: what calibration will multiply its PLHIV by, where its final rows need it.
+    plhiv_scale: tuple[float, ...] = (1.0,)
 
     @property
     def area_id(self) -> str:
@@ -48,72 +50,126 @@ class District:
         first, last = self.settings.first_year, self.settings.project_to
         return self.inputs.population[first - START_YEAR : last - START_YEAR + 1]
 
+    @cached_property
+    def art(self) -> ArtSchedule:
+        """Without its final rows."""
+        inputs = self.inputs
+        if inputs.art_paths.size:
+            return ArtSchedule.on_paths(inputs.art, inputs.art_paths)
+        return ArtSchedule(inputs.art, inputs.art_is_count)
+
+    @cached_property
+    def final_rows(self) -> Entries:
+        on_art = _by_year(self.inputs.final_on_art)
+        return Entries(on_art, {}).over(Entries({}, _by_year(self.inputs.final_coverage)))
+
+    @cached_property
+    def history(self) -> NaturalHistory:
+        if self.settings.model.rates == "constant":
+            return natural_history(self.settings.model)
+        history, scale = self.inputs.region.history, self.inputs.entrant_scale[:, None]
+        return history._replace(
+            untreated_entrants=scale * history.untreated_entrants,
+            treated_entrants=scale * history.treated_entrants,
+        )
+
     def fit(self) -> Fit:
         return self.sample()[0]
 
     def sample(self) -> tuple[Fit, Posterior]:
         """The fit, with the proposals that a refit pairs its draws with."""
-        inputs, settings = self.inputs, self.settings
-        art = ArtSchedule(inputs.art, inputs.art_is_count)
-        seed = stream_seed(settings.seed, self.area_id, "fit")
-        exact = settings.model.method == "exact"
-        sampled = posterior.sample(self._likelihood(art), self._log_factors, seed, exact)
-        fit = Fit(sampled.points, sampled.converged, art)
-        on_art, coverage = _by_year(inputs.final_on_art), _by_year(inputs.final_coverage)
-        if not on_art and not coverage:
+        seed = stream_seed(self.settings.seed, self.area_id, "fit")
+        exact = self.settings.model.method == "exact"
+        sampled = posterior.sample(self._likelihood(self.art), self._log_factors, seed, exact)
+        fit = Fit(sampled.points, sampled.converged, self.art)
+        if not self.final_rows.years:
             return fit, sampled
-        return self.refit(
-            sampled, art.edited(on_art, coverage, self.year_end_plhiv(fit, self.art_scale))
+        scale = self.since_1970(np.array(self.plhiv_scale))
+        edited, resampled = self.edit(
+            fit,
+            self.final_rows,
+            lambda outputs: Shown.of(outputs, scale, self.inputs.art_is_count),
+            lambda: sampled,
         )
+        return edited, resampled or sampled
 
-    def refit(self, baseline: Posterior, art: ArtSchedule) -> tuple[Fit, Posterior]:
-        """Fit the same prevalence with other ART."""
-        sampled = posterior.resample(baseline, self._likelihood(art))
-        return Fit(sampled.points, sampled.converged, art), sampled
+    def edit(
+        self,
+        fit: Fit,
+        entries: Entries,
+        shown: Callable[[np.ndarray], Shown],
+        baseline: Callable[[], Posterior] | None,
+    ) -> tuple[Fit, Posterior | None]:
+        """The fit with these final numbers, and its posterior if it was sampled again.
+
+        `shown` tells what the results will make of outputs since 1970. With a `baseline` the same
+        prevalence is fitted again; without, the same epidemics run with other ART.
+        """
+        settings, before, sampled = self.settings, fit.art, None
+
+        def show(art: ArtSchedule) -> Shown:
+            return shown(self.simulate(replace(fit, art=art), START_YEAR))
+
+        past, art = entries.within(lambda year: year <= settings.last_year), before
+        if past.years:
+            unedited = show(before)
+            art = enter_past(before, past, unedited)
+            if baseline and not np.array_equal(art.past, before.past):
+                sampled = posterior.resample(baseline(), self._likelihood(art))
+                fit = Fit(sampled.points, sampled.converged, art)
+
+            def cut_off(art: ArtSchedule) -> ArtSchedule:
+                # Only scaled mortality would protect them, and a fit has no such stages.
+                needed = settings.model.rates == "national" and not baseline
+                return art.interrupting(before, unedited.plhiv) if needed else art
+
+            art = cut_off(settle_past(before, art, past, lambda trial: show(cut_off(trial))))
+        plan = entries.over(self.final_rows).within(lambda year: year > settings.last_year)
+        return replace(fit, art=enter_plan(art, plan, show, settings.project_to)), sampled
 
     def simulate(self, fit: Fit, first_year: int | None = None) -> np.ndarray:
         """Uncalibrated outputs [row, year, draw] through `project_to`; see `epp.model`."""
         settings = self.settings
+        first, last = first_year or settings.first_year, settings.project_to
         # Past the fitted years, the walk continues from its prior.
-        unfitted = prior.parameter_count(settings.project_to) - len(fit.points)
+        unfitted = prior.parameter_count(last) - len(fit.points)
         walk = stream(settings.seed, self.area_id, "walk").standard_normal((unfitted, prior.DRAWS))
         parameters = prior.to_parameters(np.vstack([fit.points, walk]))
-        sets = np.exp(self._log_factors)
-        factors = np.repeat(sets, prior.DRAWS // sets.shape[1], axis=1)
+        model, sets = self._model(fit.art.steps(last), last), self._log_factors.shape[1]
+        factors = np.repeat(np.exp(self._log_factors), prior.DRAWS // sets, axis=1)
+        paths = np.repeat(posterior.path_of_each_set(model, sets), prior.DRAWS // sets)
+        shocks, deaths = future_steps(
+            settings.seed, self.inputs.country_id, settings.last_year, last
+        )
+        outputs = fast.simulate(model, parameters, factors, first, last, False, paths, shocks)
+        if projected := last - settings.last_year:
+            outputs[m.DEATHS, -projected:] *= deaths[-projected:]
+        return outputs
 
-        last_coverage = 0.0
-        if fit.art.planned_coverage:
-            model, year = self._model(fit.art.past_target(), settings.last_year), settings.last_year
-            end = fast.simulate(model, parameters, factors, year, year)[:, 0]
-            last_coverage = float(end[m.ON_ART].mean() / end[m.PLHIV_YEAR_END].mean())
-        model = self._model(fit.art.target(settings.project_to, last_coverage), settings.project_to)
-        first_year = first_year or settings.first_year
-        return fast.simulate(model, parameters, factors, first_year, settings.project_to)
-
-    def year_end_plhiv(self, fit: Fit, scale: Sequence[float] | np.ndarray) -> np.ndarray:
-        """The mean for every year since 1970, times `scale`, which starts in `first_year`."""
-        plhiv = self.simulate(fit, START_YEAR)[m.PLHIV_YEAR_END].mean(axis=1, dtype=np.float64)
-        since_first = np.arange(len(plhiv)) + START_YEAR - self.settings.first_year
-        return plhiv * np.take(scale, since_first, mode="clip")
+    def since_1970(self, yearly: np.ndarray) -> np.ndarray:
+        """Values from `first_year` on, as ones from 1970 through `project_to`; flat outside."""
+        years = np.arange(START_YEAR, self.settings.project_to + 1)
+        return np.take(yearly, years - self.settings.first_year, mode="clip")
 
     @cached_property
     def _log_factors(self) -> np.ndarray:
         if self.settings.model.natural_history_uncertainty:
             return natural_history_sets(self.settings.seed)
-        return np.zeros((3, 1))
+        return np.zeros((3, prior.SETS if self.inputs.art_paths.size else 1))
 
     def _model(self, art: ArtSteps, last_year: int) -> Model:
         inputs, settings = self.inputs, self.settings.model
+        thresholds = eligibility(settings, with_symptoms=settings.rates == "national")
         return Model(
-            natural_history(settings),
+            self.history,
             Demography.from_years(inputs.population, inputs.entrants, inputs.exit_rate, last_year),
             art,
-            m.first_eligible_stages(settings.art_eligibility, last_year),
+            m.first_eligible_stages(thresholds, last_year),
         )
 
     def _likelihood(self, art: ArtSchedule) -> Likelihood:
         inputs = self.inputs
-        model = self._model(art.past_target(), self.settings.last_year)
+        model = self._model(art.past_steps(), self.settings.last_year)
         series = inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance
         return Likelihood(model, *series)
 

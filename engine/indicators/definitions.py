@@ -6,6 +6,7 @@ from typing import Any
 from data.messages import joined, message
 from data.problems import InputError, Problem
 from engine.indicators import formulas as f
+from engine.indicators import spreads
 from engine.indicators.indicator import (
     REDUCTION_STEPS,
     REDUCTION_TARGET,
@@ -26,10 +27,12 @@ __all__ = [
 ]
 
 IPR_TARGET = 0.03
+CASCADE_TARGET = 0.95
 
-MENUS = RATES, NUMBERS, CHANGE, CONTROL, GOALS = (
+MENUS = RATES, NUMBERS, CASCADE, CHANGE, CONTROL, GOALS = (
     message("Rates"),
     message("Numbers of people"),
+    message("Treatment cascade"),
     message("Change"),
     message("Epidemic control"),
     message("Targets"),
@@ -47,6 +50,7 @@ _fall = partial(
     Indicator,
     menu=CHANGE,
     format="percent",
+    spread=spreads.FALL,
     unit=message("fraction fallen since the baseline year"),
     shown_unit=message("% fall, {ages}; negative is a rise", **TERMS),
     unit_after_value=message("fall, {ages}; negative is a rise", **TERMS),
@@ -60,6 +64,7 @@ _yearly_change = partial(
     Indicator,
     menu=CHANGE,
     format="percent",
+    spread=spreads.PLAIN,
     unit=message("annualised rate of change since the baseline year"),
     shown_unit=message("% a year, {ages}; negative is a fall", **TERMS),
     unit_after_value=message("a year, {ages}; negative is a fall", **TERMS),
@@ -76,6 +81,18 @@ _probability = partial(
     highest=message("Most probable"),
     breaks=(0.05, 0.25, 0.5, 0.75, 0.95),
 )
+_step = partial(
+    Indicator,
+    menu=CASCADE,
+    format="percent",
+    spread=spreads.SHARE,
+    direction="higher_is_better",
+    breaks=(0.5, 0.6, 0.7, 0.8, 0.85, 0.9, CASCADE_TARGET),
+    behind="plhiv",
+)
+_step_met = partial(_probability, direction="higher_is_better", behind="plhiv")
+_AWARE, _ART_AMONG_AWARE = f.ratio("aware", to="plhiv"), f.ratio("on_art_mid_year", to="aware")
+_SUPPRESSED_AMONG_TREATED = f.ratio("suppressed", to="on_art_mid_year")
 _OF_INFECTIONS: dict[str, Any] = {"behind": "new_infections", "probability": "p_infections_target"}
 _OF_DEATHS: dict[str, Any] = {"behind": "deaths", "probability": "p_deaths_target"}
 _OF_PLHIV: dict[str, Any] = {"behind": "plhiv", "probability": "p_infections_target"}
@@ -131,7 +148,7 @@ _ALL = (
     ),
     _rate(
         id="art_coverage", formula=f.ratio("on_art_mid_year", to="plhiv"), format="percent",
-        place=4, direction="higher_is_better", **_OF_PLHIV,
+        place=4, direction="higher_is_better", spread=spreads.SHARE, **_OF_PLHIV,
         breaks=(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
         label=message("Treatment (ART) coverage"),
         unit=message("fraction of people living with HIV"),
@@ -301,6 +318,107 @@ _ALL = (
         ),
         explanation=message("The share of the model's 1,000 draws in which there are under 3 new "
                             "infections for every 100 people with HIV."),
+    ),
+    _step(
+        id="aware", formula=_AWARE, place=1, needs=("aware",),
+        goal=CASCADE_TARGET, probability="p_aware_target",
+        label=message("Know their HIV status"),
+        unit=message("fraction of people living with HIV"),
+        shown_unit=message("% of {people} living with HIV", **TERMS),
+        unit_after_value=message("of {people} living with HIV", **TERMS),
+        explanation=message("The first 95: people with HIV who know it, at mid-year."),
+    ),
+    _step(
+        id="art_among_aware", formula=_ART_AMONG_AWARE, place=2, needs=("aware",),
+        goal=CASCADE_TARGET, probability="p_art_target",
+        label=message("On ART, of those who know their status"),
+        unit=message("fraction of people who know that they have HIV"),
+        shown_unit=message("% of {people} who know that they have HIV", **TERMS),
+        unit_after_value=message("of {people} who know that they have HIV", **TERMS),
+        explanation=message(
+            "The second 95: people who know that they have HIV and are on ART, at mid-year."),
+    ),
+    _step(
+        id="suppressed_among_treated", formula=_SUPPRESSED_AMONG_TREATED, place=3,
+        needs=("suppressed",), goal=CASCADE_TARGET, probability="p_suppressed_target",
+        label=message("Virally suppressed, of those on ART"),
+        unit=message("fraction of people on ART"),
+        shown_unit=message("% of {people} on ART", **TERMS),
+        unit_after_value=message("of {people} on ART", **TERMS),
+        explanation=message(
+            "The third 95: people on ART whose viral load is suppressed, at mid-year."),
+    ),
+    _step(
+        id="suppressed", formula=f.ratio("suppressed", to="plhiv"), place=4,
+        needs=("suppressed",), goal=round(CASCADE_TARGET**3, 2), probability="p_suppressed_target",
+        breaks=(0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, round(CASCADE_TARGET**3, 2)),
+        label=message("Virally suppressed, of all with HIV"),
+        unit=message("fraction of people living with HIV"),
+        shown_unit=message("% of {people} living with HIV", **TERMS),
+        unit_after_value=message("of {people} living with HIV", **TERMS),
+        explanation=message(
+            "People with HIV whose viral load is suppressed, at mid-year. 95-95-95 makes 86%."),
+    ),
+    _number(
+        id="untreated", formula=f.count("untreated"), menu=CASCADE, place=5,
+        behind="untreated", probability="p_infections_target",
+        label=message("People with HIV not on ART"), noun=message("people with HIV not on ART"),
+        explanation=message("People living with HIV who are not on treatment, at mid-year."),
+    ),
+    _step_met(
+        id="p_aware_target", formula=f.at_least(CASCADE_TARGET, _AWARE), measures="aware",
+        place=6, needs=("aware",), probability="p_aware_target",
+        label=message("Probability that 95% know their status"),
+        goal_name=message("First 95"),
+        tally=Tally(
+            message(
+                "In {year}, {probable:,} of {areas} probably had 95% of people with HIV knowing "
+                "their status (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, in {year}, {probable:,} of {areas} will probably have 95% of "
+                "people with HIV knowing their status (a probability of at least 50%).",
+                **TALLY_TERMS),
+        ),
+        explanation=message("The share of the model's 1,000 draws in which 95% or more of people "
+                            "with HIV know their status."),
+    ),
+    _step_met(
+        id="p_art_target", formula=f.at_least(CASCADE_TARGET, _ART_AMONG_AWARE),
+        measures="art_among_aware", place=7, needs=("aware",), probability="p_art_target",
+        label=message("Probability that 95% of the aware are on ART"),
+        goal_name=message("Second 95"),
+        tally=Tally(
+            message(
+                "In {year}, {probable:,} of {areas} probably had 95% of those who know their "
+                "status on ART (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, in {year}, {probable:,} of {areas} will probably have 95% of "
+                "those who know their status on ART (a probability of at least 50%).",
+                **TALLY_TERMS),
+        ),
+        explanation=message("The share of the model's 1,000 draws in which 95% or more of those "
+                            "who know their status are on ART."),
+    ),
+    _step_met(
+        id="p_suppressed_target", formula=f.at_least(CASCADE_TARGET, _SUPPRESSED_AMONG_TREATED),
+        measures="suppressed_among_treated", place=8, needs=("suppressed",),
+        probability="p_suppressed_target",
+        label=message("Probability that 95% on ART are suppressed"),
+        goal_name=message("Third 95"),
+        tally=Tally(
+            message(
+                "In {year}, {probable:,} of {areas} probably had 95% of those on ART virally "
+                "suppressed (a probability of at least 50%).",
+                **TALLY_TERMS),
+            message(
+                "On this projection, in {year}, {probable:,} of {areas} will probably have 95% of "
+                "those on ART virally suppressed (a probability of at least 50%).",
+                **TALLY_TERMS),
+        ),
+        explanation=message("The share of the model's 1,000 draws in which 95% or more of those "
+                            "on ART are virally suppressed."),
     ),
 )
 # fmt: on

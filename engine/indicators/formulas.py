@@ -5,6 +5,7 @@ NaN where undefined. A probability's draws are 1 where its condition is met, and
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,20 +58,25 @@ def yearly_change_in(level: Formula) -> Formula:
     return formula
 
 
+class Condition(NamedTuple):
+    """The formula of a probability."""
+
+    measure: Formula
+    threshold: float
+    at_least: bool  # else the measure is to lie below it
+
+    def __call__(self, counts: Counts, baseline: int) -> np.ndarray:
+        values = self.measure(counts, baseline)
+        met = values >= self.threshold if self.at_least else values < self.threshold
+        return np.where(np.isnan(values), values, met)
+
+
 def at_least(threshold: float, measure: Formula) -> Formula:
-    return _whether(measure, lambda values: values >= threshold)
+    return Condition(measure, threshold, True)
 
 
 def below(threshold: float, measure: Formula) -> Formula:
-    return _whether(measure, lambda values: values < threshold)
-
-
-def _whether(measure: Formula, condition: Callable[[np.ndarray], np.ndarray]) -> Formula:
-    def formula(counts: Counts, baseline: int) -> np.ndarray:
-        values = measure(counts, baseline)
-        return np.where(np.isnan(values), values, condition(values))
-
-    return formula
+    return Condition(measure, threshold, False)
 
 
 def _over_baseline(values: np.ndarray, baseline: int) -> np.ndarray:

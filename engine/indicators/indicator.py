@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from data.messages import Message, message
 from engine.indicators.formulas import Formula
+from engine.indicators.spreads import AMOUNT, Spread
 
 REDUCTION_TARGET = 0.75
 # Probabilities of a fall are kept for each of these reductions: 5%, 10%, ... 95%.
@@ -31,6 +32,8 @@ class Tally(NamedTuple):
 class Indicator:
     id: str
     formula: Formula
+    spread: Spread = AMOUNT
+    needs: tuple[str, ...] = ()  # the steps of the cascade without which a study does not offer it
 
     # Its texts: `text.filled(baseline=2010, target=0.5)` gives them a study's `TERMS`.
     label: Message

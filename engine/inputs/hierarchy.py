@@ -49,6 +49,12 @@ class Hierarchy:
         """[leaf, leaf]: 1 for neighbours."""
         return adjacency(self._areas.geometry.to_numpy()[: self.leaf_count])
 
+    def finest_level(self, among: np.ndarray) -> np.ndarray:
+        """For each leaf, the level of the smallest of those areas that holds it, else -1."""
+        chosen = np.isin(np.arange(self.ids.size), among)
+        depth = self.members * np.where(chosen, self.level + 1, 0)[:, None]
+        return depth.max(axis=0).toarray().astype(int) - 1
+
     def of_ancestor(self, values: np.ndarray, level: int) -> np.ndarray:
         """For each leaf, the yearly row of the area at `level` that contains it, else NaN."""
         areas = self.at_level(level)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data.study.schema import Study
+from engine.inputs.cautions import Caution
 from engine.inputs.hierarchy import COUNTRY, DISTRICT, PROVINCE, Hierarchy
 from engine.inputs.yearly import YEARS, column, fallback, has_any, interpolate, span
 
@@ -23,7 +24,7 @@ class Population:
     people: np.ndarray
     entrants: np.ndarray
     exit_rate: np.ndarray
-    warnings: list[list[str]]  # by leaf
+    cautions: list[list[Caution]]  # by leaf
 
 
 def population_by_leaf(study: Study) -> pd.DataFrame:
@@ -39,17 +40,14 @@ def population_by_leaf(study: Study) -> pd.DataFrame:
 def complete_population(areas: Hierarchy, table: pd.DataFrame) -> Population:
     """Fill every year, make the leaves add up to larger areas, and give each its rates."""
     leaves = slice(areas.leaf_count)
-    warnings: list[list[str]] = [[] for _ in range(areas.leaf_count)]
+    cautions: list[list[Caution]] = [[] for _ in range(areas.leaf_count)]
     reported = areas.yearly(table, "population")
 
     log_people = np.where(span(reported), interpolate(np.log(reported)), np.nan)
     growth = np.diff(log_people)
     if not has_any(growth).any():
-        for notes in warnings:
-            notes.append(
-                "Population is given for one year only, so it is assumed to grow by "
-                f"{DEFAULT_GROWTH:.0%} a year."
-            )
+        for notes in cautions:
+            notes.append(Caution.of("population_of_one_year", growth=DEFAULT_GROWTH))
     path = np.pad(np.cumsum(_complete_growth(areas, growth), axis=1), ((0, 0), (1, 0)))
     unscaled = np.exp(path + interpolate(log_people - path))
 
@@ -60,16 +58,13 @@ def complete_population(areas: Hierarchy, table: pd.DataFrame) -> Population:
     change = fallback(people / reported[leaves] - 1, 0)
     largest = np.abs(change).max(axis=1)
     for leaf in np.flatnonzero(largest > NOTABLE_SCALING):
-        warnings[leaf].append(
-            f"Its population was changed by up to {largest[leaf]:.0%}, so that areas add up to "
-            "the totals given for their province or country."
-        )
+        cautions[leaf].append(Caution.of("population_scaled", change=float(largest[leaf])))
 
     def rate(name: str, per: np.ndarray | float) -> np.ndarray:
         return _inherit(areas, areas.yearly(table, name) / per, DEFAULT_RATES[name])[leaves]
 
     exit_rate = rate("aged_49", unscaled) + rate("background_mortality", 1)
-    return Population(people, rate("aged_15", unscaled) * people, exit_rate, warnings)
+    return Population(people, rate("aged_15", unscaled) * people, exit_rate, cautions)
 
 
 def _complete_growth(areas: Hierarchy, growth: np.ndarray) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from data.messages import year_spans
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 # One year more than a study may hold, since a year's end lies between two mid-years.
@@ -50,10 +49,17 @@ def interpolate(values: np.ndarray) -> np.ndarray:
     return filled.reshape(values.shape)
 
 
-def describe_years(chosen: np.ndarray) -> str:
-    """The years that a yearly mask picks, as text.
+def at_year_end(mid_year: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Half-way to the next year's value. The last year keeps its own."""
+    following = np.arange(1, mid_year.shape[axis] + 1)
+    return (mid_year + np.take(mid_year, following, axis=axis, mode="clip")) / 2
 
-    >>> describe_years(np.isin(YEARS, [2004, 2010, 2011, 2012]))
-    '2004, 2010-2012'
-    """
-    return year_spans(YEARS[np.flatnonzero(chosen)])
+
+def chosen_years(chosen: np.ndarray) -> list[int]:
+    """The years that a yearly mask picks."""
+    return YEARS[np.flatnonzero(chosen)].tolist()
+
+
+def correlation_over_years(years: np.ndarray, correlation: float | np.ndarray) -> np.ndarray:
+    """The AR(1) correlation matrix for the years along the last axis."""
+    return correlation ** np.abs(years[..., :, None] - years[..., None, :])

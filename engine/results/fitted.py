@@ -6,22 +6,27 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from data.messages import Message, message
 from data.problems import InputError, Problem
 from data.study.schema import TOTAL_ID, Study
-from engine.cache.entries import Archive, CountryResult, LeafStatus
+from engine.cache.entries import CountryResult, LeafStatus, ResultCache
 from engine.cache.keys import digest
 from engine.cache.versions import engine_version
-from engine.fitting.calibration import Calibration, applying, art_scale, calibrated, combined
+from engine.fitting.calibration import Calibration, applying, art_scale, combined, plhiv_scale
 from engine.fitting.district import District, Fit, country_settings
-from engine.fitting.tasks import baseline_position, leaf_counts
+from engine.fitting.entries import Shown
+from engine.fitting.finishing import Scaling, finished
+from engine.groups import parts
+from engine.groups.noise import Noise
 from engine.indicators.counts import Counts
-from engine.indicators.summaries import Summary, summarise
+from engine.indicators.samples import Sample
+from engine.indicators.summaries import Summary, baseline_position, summarise
 from engine.inputs.complete import complete_country
 from engine.inputs.leaf import LeafInputs
 from engine.inputs.tree import Tree
+from engine.models.epp import model as m
+from engine.models.epp.grid import START_YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,7 @@ class FittedStudy:
 
     study: Study
     tree: Tree
-    archive: Archive
+    cache: ResultCache
     countries: Mapping[str, CountryResult] = field(default_factory=dict)
     errors: Mapping[str, Message] = field(default_factory=dict)  # of countries that failed
     _completed: dict[str, LeafInputs] = field(default_factory=dict)
@@ -61,6 +66,44 @@ class FittedStudy:
     def leaves(self) -> dict[str, LeafStatus]:
         return {a: status for c in self.countries.values() for a, status in c.leaves.items()}
 
+    @cached_property
+    def group_means(self) -> dict[str, np.ndarray]:
+        """Of every area whose leaves are all there, as [part, cell, year]."""
+        means = {a: own for c in self.countries.values() for a, own in c.group_means.items()}
+        for area_id in reversed(self.tree.order):
+            children = self.tree.children[area_id]
+            if children and all(child in means for child in children):
+                means[area_id] = np.sum([means[child] for child in children], axis=0)
+        return means
+
+    @cached_property
+    def noise(self) -> Callable[[str], Noise]:
+        """Of an area's ratios by group."""
+        return lru_cache(maxsize=None)(self._noise)
+
+    def _noise(self, area_id: str) -> Noise:
+        settings, country_id = self.study.settings, self.tree.country[area_id]
+        below = self.tree.leaves(area_id) if country_id else self.tree.children[area_id]
+        at = parts.OF_QUANTITY["plhiv"], slice(None), settings.last_year - settings.first_year
+        plhiv = np.array([self.group_means[each][at].sum() for each in below])
+        if country_id:
+            return Noise.of_leaves(plhiv, country_id in self.with_parameters)
+        return Noise.of_countries(plhiv, [self.noise(each) for each in below])
+
+    @cached_property
+    def with_parameters(self) -> set[str]:
+        """The countries for which the study has parameters of the cohort model."""
+        return {self.tree.country[area_id] for area_id in self.study.cohorts}
+
+    def sample(self, area_id: str) -> Sample:
+        country_id = self.tree.country[area_id]
+        kept = self._samples(country_id) if country_id not in ("", area_id) else None
+        return kept[area_id] if kept else Sample.of(self.counts(area_id))
+
+    @cached_property
+    def _samples(self) -> Callable[[str], dict[str, Sample] | None]:
+        return lru_cache(maxsize=None)(lambda c: self.cache.load_samples(self._country(c).key))
+
     def calibrations(self, area_id: str) -> list[Calibration]:
         country = self.countries.get(self.tree.country[self.tree.check(area_id)])
         return applying(country.calibrations if country else {}, self.tree, area_id)
@@ -68,21 +111,21 @@ class FittedStudy:
     def district(self, area_id: str) -> District:
         country_id = self.tree.country[self.tree.check_leaf(area_id)]
         key = self._country(area_id).key
-        inputs = self._completed.get(area_id) or self.archive.load_inputs(key, area_id)
+        inputs = self._completed.get(area_id) or self.cache.load_inputs(key, area_id)
         if inputs is None:
             inputs = self._complete_again(area_id, key)
         settings = country_settings(self.study.settings, country_id)
-        return District(inputs, settings, tuple(self.leaves[area_id].art_scale))
+        return District(inputs, settings, tuple(self.leaves[area_id].plhiv_scale))
 
     def fit(self, district: District) -> Fit:
         if self.leaves[district.area_id].failure:
             cause = message("{area} could not be fitted.", area=self.tree.name[district.area_id])
             remedy = message("Check its prevalence, population and ART rows.")
             raise InputError(Problem("", cause, remedy))
-        fit = self.archive.load_fit(district)
+        fit = self.cache.load_fit(district)
         if fit is None:
             fit = district.fit()
-            self.archive.save_fit(district, fit)
+            self.cache.save_fit(district, fit)
         return fit
 
     @cached_property
@@ -98,12 +141,29 @@ class FittedStudy:
             return country.total
         if not self.tree.children[area_id]:
             district = self.district(area_id)
-            return self.calibrated(district, self._uncalibrated(district, country))
-        return self.archive.load_counts(country.key, area_id) or self._sum(area_id)
+            outputs = country.stand_ins.get(area_id)
+            if outputs is None:
+                outputs = district.simulate(self.fit(district))
+            return finished(district, outputs, self.scaling(area_id))
+        return self.cache.load_counts(country.key, area_id) or self._sum(area_id)
 
-    def calibrated(self, district: District, uncalibrated: Counts) -> Counts:
-        multiplier = combined(self.calibrations(district.area_id))
-        return calibrated(uncalibrated, multiplier, district.inputs.art_is_count)
+    def scaling(self, area_id: str) -> Scaling:
+        return Scaling(combined(self.calibrations(area_id)), self._country(area_id).art_shift)
+
+    def shown(
+        self, district: District, outputs: np.ndarray, scaling: Scaling | None = None
+    ) -> Shown:
+        """What the results make of a leaf's outputs since 1970."""
+        scale = plhiv_scale(self.calibrations(district.area_id), len(district.population))
+        shown = Shown.of(outputs, district.since_1970(scale), district.inputs.art_is_count)
+        if district.settings.model.art == "residents":
+            first = district.settings.first_year - START_YEAR
+            counts = finished(
+                district, outputs[:, first:], scaling or self.scaling(district.area_id)
+            )
+            placed = outputs[m.ON_ART, first:].mean(axis=1, dtype=np.float64) * scale
+            shown.on_art[first:] += counts.on_art.mean(axis=1, dtype=np.float64) - placed
+        return shown
 
     def art_scale(self, district: District) -> np.ndarray:
         calibrations = self.calibrations(district.area_id)
@@ -117,10 +177,11 @@ class FittedStudy:
         first, *others = self.tree.children[area_id]
         return sum(map(self.counts, others), self.counts(first))
 
-    def _uncalibrated(self, district: District, country: CountryResult) -> Counts:
-        if district.area_id in country.stand_ins:
-            return country.stand_ins[district.area_id]
-        return leaf_counts(district, district.simulate(self.fit(district)))
+    def check_fitted(self, area_id: str) -> None:
+        """Raise an `InputError` unless every country in or around the area has estimates."""
+        own = self.tree.country[self.tree.check(area_id)]
+        for country_id in [own] if own else self.study.countries:
+            self._country(country_id)
 
     def _country(self, area_id: str) -> CountryResult:
         country_id = self.tree.country[area_id]
@@ -131,9 +192,9 @@ class FittedStudy:
         return self.countries[country_id]
 
     def _complete_again(self, area_id: str, key: str) -> LeafInputs:
-        with self._completing, threadpool_limits(1):
+        with self._completing:
             if area_id not in self._completed:
-                for inputs in complete_country(self.study.only([self.tree.country[area_id]])):
-                    self._completed[inputs.area_id] = inputs
-                    self.archive.save_inputs(key, inputs)
+                leaves = complete_country(self.study.only([self.tree.country[area_id]])).leaves
+                self._completed.update({inputs.area_id: inputs for inputs in leaves})
+                self.cache.save_inputs(key, leaves)
         return self._completed[area_id]

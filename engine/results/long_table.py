@@ -8,11 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from data.study.settings import Settings
+from engine.groups.group import ShownGroup
 from engine.indicators.summaries import STATISTICS
 
 
 def long_table(
-    estimates: xr.DataArray, areas: pd.DataFrame, units: Sequence[str], settings: Settings
+    estimates: xr.DataArray,
+    areas: pd.DataFrame,
+    units: Sequence[str],
+    settings: Settings,
+    group: ShownGroup,
 ) -> pd.DataFrame:
     """Rows without a value are left out: changes up to the baseline, and areas not fitted.
 
@@ -44,4 +49,6 @@ def long_table(
     }
     if "edit" in areas:
         columns |= {name: text(areas[name], of_area) for name in ("edited", "edit")}
+    everywhere = np.zeros(len(of_area), dtype=np.int8)
+    columns |= {"sex": text([group.sex], everywhere), "age": text([group.age], everywhere)}
     return pd.DataFrame(columns)

@@ -1,7 +1,7 @@
 """A study's estimates, as the dashboard, the exports and analysts read them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +13,14 @@ from data.messages.language import ENGLISH
 from data.problems import InputError, Problem
 from data.study.schema import Study
 from engine.cache.keys import digest
-from engine.edits import ArtEdit
+from engine.edits import ArtEdit, check_edited_age
 from engine.fitting.calibration import QUANTITIES
-from engine.fitting.district import Fit
-from engine.fitting.tasks import baseline_position
-from engine.indicators.counts import Counts
+from engine.groups.draws import group_counts
+from engine.groups.group import CELL_AGES, ShownGroup
+from engine.groups.noise import drift
+from engine.groups.parts import OF_QUANTITY
+from engine.groups.summaries import group_estimates, probability
+from engine.indicators.counts import COUNT_ROWS, Counts
 from engine.indicators.definitions import (
     INDICATORS,
     REDUCTION_STEPS,
@@ -25,22 +28,18 @@ from engine.indicators.definitions import (
     Indicator,
     indicator,
 )
-from engine.indicators.summaries import STATISTICS, Summary, select
+from engine.indicators.formulas import Condition
+from engine.indicators.samples import Sample
+from engine.indicators.summaries import STATISTICS, Summary, baseline_position, select
 from engine.inputs.leaf import LeafInputs
-from engine.models.epp import model as m
-from engine.models.epp.grid import START_YEAR
-from engine.results import notes
+from engine.results import notes, treatment
+from engine.results.areas import common, describe_areas
+from engine.results.edited import EditedDistrict
 from engine.results.fitted import FittedStudy
 from engine.results.long_table import long_table
-
-
-@dataclass(frozen=True, eq=False)
-class EditedDistrict:
-    edit: ArtEdit
-    fit: Fit
-    change: np.ndarray  # in its calibrated counts, draw by draw
-    shortfall: Message | None
-    interruption: Message | None
+from engine.results.ranks import rank_ranges
+from engine.results.warnings import converged, warnings_about
+from engine.sampling.prior import DRAWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +50,15 @@ class Results:
     edited: Mapping[str, EditedDistrict] = field(default_factory=dict)
     edited_summaries: Mapping[str, Summary] = field(default_factory=dict)
     unedited: "Results | None" = None
+    group: ShownGroup = field(default_factory=ShownGroup)
+    # The same results by group, which all of them share.
+    _views: dict[ShownGroup, "Results"] = field(default_factory=dict)
+
+    def of_group(self, sex: str = "both", age: str = "15-49") -> "Results":
+        """These results for another sex and age."""
+        self._views.setdefault(self.group, self)
+        group = ShownGroup(sex, age)
+        return self._views.setdefault(group, replace(self, group=group))
 
     @property
     def study(self) -> Study:
@@ -67,7 +75,7 @@ class Results:
 
     @property
     def baseline(self) -> "Results":
-        return self.unedited or self
+        return (self.unedited or self).of_group(self.group.sex, self.group.age)
 
     @property
     def edits(self) -> tuple[ArtEdit, ...]:
@@ -76,20 +84,31 @@ class Results:
     @cached_property
     def version(self) -> str:
         """Differs whenever a number or a name does."""
-        return digest([self.fitted.version, repr(self.edits)])
+        return digest([self.fitted.version, repr(self.edits), repr(self.group)])
 
     @cached_property
     def areas(self) -> pd.DataFrame:
         """Every area, each before those below it, with what its estimates rest on."""
+        if not self.group.is_default:
+            return self.of_group().areas
         if self.unedited is None:
-            return _describe_areas(self.fitted)
+            return describe_areas(self.fitted)
         areas, tree = self.unedited.areas.copy(), self.fitted.tree
         for area_id in self.edited_summaries:
             leaves = tree.leaves(area_id)
             modes = {self.edited[leaf].edit.mode for leaf in leaves if leaf in self.edited}
-            areas.loc[area_id, "edited"] = _common(modes)
-            areas.loc[area_id, "converged"] = all(map(self._converged, leaves))
+            areas.loc[area_id, "edited"] = common(modes)
+            areas.loc[area_id, "converged"] = all(
+                converged(self.fitted, self.edited, leaf) for leaf in leaves
+            )
         return areas
+
+    @cached_property
+    def indicators(self) -> dict[str, Indicator]:
+        """Those that the study offers: the cascade's need rows of their own."""
+        rows = self.study.by_group["cascade"].notna().any()
+        given = {"aware": rows["aware"], "suppressed": rows["suppressed"] or rows["vl_tested"]}
+        return {i: each for i, each in INDICATORS.items() if all(map(given.get, each.needs))}
 
     def below(self, area_id: str, level: int | None = None) -> list[str]:
         """That area and all below it, or only those of one level."""
@@ -108,14 +127,73 @@ class Results:
         `target` is the reduction that `p_infections_target` and `p_deaths_target` refer to.
         """
         ids, shown, target = list(area_ids), indicator(indicator_id), _reduction_step(target)
-        baseline, edited = self.fitted.summaries, self.edited_summaries
-        summaries = [edited.get(a) or baseline.get(self.fitted.tree.check(a)) for a in ids]
-        ready = [at for at, summary in enumerate(summaries) if summary]
-        values = np.full((len(summaries), len(self.years), len(STATISTICS)), np.nan, np.float32)
+        known = self.fitted.summaries
+        ready = [at for at, area_id in enumerate(ids) if self.fitted.tree.check(area_id) in known]
+        values = np.full((len(ids), len(self.years), len(STATISTICS)), np.nan, np.float32)
         if ready:
-            values[ready] = select([summary for summary in summaries if summary], shown, target)
+            found = self._summaries([ids[at] for at in ready], shown, target)
+            values[ready] = found[..., : len(STATISTICS)]
         axes = {"area": _labels(ids), "year": self.years, "statistic": _labels(STATISTICS)}
         return xr.DataArray(values, axes, tuple(axes), name=indicator_id)
+
+    def _summaries(self, ids: list[str], shown: Indicator, target: float) -> np.ndarray:
+        fitted, settings = self.fitted, self.study.settings
+        summaries = [self.edited_summaries.get(a) or fitted.summaries[a] for a in ids]
+        values = select(summaries, shown, target)
+        if self.group.is_default:
+            return values
+        if isinstance(condition := shown.formula, Condition):
+            measure = INDICATORS[shown.measures]
+            condition = condition._replace(threshold=target) if shown.follows_target else condition
+            values[..., 0] = probability(measure, self._summaries(ids, measure, target), condition)
+            return values
+        means = np.array([self._group_means(area_id) for area_id in ids])
+        sd = np.array([fitted.noise(area_id).sd for area_id in ids], dtype=np.float32)
+        baseline = baseline_position(settings)
+        return group_estimates(values, means, sd, drift(settings), shown, self.group, baseline)
+
+    def _group_means(self, area_id: str) -> np.ndarray:
+        before = self.fitted.group_means
+        changes = (
+            self.edited[leaf].group_means - before[leaf] for leaf in self._edited_in(area_id)
+        )
+        return sum(changes, before[area_id])
+
+    def _edited_in(self, area_id: str) -> list[str]:
+        if area_id not in self.edited_summaries and area_id not in self.edited:
+            return []
+        return [leaf for leaf in self.edited if area_id in (leaf, *self.ancestors(leaf))]
+
+    def by_sex_and_age(self, area_id: str) -> xr.DataArray:
+        """Mean people by `quantity`, `sex`, `age` and `year`."""
+        self.fitted.check_fitted(area_id)
+        means = self._group_means(area_id)
+        values = np.array([means[rows].sum(axis=0) for rows in OF_QUANTITY.values()])
+        axes = {"quantity": list(OF_QUANTITY), "sex": ["male", "female"], "age": list(CELL_AGES)}
+        shaped = values.reshape(*map(len, axes.values()), -1)
+        found = xr.DataArray(shaped, axes | {"year": self.years}, (*axes, "year"))
+        return found.sel(sex=["female", "male"])
+
+    def rank_ranges(self, area_ids: Sequence[str], indicator_id: str, year: int) -> pd.DataFrame:
+        """The `lower` and `upper` end of each area's rank among these, where 1 is the highest."""
+        shown, settings = indicator(indicator_id), self.study.settings
+        ids = [a for a in area_ids if self.fitted.tree.check(a) in self.fitted.summaries]
+        [at], baseline = (
+            self._checked_years([year]) - settings.first_year,
+            baseline_position(settings),
+        )
+        table = pd.DataFrame(np.nan, pd.Index(area_ids, name="area_id"), ["lower", "upper"])
+        if not ids or shown.is_probability or shown.is_input:
+            return table
+        years = [baseline, at] if at > baseline else [at]
+        samples = (
+            Sample.of(self.of_group().counts(a)) if self._edited_in(a) else self.fitted.sample(a)
+            for a in ids
+        )
+        draws = np.array([sample.draws(years) for sample in samples])
+        means = np.array([self._group_means(area_id)[..., years] for area_id in ids])
+        table.loc[ids] = rank_ranges(draws, means, shown, self.group)
+        return table
 
     def table(
         self,
@@ -123,13 +201,17 @@ class Results:
         indicators: Sequence[str] | None = None,
         years: Sequence[int] | None = None,
         target: float = REDUCTION_TARGET,
+        sex: str | None = None,
+        age: str | None = None,
     ) -> pd.DataFrame:
-        """The long table that exports hold. Leave an argument out for all of its values."""
+        """The long table that exports hold, for one group. Leave a list out for all of it."""
+        if (view := self._view(sex, age)) is not self:
+            return view.table(area_ids, indicators, years, target)
         ids = list(dict.fromkeys(self.fitted.tree.order if area_ids is None else area_ids))
-        chosen = list(dict.fromkeys(INDICATORS if indicators is None else indicators))
+        chosen = list(dict.fromkeys(self.indicators if indicators is None else indicators))
         # Programs read this table, so its text is the same in every language.
         with speaking(ENGLISH):
-            units = [_unit(indicator(each), target) for each in chosen]
+            units = [_unit(indicator(each), target, self.group) for each in chosen]
         wanted = self._checked_years(years)
         axes = {"area": _labels(ids), "year": wanted, "indicator": _labels(chosen)}
         axes["statistic"] = _labels(STATISTICS)
@@ -140,7 +222,10 @@ class Results:
         if self.edits:
             with speaking(ENGLISH):
                 areas = areas.assign(edit=self._edit_descriptions(ids))
-        return long_table(estimates, areas, units, self.study.settings)
+        return long_table(estimates, areas, units, self.study.settings, self.group)
+
+    def _view(self, sex: str | None, age: str | None) -> "Results":
+        return self.of_group(sex or self.group.sex, age or self.group.age)
 
     def _checked_years(self, years: Sequence[int] | None) -> np.ndarray:
         known = self.years.tolist()
@@ -162,46 +247,85 @@ class Results:
         return ["; ".join(described.get(area_id, ())) for area_id in area_ids]
 
     def counts(self, area_id: str) -> Counts:
-        counts = self.fitted.counts(area_id)
-        changes = [
-            district.change
-            for leaf, district in self.edited.items()
-            if area_id == leaf or area_id in self.ancestors(leaf)
-        ]
-        if not changes:
-            return counts
-        return Counts(np.maximum(counts.draws + sum(changes), 0), counts.population)
+        """For another group than the default, this simulates every leaf of the area."""
+        if self.group.is_default:
+            return self._changed(self.fitted.counts(area_id), self.change(area_id))
+        self.fitted.check_fitted(area_id)
+        first, *others = self.fitted.tree.leaves(area_id)
+        return sum(map(self._as_one_area, others), self._as_one_area(first))
 
-    def draws(self, area_id: str, indicator_id: str) -> np.ndarray:
+    def change(self, area_id: str) -> Counts:
+        """What the edits add to an area's counts, draw by draw."""
+        shape = (COUNT_ROWS, len(self.years), DRAWS)
+        total = np.zeros(shape, dtype=np.float32)
+        for leaf in self.edited:
+            if area_id not in (leaf, *self.ancestors(leaf)):
+                continue
+            if self.group.is_default:
+                total += self.edited[leaf].change
+            else:
+                total += self._as_one_area(leaf).draws - self.baseline._as_one_area(leaf).draws
+        return Counts(total, np.zeros(len(self.years)))
+
+    def paired_counts(self, area_id: str) -> tuple[Counts, Counts]:
+        """Before and after the edits. For a group, the area's own ratios stand for its leaves'."""
+        before = self.baseline._as_one_area(area_id)
+        return before, self._changed(before, self.change(area_id))
+
+    def _as_one_area(self, area_id: str) -> Counts:
+        counts = self.of_group().counts(area_id)
+        if self.group.is_default:
+            return counts
+        country_id = self.fitted.tree.country[area_id]
+        noise = self.fitted.noise(area_id).draw(self.study.settings, area_id, country_id)
+        return group_counts(counts, self._group_means(area_id), noise, self.group)
+
+    def _changed(self, counts: Counts, change: Counts) -> Counts:
+        if not self.edited:
+            return counts
+        return Counts(np.maximum(counts.draws + change.draws, 0), counts.population)
+
+    def draws(
+        self, area_id: str, indicator_id: str, sex: str | None = None, age: str | None = None
+    ) -> np.ndarray:
         """[year, draw], calibrated. Draw `j` has natural-history set `j // 10` in every area."""
-        baseline = baseline_position(self.study.settings)
-        return indicator(indicator_id).formula(self.counts(area_id), baseline).copy()
+        counts, baseline = (
+            self._view(sex, age).counts(area_id),
+            baseline_position(self.study.settings),
+        )
+        return indicator(indicator_id).formula(counts, baseline).copy()
 
     def inputs(self, area_id: str) -> LeafInputs:
         """The series that a leaf was fitted to."""
         return self.fitted.district(area_id).inputs
 
-    def art(self, area_id: str) -> pd.DataFrame:
-        """A leaf's ART by year: means at year end, in the people that an edit counts."""
+    def art(self, area_id: str, age: str = "15-49") -> pd.DataFrame:
+        """A leaf's ART by year, at "15-49" or "15plus": means at year end, as an edit counts."""
+        check_edited_age(age)
         district = self.fitted.district(area_id)
         fit = self.edited[area_id].fit if area_id in self.edited else self.fitted.fit(district)
-        means = district.simulate(fit).mean(axis=2, dtype=np.float64)
-        means *= self.fitted.art_scale(district)
-        used, placed, plhiv = means[m.ART_WANTED], means[m.ON_ART], means[m.PLHIV_YEAR_END]
+        table = treatment.art_table(self.fitted, district, fit)
+        if age == "15-49":
+            return table
+        rows = self.study.by_group["art"].query("area_id == @area_id")
+        adults = treatment.for_all_adults(table, self._group_means(area_id))
+        return adults.assign(reported=treatment.reported_for_adults(rows))
 
-        def by_year(since_1970: np.ndarray) -> pd.Series:
-            return pd.Series(since_1970).rename(lambda at: at + START_YEAR)
+    def art_evidence(self, area_id: str) -> pd.DataFrame:
+        """What surveys, antenatal clinics and other models say of a leaf's residents' coverage."""
+        return treatment.evidence_table(self.inputs(area_id))
 
-        columns = {
-            "reported": by_year(district.inputs.art_reported),
-            "used": used,
-            "placed": placed,
-            "shortfall": np.where(used - placed > 1e-4 * used, used - placed, 0),
-            "plhiv": plhiv,
-            "coverage": used / np.maximum(plhiv, 1e-9),
-            "national_coverage": by_year(district.inputs.national_coverage),
-        }
-        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+    def attendance(self, area_id: str) -> Message | None:
+        """A sentence, if a leaf's clinics count far more or fewer than its residents on ART."""
+        return treatment.attendance(self.inputs(area_id))
+
+    def group_basis(self, area_id: str) -> list[str]:
+        """What an area's figures by sex and age rest on."""
+        fitted, own = self.fitted, self.fitted.tree.country[self.fitted.tree.check(area_id)]
+        countries = [own] if own else self.study.countries
+        misses = (fitted.countries[c].group_miss for c in countries if c in fitted.countries)
+        has_parameters = (country in fitted.with_parameters for country in countries)
+        return [in_words(sentence) for sentence in notes.group_basis(has_parameters, misses)]
 
     def calibration(self, area_id: str) -> pd.DataFrame:
         """The factors of the area and of those above it. `widening` is a log SD."""
@@ -217,60 +341,18 @@ class Results:
 
     def warnings(self, area_id: str) -> list[str]:
         """What a reader of this area's figures should know, the gravest first."""
-        fitted, tree = self.fitted, self.fitted.tree
-        related = {*tree.ancestors(area_id), *tree.below(area_id)}
-        sentences: list[Message | None] = [
-            error for country, error in fitted.errors.items() if country in related
-        ]
-        if tree.children[area_id]:
-            sentences += self._warnings_below(area_id)
-        elif status := fitted.leaves.get(area_id):
-            if status.failure:
-                sentences.append(notes.failed_leaf(status.failure))
-            elif not self._converged(area_id):
-                sentences.append(notes.NOT_CONVERGED)
-            edited = self.edited.get(area_id)
-            sentences += (
-                [edited.interruption, edited.shortfall]
-                if edited
-                else [status.shortfall and notes.shortfall(status.shortfall)]
-            )
-            sentences += status.warnings
-        estimated = self.years[self.years <= self.study.settings.last_year]
-        for factors in fitted.calibrations(area_id):
-            sentences += notes.calibration(factors, tree.name[factors.area_id], estimated)
-        return [in_words(sentence) for sentence in sentences if sentence]
-
-    def _warnings_below(self, area_id: str) -> list[Message | None]:
-        known = self.fitted.leaves
-        leaves = [leaf for leaf in self.fitted.tree.leaves(area_id) if leaf in known]
-        failed = sum(bool(known[leaf].failure) for leaf in leaves)
-        unsettled = sum(not self._converged(leaf) for leaf in leaves) - failed
-        short = sum(bool((self.edited.get(leaf) or known[leaf]).shortfall) for leaf in leaves)
-        return [
-            notes.failed_below(failed) if failed else None,
-            notes.not_converged_below(unsettled, len(leaves)) if unsettled else None,
-            *dict.fromkeys(
-                self.edited[leaf].interruption for leaf in leaves if leaf in self.edited
-            ),
-            notes.shortfall_below(short) if short else None,
-        ]
-
-    def _converged(self, leaf: str) -> bool:
-        if leaf in self.edited:
-            return self.edited[leaf].fit.converged
-        return leaf in self.fitted.leaves and self.fitted.leaves[leaf].converged
+        return [in_words(each) for each in warnings_about(self.fitted, self.edited, area_id)]
 
 
 def _labels(names: Sequence[str]) -> pd.Index:
     return pd.Index(names, dtype=object)
 
 
-def _unit(shown: Indicator, target: float) -> str:
+def _unit(shown: Indicator, target: float, group: ShownGroup) -> str:
     """Another target than the usual one must not pass for it once the file has left the program."""
     if shown.follows_target and target != REDUCTION_TARGET:
         return in_words(message("probability of a fall of {target:.0%} or more", target=target))
-    return in_words(shown.unit)
+    return in_words(shown.unit.filled(people=group.people, ages=group.ages))
 
 
 def _reduction_step(target: float) -> float:
@@ -279,29 +361,3 @@ def _reduction_step(target: float) -> float:
         remedy = message("Choose a multiple of 0.05 from 0.05 to 0.95.")
         raise InputError(Problem("", cause, remedy))
     return round(target, 6)
-
-
-def _common(values: Iterable[str]) -> str:
-    distinct = set(values)
-    return distinct.pop() if len(distinct) == 1 else "mixed"
-
-
-def _describe_areas(fitted: FittedStudy) -> pd.DataFrame:
-    tree = fitted.tree
-    rows: dict[str, tuple[bool, str, str]] = {}
-    for area_id in reversed(tree.order):
-        if status := fitted.leaves.get(area_id):
-            rows[area_id] = status.converged, status.prevalence_source, status.art_source
-        elif area_id in fitted.summaries:
-            converged, prevalence, art = zip(*map(rows.get, tree.children[area_id]), strict=True)
-            rows[area_id] = all(converged), _common(prevalence), _common(art)
-        else:
-            rows[area_id] = False, "", ""
-    converged, prevalence, art = zip(*reversed(rows.values()), strict=True)
-    return tree.areas.assign(
-        ready=[area_id in fitted.summaries for area_id in tree.order],
-        converged=converged,
-        prevalence_source=prevalence,
-        art_source=art,
-        edited="",
-    )

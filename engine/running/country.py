@@ -4,31 +4,28 @@ Calibration needs the sum of all leaves before any can be summarised. So each le
 twice, once for that sum and once for its summary, and no country's trajectories are ever held.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from data.messages import Message
 from data.study.schema import Study
-from engine.cache.entries import Archive, CountryResult, LeafStatus
-from engine.fitting.calibration import (
-    QUANTITIES,
-    Calibration,
-    applying,
-    art_scale,
-    calibrate,
-    calibrated,
-    combined,
-    scaled,
-)
+from engine.cache.entries import CountryResult, LeafStatus, ResultCache
+from engine.fitting.art_total import ArtShift, find_shift
+from engine.fitting.calibration import Calibration, applying, calibrate, combined, plhiv_scale
 from engine.fitting.district import District, country_settings
-from engine.fitting.shortfall import Shortfall
-from engine.fitting.tasks import Chunk, baseline_position, fit_chunk, summarise_chunk
+from engine.fitting.finishing import MOVABLE, ROOM, Scaling, finished, scale
+from engine.fitting.stand_ins import stand_in_draws
+from engine.groups.calibration import calibrate_groups
+from engine.groups.means import like_the_others
 from engine.indicators.counts import Counts, add_to
-from engine.indicators.summaries import Summary, summarise
+from engine.indicators.samples import Sample
+from engine.indicators.summaries import baseline_position, summarise
 from engine.inputs.complete import complete_country
 from engine.inputs.tree import Tree
+from engine.models.epp import model as m
+from engine.running.tasks import Chunk, Summarised, fit_chunk, summarise_chunk
 from engine.running.workers import Workers
 
 CHUNK_SIZE = 12
@@ -41,43 +38,49 @@ Advance = Callable[[int, int], None]
 
 class CountryFit:
     def __init__(
-        self,
-        country: Study,
-        key: str,
-        archive: Archive,
-        workers: Workers,
-        advance: Advance,
+        self, country: Study, key: str, cache: ResultCache, workers: Workers, advance: Advance
     ) -> None:
-        self.country, self.key, self.archive = country, key, archive
+        self.country, self.key, self.cache = country, key, cache
         self.workers, self.advance = workers, advance
         self.tree = Tree(country)
         self.settings = country_settings(country.settings, self.tree.top)
-        self.targets = calibration_targets(country)
         self.calibrations: dict[str, Calibration] = {}
+        self.art_shift: ArtShift | None = None
         self.failures: dict[str, Message] = {}
-        self.shortfalls: dict[str, Shortfall] = {}
+        self.stand_ins: dict[str, np.ndarray] = {}
 
     def run(self) -> CountryResult:
-        chunks = self._chunks()
-        stand_ins = self._fit_and_calibrate(chunks, self.advance)
-        if self._rescale_final_counts(chunks):
-            stand_ins = self._fit_and_calibrate(chunks, lambda districts, fitted_anew: None)
-        summaries, total = self._summarise(chunks, stand_ins)
+        [self.inputs] = self.workers.map(complete_country, [(self.country,)])
+        self.cache.save_inputs(self.key, self.inputs.leaves)
+        self.chunks = self._chunks()
+        self._fit_and_calibrate(self.advance)
+        if self._rescale_final_rows():
+            self._fit_and_calibrate(lambda districts, fitted_anew: None)
+        found, total = self._summarise()
+        group_miss = self._calibrate_groups(found.group_means)
         leaves = {
-            district.area_id: self._status(district, chunk)
-            for chunk in chunks
-            for district in chunk.districts
+            district.area_id: self._status(district, chunk, found)
+            for chunk, district in self._districts()
         }
-        result = CountryResult(self.key, summaries, leaves, self.calibrations, total, stand_ins)
+        result = CountryResult(
+            self.key,
+            found.summaries,
+            leaves,
+            self.calibrations,
+            self.art_shift,
+            total,
+            found.group_means,
+            group_miss,
+            self.stand_ins,
+        )
         if not self.failures:  # or the next run would not try them again
-            self.archive.save_country(result)
+            self.cache.save_samples(self.key, found.samples)
+            self.cache.save_country(result)
         return result
 
     def _chunks(self) -> list[Chunk]:
-        [completed] = self.workers.map(complete_country, [(self.country,)])
         siblings: dict[str, list[District]] = {}
-        for inputs in completed:
-            self.archive.save_inputs(self.key, inputs)
+        for inputs in self.inputs.leaves:
             parent = self.tree.parent[inputs.area_id]
             siblings.setdefault(parent, []).append(District(inputs, self.settings))
         return [
@@ -86,117 +89,122 @@ class CountryFit:
             for at in range(0, len(districts), CHUNK_SIZE)
         ]
 
-    def _fit_and_calibrate(self, chunks: list[Chunk], advance: Advance) -> dict[str, Counts]:
-        """Returns the stand-ins for leaves that failed."""
-        self.calibrations, self.failures = {}, {}
-        sums = self._fit(chunks, advance)
-        stand_ins = self._stand_ins(chunks, sums)
-        self._calibrate(sums, stand_ins)
-        return stand_ins
+    def _districts(self) -> Iterator[tuple[Chunk, District]]:
+        return ((chunk, district) for chunk in self.chunks for district in chunk.districts)
 
-    def _rescale_final_counts(self, chunks: list[Chunk]) -> bool:
+    def _fit_and_calibrate(self, advance: Advance) -> None:
+        """Provinces first, then the country."""
+        self.calibrations, self.failures = {}, {}
+        sums = self._fit(advance)
+        if not sums:
+            raise ArithmeticError(next(iter(self.failures.values())))
+        districts = [district for _, district in self._districts()]
+        self.stand_ins = stand_in_draws(districts, self.failures, sums.values())
+        for area_id, rows in self.stand_ins.items():
+            add_to(sums, self.tree.parent[area_id], rows)
+        for area_id in self._parents_upwards():
+            rows = sums.pop(area_id)
+            if area_id in self.inputs.targets:
+                own = calibrate(area_id, self.settings.seed, rows, self.inputs.targets[area_id])
+                self.calibrations[area_id] = own
+                scale(rows := rows.copy(), own.multiplier(), art_follows=True)
+            add_to(sums, self.tree.parent[area_id], rows)
+        self.art_shift = find_shift(self.inputs.on_art, *sums[""][[m.ON_ART, MOVABLE, ROOM]])
+
+    def _rescale_final_rows(self) -> bool:
         """Whether any leaf must be fitted again, now that its calibrated PLHIV is known.
 
-        One that is simulated with coverage needs that to turn a final count into coverage.
+        It needs that to turn a final count into coverage, or the reverse.
         """
         again = False
-        for chunk in chunks:
+        for chunk in self.chunks:
             for at, district in enumerate(chunk.districts):
-                inputs = district.inputs
-                if np.isnan(inputs.final_on_art).all():
+                final = district.final_rows
+                if not (final.coverage if district.inputs.art_is_count else final.on_art):
                     continue
-                applied = applying(self.calibrations, self.tree, inputs.area_id)
-                scale = art_scale(applied, inputs.art_is_count, len(district.population))
-                if (scale != 1).any():
-                    chunk.districts[at] = replace(district, art_scale=tuple(scale.tolist()))
-                    chunk.fits.pop(inputs.area_id, None)
+                applied = applying(self.calibrations, self.tree, district.area_id)
+                factor = plhiv_scale(applied, len(district.population))
+                if (factor != 1).any():
+                    chunk.districts[at] = replace(district, plhiv_scale=tuple(factor.tolist()))
+                    chunk.fits.pop(district.area_id, None)
                     again = True
         return again
 
-    def _fit(self, chunks: list[Chunk], advance: Advance) -> dict[str, Counts]:
+    def _fit(self, advance: Advance) -> dict[str, np.ndarray]:
         """The uncalibrated sum of each parent's own leaves."""
+        targets = self.inputs.targets
 
         def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray]]:
             for district in chunk.districts:
-                if fit := self.archive.load_fit(district):
+                if fit := self.cache.load_fit(district):
                     chunk.fits[district.area_id] = fit
             ids = (district.area_id for district in chunk.districts)
-            return chunk, {i: self.targets[i] for i in ids if i in self.targets}
+            return chunk, {i: targets[i] for i in ids if i in targets}
 
-        sums: dict[str, Counts] = {}
-        results = self.workers.map(fit_chunk, map(arguments, chunks))
-        for chunk, fitted in zip(chunks, results, strict=True):
+        sums: dict[str, np.ndarray] = {}
+        results = self.workers.map(fit_chunk, map(arguments, self.chunks))
+        for chunk, fitted in zip(self.chunks, results, strict=True):
             for district in chunk.districts:
                 if district.area_id in fitted.fits:
-                    self.archive.save_fit(district, fitted.fits[district.area_id])
+                    self.cache.save_fit(district, fitted.fits[district.area_id])
             chunk.fits.update(fitted.fits)
             for area_id in fitted.failures:
                 chunk.fits.pop(area_id, None)
             self.failures |= fitted.failures
             self.calibrations |= fitted.calibrations
-            if fitted.total:
+            if fitted.total is not None:
                 add_to(sums, chunk.parent_id, fitted.total)
             advance(len(chunk.districts), len(fitted.fits))
         return sums
 
-    def _stand_ins(self, chunks: list[Chunk], sums: dict[str, Counts]) -> dict[str, Counts]:
-        """A leaf that failed stays in the totals, at the average rates of the others."""
-        if not self.failures:
-            return {}
-        if not sums:
-            raise ArithmeticError(next(iter(self.failures.values())))
-        first, *others = sums.values()
-        fitted = sum(others, first)
-        stand_ins = {}
-        for district in (d for chunk in chunks for d in chunk.districts):
-            if district.area_id in self.failures:
-                share = (district.population / fitted.population).astype(np.float32)
-                draws = fitted.draws * share[:, None]
-                stand_ins[district.area_id] = Counts(draws, district.population)
-        return stand_ins
+    def _summarise(self) -> tuple[Summarised, Counts]:
+        """What is kept of every area, and the country's draws."""
 
-    def _calibrate(self, sums: dict[str, Counts], stand_ins: dict[str, Counts]) -> None:
-        """Provinces first, then the country. Uses up `sums`."""
-        for area_id, counts in stand_ins.items():
-            add_to(sums, self.tree.parent[area_id], counts)
-        for area_id in self._parents_upwards():
-            counts = sums.pop(area_id)
-            if area_id in self.targets:
-                own = calibrate(area_id, self.settings.seed, counts.draws, self.targets[area_id])
-                self.calibrations[area_id] = own
-                counts = scaled(counts, own.multiplier())
-            add_to(sums, self.tree.parent[area_id], counts)
-
-    def _summarise(
-        self, chunks: list[Chunk], stand_ins: dict[str, Counts]
-    ) -> tuple[dict[str, Summary], Counts]:
-        """Every area's summary, and the country's draws."""
-
-        def arguments(chunk: Chunk) -> tuple[Chunk, list[Calibration], dict[str, Calibration]]:
+        def arguments(chunk: Chunk) -> tuple:
             own = {i: self.calibrations[i] for i in chunk.fits if i in self.calibrations}
-            return chunk, self._above(chunk), own
+            return chunk, self._above(chunk), own, self.art_shift
 
-        summaries: dict[str, Summary] = {}
+        found = Summarised()
         sums: dict[str, Counts] = {}
-        results = self.workers.map(summarise_chunk, map(arguments, chunks))
-        for chunk, summarised in zip(chunks, results, strict=True):
-            summaries |= summarised.summaries
-            self.shortfalls |= summarised.shortfalls
+        results = self.workers.map(summarise_chunk, map(arguments, self.chunks))
+        for chunk, summarised in zip(self.chunks, results, strict=True):
+            found.summaries |= summarised.summaries
+            found.samples |= summarised.samples
+            found.group_means |= summarised.group_means
+            found.shortfalls |= summarised.shortfalls
             if summarised.total:
                 add_to(sums, chunk.parent_id, summarised.total)
-            for district in (d for d in chunk.districts if d.area_id in stand_ins):
-                multiplier = combined(self._above(chunk))
-                is_count = district.inputs.art_is_count
-                counts = calibrated(stand_ins[district.area_id], multiplier, is_count)
+        fitted_means = np.sum(list(found.group_means.values()) if self.stand_ins else [], axis=0)
+        for chunk, district in self._districts():
+            if (rows := self.stand_ins.get(district.area_id)) is not None:
+                scaling = Scaling(combined(self._above(chunk)), self.art_shift)
+                counts = finished(district, rows, scaling)
+                found.group_means[district.area_id] = like_the_others(counts, fitted_means)
                 add_to(sums, chunk.parent_id, counts)
         for area_id in self._parents_upwards():
             counts = sums.pop(area_id)
-            summaries[area_id] = summarise(counts, baseline_position(self.settings))
+            found.summaries[area_id] = summarise(counts, baseline_position(self.settings))
+            found.samples[area_id] = Sample.of(counts)
             is_large = len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM
             if is_large and area_id != self.tree.top and not self.failures:
-                self.archive.save_counts(self.key, area_id, counts)
+                self.cache.save_counts(self.key, area_id, counts)
             add_to(sums, self.tree.parent[area_id], counts)
-        return summaries, sums[""]
+        return found, sums[""]
+
+    def _calibrate_groups(self, group_means: dict[str, np.ndarray]) -> float | None:
+        if not (targets := self.inputs.group_targets):
+            return None
+        position = {leaf: at for at, leaf in enumerate(group_means)}
+        chosen = {target.area_id for target in targets}
+        leaves = {
+            area_id: [position[leaf] for leaf in self.tree.leaves(area_id)]
+            for area_id in reversed(self.tree.order)
+            if area_id in chosen
+        }
+        means = np.array(list(group_means.values()))
+        miss = calibrate_groups(means, targets, leaves)
+        group_means.update(zip(position, means, strict=True))
+        return miss
 
     def _parents_upwards(self) -> list[str]:
         return [area_id for area_id in reversed(self.tree.order) if self.tree.children[area_id]]
@@ -204,28 +212,14 @@ class CountryFit:
     def _above(self, chunk: Chunk) -> list[Calibration]:
         return applying(self.calibrations, self.tree, chunk.parent_id) if chunk.parent_id else []
 
-    def _status(self, district: District, chunk: Chunk) -> LeafStatus:
+    def _status(self, district: District, chunk: Chunk, found: Summarised) -> LeafStatus:
         inputs, fit = district.inputs, chunk.fits.get(district.area_id)
         return LeafStatus(
             converged=fit is not None and fit.converged,
             prevalence_source=inputs.prevalence_source,
             art_source=inputs.art_source,
-            warnings=list(inputs.warnings),
-            shortfall=self.shortfalls.get(inputs.area_id),
+            cautions=list(inputs.cautions),
+            shortfall=found.shortfalls.get(inputs.area_id),
             failure=self.failures.get(inputs.area_id),
-            art_scale=district.art_scale,
+            plhiv_scale=district.plhiv_scale,
         )
-
-
-def calibration_targets(study: Study) -> dict[str, np.ndarray]:
-    """For each area with targets in the estimated years: [quantity, year, (value, bounds)]."""
-    settings, table = study.settings, study.calibration
-    table = table[table["year"].between(settings.first_year, settings.last_year)]
-    years = range(settings.first_year, settings.project_to + 1)
-    columns = [quantity + end for quantity in QUANTITIES for end in ("", "_lower", "_upper")]
-    targets = {}
-    for area_id, rows in table.groupby("area_id"):
-        values = rows.groupby("year")[columns].first().reindex(years).to_numpy(dtype=float)
-        if not np.isnan(values).all():
-            targets[str(area_id)] = values.reshape(len(years), len(QUANTITIES), 3).swapaxes(0, 1)
-    return targets

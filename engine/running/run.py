@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from data.messages import Message, joined, message
 from data.study.schema import Study
-from engine.cache.entries import Archive, CountryResult
+from engine.cache.entries import CountryResult, ResultCache
 from engine.cache.keys import country_keys
 from engine.errors import FitError, cause_of
 from engine.inputs.tree import Tree
@@ -57,14 +57,14 @@ class Run:
         self._workers: Workers | None = None
         self._first_fit: tuple[float, int] | None = None
 
-        tree, archive = Tree(study), Archive()
+        tree, cache = Tree(study), ResultCache()
         keys = country_keys(study)
         self._keys = {c: key for c, key in keys.items() if countries is None or c in countries}
-        cached = {c: hit for c, key in self._keys.items() if (hit := archive.load_country(key))}
+        cached = {c: hit for c, key in self._keys.items() if (hit := cache.load_country(key))}
         self._sizes = {country: len(tree.leaves(country)) for country in self._keys}
         # Small countries first, so that the map starts to fill at once.
         self._missing = sorted(set(self._keys) - set(cached), key=lambda c: (self._sizes[c], c))
-        self.results = Results(FittedStudy(study, tree, archive, cached))
+        self.results = Results(FittedStudy(study, tree, cache, cached))
         self.progress = Progress(
             done=sum(self._sizes[country] for country in cached),
             total=sum(self._sizes.values()),
@@ -114,7 +114,7 @@ class Run:
         fitted = self.results.fitted
         try:
             country, key = self._study.only([country_id]), self._keys[country_id]
-            result = CountryFit(country, key, fitted.archive, self._workers, self._advance).run()
+            result = CountryFit(country, key, fitted.cache, self._workers, self._advance).run()
         except BrokenExecutor:
             if not self._stopping.is_set():
                 self._stopping.set()
@@ -156,7 +156,7 @@ class Run:
 
 def unfitted(study: Study) -> Results:
     """Results with the study's areas and years, and no estimates."""
-    return Results(FittedStudy(study, Tree(study), Archive()))
+    return Results(FittedStudy(study, Tree(study), ResultCache()))
 
 
 def fit(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.sampling import coordinates
-from engine.sampling.likelihood import Likelihood
+from engine.sampling.likelihood import Evaluation, Likelihood
 from engine.sampling.mixture import Component, Mixture, log_densities, log_sum
 from engine.sampling.prior import DRAWS
 
@@ -44,14 +44,20 @@ def find_mode(likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray
     return point
 
 
+def sample_prior(
+    likelihood: Likelihood, log_factors: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, Evaluation]:
+    normal = rng.standard_normal((likelihood.dimensions, PRIOR_SAMPLES), dtype=np.float32)
+    points = coordinates.from_normal(normal)
+    return points, likelihood.evaluate(points, log_factors)
+
+
 def adapt(
     likelihood: Likelihood, log_factors: np.ndarray, rng: np.random.Generator
 ) -> tuple[Mixture, bool]:
     """A mixture that covers the posterior at one natural history, and whether it converged."""
     dimensions = likelihood.dimensions
-    normal = rng.standard_normal((dimensions, PRIOR_SAMPLES), dtype=np.float32)
-    points = coordinates.from_normal(normal)
-    evaluation = likelihood.evaluate(points, log_factors)
+    points, evaluation = sample_prior(likelihood, log_factors, rng)
     # Each density counts as often as it was sampled; the unit is one round.
     prior_share = np.float32(np.log(PRIOR_SAMPLES / ROUND_SAMPLES))
     log_posterior, log_proposal = evaluation.log_posterior, evaluation.log_prior + prior_share

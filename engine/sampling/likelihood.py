@@ -1,5 +1,6 @@
 """How far a simulated epidemic lies from an area's prevalence series."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,7 @@ class Likelihood:
         self, model: Model, years: np.ndarray, mean: np.ndarray, covariance: np.ndarray
     ) -> None:
         self.model = model
+        self.path = 0  # the column of the ART paths that draws follow unless told otherwise
         self.first_year, self.last_year = int(years[0]), int(years[-1])
         self.dimensions = prior.parameter_count(self.last_year)
         self._rows = years - self.first_year
@@ -64,13 +66,21 @@ class Likelihood:
         self._mean = mean.astype(np.float32)[:, None]
         self._whiten = np.linalg.inv(np.linalg.cholesky(covariance)).astype(np.float32)
 
-    def evaluate(self, points: np.ndarray, log_factors: np.ndarray) -> Evaluation:
+    def following(self, path: int) -> "Likelihood":
+        other = copy(self)
+        other.path = path
+        return other
+
+    def evaluate(
+        self, points: np.ndarray, log_factors: np.ndarray, paths: np.ndarray | None = None
+    ) -> Evaluation:
         """`points` is [parameter, draw], and `log_factors` [3, draw] or [3, 1]."""
+        paths = np.full(points.shape[1], self.path) if paths is None else paths
         normal, log_jacobian = coordinates.to_normal(points)
         factors = np.exp(log_factors) * np.ones(points.shape[1])
         parameters = prior.to_parameters(normal)
         years = self.first_year, self.last_year
-        plhiv = fast.simulate(self.model, parameters, factors, *years, plhiv_only=True)[PLHIV]
+        plhiv = fast.simulate(self.model, parameters, factors, *years, True, paths)[PLHIV]
         misfit = self._whiten @ (probit(plhiv[self._rows] / self._population) - self._mean)
         return Evaluation(misfit, normal, log_jacobian)
 

@@ -1,9 +1,11 @@
 """An area's 1,000 draws, ten for each natural-history set, and paired draws after an edit."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from engine.models.epp.model import Model
 from engine.sampling import imis
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.mixture import Mixture
@@ -21,6 +23,19 @@ class NoEpidemicError(FloatingPointError):
     """No simulated epidemic comes near the prevalence series."""
 
 
+class Sets(NamedTuple):
+    """What the data do not reweight: each set's natural history, and its column of ART paths."""
+
+    log_factors: np.ndarray  # [3, set]
+    paths: np.ndarray  # [set]
+
+    @property
+    def centre(self) -> tuple[np.ndarray, int]:
+        """The first column of paths is their mean."""
+        path = int(self.paths[0]) if len(self.paths) == 1 else 0
+        return self.log_factors.mean(axis=1, keepdims=True), path
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """The draws of the sets that one mixture serves, and what it takes to pair new ones."""
@@ -30,7 +45,7 @@ class Batch:
     distinct: float  # expected, for every 1,000 draws
     mixture: Mixture
     rounds: int
-    log_factors: np.ndarray  # [3, set]
+    sets: Sets
     seed: tuple[int, ...]
 
 
@@ -54,16 +69,26 @@ def sample(
 ) -> Posterior:
     """Fit under the natural-history sets `log_factors` [3, set], which share the draws equally.
 
+    Where the model has ART paths, each set follows its own.
+
     `exact` adapts a mixture to every set. Otherwise one mixture, adapted to their centre, is
     shifted to each.
     """
     sets = log_factors.shape[1]
-    groups = np.hsplit(log_factors, sets if exact else 1)
+    paths = path_of_each_set(likelihood.model, sets)
+    groups = [
+        Sets(log_factors[:, at], paths[at])
+        for at in np.split(np.arange(sets), sets if exact else 1)
+    ]
     batches = [
         _fit(likelihood, group, DRAWS // len(groups), (*seed, index))
         for index, group in enumerate(groups)
     ]
     return Posterior(likelihood, batches)
+
+
+def path_of_each_set(model: Model, sets: int) -> np.ndarray:
+    return np.arange(1, sets + 1) * (len(model.art.paths) > 0)
 
 
 def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
@@ -76,41 +101,43 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
     for before in baseline.batches:
         mixture, draws = before.mixture, before.points.shape[1]
         centres = np.column_stack([component.centre for component in mixture.components])
-        change = likelihood.evaluate(centres, mixture.log_factors).residuals
-        change -= baseline.likelihood.evaluate(centres, mixture.log_factors).residuals
+        new, old = (
+            each.following(before.sets.centre[1]).evaluate(centres, mixture.log_factors).residuals
+            for each in (likelihood, baseline.likelihood)
+        )
+        change = new - old
         moved = [
             replace(component, centre=component.centre + component.gain @ change[:, index])
             for index, component in enumerate(mixture.components)
         ]
         mixture = replace(mixture, components=moved)
-        after = _draw(likelihood, mixture, before.log_factors, draws, before.seed, before.rounds)
+        after = _draw(likelihood, mixture, before.sets, draws, before.seed, before.rounds)
         if after.distinct >= PAIRING_EFFICIENCY * before.distinct:
             batches.append(replace(after, converged=after.converged and before.converged))
         else:
-            batches.append(_fit(likelihood, before.log_factors, draws, before.seed))
+            batches.append(_fit(likelihood, before.sets, draws, before.seed))
     return Posterior(likelihood, batches)
 
 
-def _fit(
-    likelihood: Likelihood, log_factors: np.ndarray, draws: int, seed: tuple[int, ...]
-) -> Batch:
-    centre = log_factors.mean(axis=1, keepdims=True)
-    mixture, converged = imis.adapt(likelihood, centre, np.random.default_rng((*seed, 1)))
-    batch = _draw(likelihood, mixture, log_factors, draws, seed)
+def _fit(likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...]) -> Batch:
+    log_factors, path = sets.centre
+    rng = np.random.default_rng((*seed, 1))
+    mixture, converged = imis.adapt(likelihood.following(path), log_factors, rng)
+    batch = _draw(likelihood, mixture, sets, draws, seed)
     return replace(batch, converged=batch.converged and converged)
 
 
 def _draw(
     likelihood: Likelihood,
     mixture: Mixture,
-    log_factors: np.ndarray,
+    given: Sets,
     draws: int,
     seed: tuple[int, ...],
     rounds: int | None = None,
 ) -> Batch:
     """Resample each set from its own fresh proposals: `rounds` of them, or until enough."""
     rng = np.random.default_rng((*seed, 2))
-    dimensions, sets = likelihood.dimensions, log_factors.shape[1]
+    dimensions, sets = likelihood.dimensions, len(given.paths)
     each = draws // sets
     # Drawn first, so that they do not depend on the number of rounds.
     positions = (rng.random((sets, 1)) + np.arange(each)) / each
@@ -118,14 +145,15 @@ def _draw(
 
     # A set with a mixture of its own is cheap to sample well.
     size = max(round(PROPOSALS_A_DRAW * each), imis.ROUND_SAMPLES // sets)
-    factors = np.repeat(log_factors, size, axis=1)
+    factors, paths = np.repeat(given.log_factors, size, axis=1), np.repeat(given.paths, size)
+    shifts = np.repeat(_response_to_paths(likelihood, mixture, given), size, axis=1)
     points = np.empty((dimensions, sets, 0), dtype=np.float32)
     log_weights = np.empty((sets, 0))
     for done in range(1, (rounds or MAX_ROUNDS) + 1):  # noqa: B007
         uniform = ((rng.random((sets, 1)) + np.arange(size)) / size).ravel()
         normal = rng.standard_normal((dimensions, sets * size), dtype=np.float32)
         fresh, log_proposal = mixture.propose(uniform, normal, factors)
-        evaluation = likelihood.evaluate(fresh, factors)
+        evaluation = likelihood.evaluate(fresh + shifts, factors, paths)
         log_weight = evaluation.log_posterior - log_proposal
         points = np.concatenate([points, evaluation.normal.reshape(-1, sets, size)], axis=2)
         log_weights = np.hstack([log_weights, log_weight.reshape(sets, size)])
@@ -138,7 +166,17 @@ def _draw(
 
     chosen = _systematic(points, weights, positions).reshape(dimensions, draws)
     converged = distinct > imis.ENOUGH_DISTINCT
-    return Batch(chosen, converged, distinct, mixture, done, log_factors, seed)
+    return Batch(chosen, converged, distinct, mixture, done, given, seed)
+
+
+def _response_to_paths(likelihood: Likelihood, mixture: Mixture, sets: Sets) -> np.ndarray:
+    """[parameter, set]: how far the mode moves on each set's path. The whole mixture follows."""
+    main, paths = mixture.components[0], np.append(sets.centre[1], sets.paths)
+    if not (paths - paths[0]).any():
+        return np.zeros((likelihood.dimensions, len(sets.paths)), dtype=np.float32)
+    centres = np.repeat(main.centre[:, None], len(paths), axis=1)
+    residuals = likelihood.evaluate(centres, mixture.log_factors, paths).residuals
+    return (main.gain @ (residuals[:, 1:] - residuals[:, :1])).astype(np.float32)
 
 
 def _systematic(points: np.ndarray, weights: np.ndarray, positions: np.ndarray) -> np.ndarray:

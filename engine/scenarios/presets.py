@@ -61,7 +61,7 @@ def national_coverage(results: Results, district: str | ArtEdit) -> ArtEdit:
     """The district at its country's coverage in every estimated year; by default a refit."""
     edit = district if isinstance(district, ArtEdit) else ArtEdit(district)
     last_year = results.study.settings.last_year
-    art = results.baseline.art(edit.area_id).loc[:last_year]
+    art = results.baseline.art(edit.area_id, edit.age).loc[:last_year]
     differs = (art["national_coverage"] - art["coverage"]).abs() >= 10.0**-_DECIMALS
     if not differs.any():
         cause = message("This district already has the national coverage in every year.")
@@ -109,7 +109,7 @@ def _as_plan(results: Results, district: str | ArtEdit, year: int | None = None)
 def _last_coverage(results: Results, edit: ArtEdit) -> float:
     """Of those whom the model can place, or a plan would start from patients who are not there."""
     year = results.study.settings.last_year
-    art = results.baseline.art(edit.area_id).loc[year]
+    art = results.baseline.art(edit.area_id, edit.age).loc[year]
     people = dict(edit.on_art).get(year, art["placed"])
     return min(dict(edit.coverage).get(year, people / max(art["plhiv"], 1e-9)), ART_CAP)
 

@@ -2,30 +2,38 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from data.messages import message
 from data.problems import InputError, Problem
+from data.study.cohorts import default_parameters
 from data.study.schema import Study
 from data.study.settings import ModelSettings, Settings
-from engine.edits import ArtEdit
+from engine.edits import ArtEdit, check_edited_age
+from engine.fitting.cascade import keep_knowledge
 from engine.fitting.district import District
+from engine.fitting.entries import Entries
+from engine.fitting.finishing import finished
 from engine.fitting.shortfall import find_shortfall
-from engine.fitting.tasks import baseline_position, leaf_counts
-from engine.indicators.summaries import summarise
-from engine.inputs.assumptions import natural_history
+from engine.groups.calibration import recalibrated
+from engine.groups.means import leaf_means
+from engine.indicators.summaries import baseline_position, summarise
+from engine.inputs.assumptions import cohort_rates, natural_history
 from engine.inputs.tree import Tree
+from engine.models.cohorts import simulator
+from engine.models.cohorts.model import AGES, Drivers
 from engine.models.epp import model as m
 from engine.models.epp.grid import START_YEAR
 from engine.models.epp.model import ArtSteps, Demography, Model
-from engine.results import notes
+from engine.results import notes, treatment
+from engine.results.edited import EditedDistrict
 from engine.results.fitted import FittedStudy
-from engine.results.snapshot import EditedDistrict, Results
+from engine.results.snapshot import Results
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
+from engine.scenarios import adults
 
 MOST_PEOPLE = 1e9
 # Released links may hold this much, though tables may not: the model reports whom it cannot place.
@@ -43,7 +51,10 @@ def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
     edits = tuple(edits)
     _check(results.study.settings, results.fitted.tree, edits)
     edits = tuple(edit for edit in edits if edit.on_art or edit.coverage)
-    return _edited_results(results.baseline, edits) if edits else results.baseline
+    if not edits:
+        return results.baseline
+    edited = _edited_results(results.baseline.of_group(), edits)
+    return edited.of_group(results.group.sex, results.group.age)
 
 
 def check_edits(study: Study, edits: Iterable[ArtEdit]) -> None:
@@ -62,6 +73,8 @@ def warm_up() -> None:
     )
     likelihood = Likelihood(model, np.array([year]), ones, np.eye(1))
     likelihood.evaluate(np.zeros((likelihood.dimensions, 1)), np.zeros((3, 1)))
+    drivers = Drivers(np.ones((1, 2, AGES)), ones, ones, ones, np.zeros(1, dtype=np.int64))
+    simulator.simulate(cohort_rates(default_parameters()), drivers)
 
 
 def _check(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> None:
@@ -74,9 +87,12 @@ def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Ite
     areas = [edit.area_id for edit in edits]
     for edit in edits:
         name = tree.name[tree.check_leaf(edit.area_id)]
+        check_edited_age(edit.age)
         years = [year for year, _ in (*edit.on_art, *edit.coverage)]
         if areas.count(edit.area_id) > 1:
-            yield Problem(name, message("It has more than one edit."), "Join them into one.")
+            yield Problem(
+                name, message("It has more than one edit."), message("Join them into one.")
+            )
         if edit.mode not in ("refit", "what_if"):
             cause = message("There is no mode '{mode}'.", mode=edit.mode)
             yield Problem(name, cause, message("Choose refit or what_if."))
@@ -121,30 +137,39 @@ def _edited_results(baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
 
 @lru_cache(maxsize=64)
 def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
-    district = fitted.district(edit.area_id)
-    before = fitted.fit(district)
-    scale = fitted.art_scale(district)
-    plhiv = district.year_end_plhiv(before, scale)
-    art = before.art.edited(dict(edit.on_art), dict(edit.coverage), plhiv)
-    if edit.mode == "refit" and not np.array_equal(art.past, before.art.past):
-        after, _ = district.refit(_baseline_posterior(fitted, edit.area_id), art)
-    else:
-        after = replace(before, art=art)
+    district, means = fitted.district(edit.area_id), fitted.group_means[edit.area_id]
+    before, scaling = fitted.fit(district), fitted.scaling(edit.area_id)
+    younger = edit
+    if edit.age != "15-49":
+        younger = adults.as_15_49(edit, treatment.art_table(fitted, district, before), means)
+    after, sampled = district.edit(
+        before,
+        Entries(dict(younger.on_art), dict(younger.coverage)),
+        lambda outputs: fitted.shown(district, outputs, scaling),
+        partial(_baseline_posterior, fitted, edit.area_id) if edit.mode == "refit" else None,
+    )
 
     first_year = district.settings.first_year
+    first = first_year - START_YEAR
+    old, new = district.simulate(before, START_YEAR), district.simulate(after, START_YEAR)
     # With the year before, from which patients may be lost in the first.
-    old, new = district.simulate(before, first_year - 1), district.simulate(after, first_year - 1)
-    leaving = _dropout(district, new) - _dropout(district, old)
+    leaving = _dropout(district, new[:, first - 1 :]) - _dropout(district, old[:, first - 1 :])
     interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year
-    old, new = old[:, 1:], new[:, 1:]
-    old_counts, new_counts = (
-        fitted.calibrated(district, leaf_counts(district, outputs)) for outputs in (old, new)
+    old_counts, new_counts = (finished(district, each[:, first:], scaling) for each in (old, new))
+    if sampled is None:
+        keep_knowledge(new_counts, old_counts)
+    new_means = recalibrated(
+        leaf_means(district, new[:, : first + 1], new_counts),
+        leaf_means(district, old[:, : first + 1], old_counts),
+        means,
     )
-    short = find_shortfall(new, first_year, scale)
+    short = find_shortfall(new[:, first:], first_year, fitted.art_scale(district))
     return EditedDistrict(
         edit,
+        younger,
         after,
         change=new_counts.draws - old_counts.draws,
+        group_means=adults.showing(edit, younger, new_means, first_year),
         shortfall=notes.shortfall(short) if short else None,
         interruption=notes.interruption(interrupted) if len(interrupted) else None,
     )

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.inputs.cautions import Caution
 from engine.inputs.hierarchy import COUNTRY, PROVINCE, SOURCE_NAMES, Hierarchy
 from engine.inputs.yearly import (
     YEARS,
+    chosen_years,
     column,
-    describe_years,
     divide,
     fallback,
     has_any,
@@ -30,15 +31,14 @@ class Art:
     national_coverage: np.ndarray  # [year]
     is_count: np.ndarray
     source: list[str]
-    warnings: list[list[str]]
+    cautions: list[list[Caution]]
 
 
 def complete_art(areas: Hierarchy, table: pd.DataFrame, plhiv: np.ndarray, last_year: int) -> Art:
     """Complete the rows of `table`, given each leaf's mean PLHIV at year end."""
     leaves = slice(areas.leaf_count)
-    counts = areas.yearly(table, "on_art")
-    reported = fallback(counts, areas.yearly(table, "coverage") * (areas.members @ plhiv))
-    reports = _Reports(areas, reported, plhiv)
+    reports = Reports(areas, table, plhiv)
+    counts, reported = reports.counts, reports.reported
 
     # Counts for a wider age group are shares until they are scaled. So scale first, and only
     # then take the ratios that fill the other years.
@@ -50,33 +50,35 @@ def complete_art(areas: Hierarchy, table: pd.DataFrame, plhiv: np.ndarray, last_
     own = has_any(reported[leaves] if not people.any() else reports.ratio(reported[leaves], plhiv))
     names = np.array(SOURCE_NAMES)[areas.level[leaves]]
     end = column(last_year) + 1
-    warnings = [
-        _leaf_warnings(
+    cautions = [
+        _leaf_cautions(
             reported[leaf, :end], scaled[leaf, :end], people[leaf, :end], plhiv[leaf, :end]
         )
         for leaf in range(areas.leaf_count)
     ]
     for leaf in np.flatnonzero(areas.members.T @ has_any(reported[:, end:])):
-        warnings[leaf].append(
-            f"ART rows after {last_year} only help to fill earlier gaps. To use one as a plan, "
-            "give it for this area and mark it final."
-        )
+        cautions[leaf].append(Caution.of("art_after_last_year", year=last_year))
     return Art(
         people=people,
         reported=reported[leaves],
         national_coverage=np.minimum(reports.national, COVERAGE_CAP),
         is_count=own & has_any(counts[leaves]),
         source=np.where(own, names, source).tolist(),
-        warnings=warnings,
+        cautions=cautions,
     )
 
 
-class _Reports:
+class Reports:
     """A country's reports, as people by [area, year], and the national coverage they give."""
 
-    def __init__(self, areas: Hierarchy, reported: np.ndarray, plhiv: np.ndarray) -> None:
-        self.areas, self.reported, self.plhiv = areas, reported, plhiv
-        self.area_plhiv = areas.members @ plhiv
+    def __init__(self, areas: Hierarchy, table: pd.DataFrame, plhiv: np.ndarray) -> None:
+        # A survey's coverage is a report only where there is no other.
+        from_programme = table["sample_size"].isna() | table["on_art"].notna()
+        table = table[from_programme] if from_programme.any() else table
+        self.areas, self.plhiv, self.area_plhiv = areas, plhiv, areas.members @ plhiv
+        self.counts = areas.yearly(table, "on_art")
+        reported = fallback(self.counts, areas.yearly(table, "coverage") * self.area_plhiv)
+        self.reported = reported
         coverage = reported / self.area_plhiv
 
         # A province's row stands for all of its leaves, whether or not they have their own.
@@ -137,27 +139,20 @@ def _cap(areas: Hierarchy, people: np.ndarray, limit: np.ndarray) -> np.ndarray:
     return people + room * np.minimum(fallback(divide(stranded, room.sum(axis=0)), 0), 1)
 
 
-def _leaf_warnings(
+def _leaf_cautions(
     reported: np.ndarray, scaled: np.ndarray, used: np.ndarray, plhiv: np.ndarray
-) -> list[str]:
-    warnings = []
+) -> list[Caution]:
+    cautions = []
+
+    def note(kind: str, when: np.ndarray, **values: float) -> None:
+        numbers = {name: float(value) for name, value in values.items()}
+        cautions.append(Caution.of(kind, years=chosen_years(when), **numbers))
+
     rescaled = np.abs(scaled - reported) > NOTABLE_CHANGE * np.maximum(reported, 1)
     if rescaled.any():
-        warnings.append(
-            f"Its ART figures for {describe_years(rescaled)} were scaled so that areas add up to "
-            f"their province's or country's total: from {reported[rescaled][-1]:,.0f} to "
-            f"{scaled[rescaled][-1]:,.0f} in the latest of these years."
-        )
+        note("art_scaled", rescaled, reported=reported[rescaled][-1], scaled=scaled[rescaled][-1])
     if (capped := scaled > COVERAGE_CAP * plhiv).any():
-        warnings.append(
-            f"In {describe_years(capped)} the ART figures reach up to {(scaled / plhiv).max():.0%} "
-            "of the residents living with HIV, which is common where clinics serve other areas. "
-            f"Coverage was capped at {COVERAGE_CAP:.0%}, and the rest passed to other areas, "
-            "neighbours first, as far as they had room."
-        )
+        note("art_capped", capped, most=(scaled / plhiv).max(), cap=COVERAGE_CAP)
     if (received := used > (1 + NOTABLE_CHANGE) * scaled).any():
-        warnings.append(
-            f"In {describe_years(received)} up to {(used - scaled).max():,.0f} people on ART were "
-            f"added from areas whose figures exceed {COVERAGE_CAP:.0%} coverage."
-        )
-    return warnings
+        note("art_received", received, people=(used - scaled).max(), cap=COVERAGE_CAP)
+    return cautions

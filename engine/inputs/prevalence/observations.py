@@ -8,31 +8,40 @@ from data.study.schema import Study
 from data.study.settings import FIRST_FITTED_YEAR
 from data.study.values import ASSUMED_SAMPLE
 from engine.inputs.hierarchy import Hierarchy
-from engine.inputs.yearly import YEARS
+from engine.inputs.prevalence.groups import pool_prevalence
+from engine.inputs.smoothing.tiers import totals_beside_parts
 
 LONG_SERIES = 10  # years
 BOUNDS_IN_SDS = 3.92
 SMALLEST_SD = 0.005  # no smooth curve can follow a rounded series more closely
-COVERED = 0.9  # a total is redundant once its parts hold this share of its population
+# How far one group's pattern between areas strays from everyone's, in probits.
+OTHER_GROUP_SD = 0.05
 
 
-def read_observations(country: Study, areas: Hierarchy, people: np.ndarray) -> pd.DataFrame:
+def read_observations(
+    country: Study, areas: Hierarchy, people: np.ndarray, structure: np.ndarray
+) -> pd.DataFrame:
     """A row for each observation from 1995 on.
 
     `area` is its number in `areas`, and `probit` and `sd` give its normal approximation. Flags:
     `direct` (of a leaf's own long series), `series` (its error is correlated over years),
     `binomial` (`mean` and `sample_size` are its likelihood), `assumed` (it came with no
-    uncertainty) and `antenatal`.
+    uncertainty) and `antenatal`. `group` is empty except for rows of other sexes or ages.
     """
+    pooled = pool_prevalence(country, areas, people, structure)
+    of_everyone = pooled[pooled["group"] == ""].drop(columns="group")
+    tables = (
+        pd.concat([country.prevalence, of_everyone]),
+        pooled[pooled["group"] != ""],
+        country.anc,
+    )
     # Earlier rows go first, or they would count towards the length of a series.
-    prevalence, anc = (t[t["year"] >= FIRST_FITTED_YEAR] for t in (country.prevalence, country.anc))
-    rows = pd.concat([_prevalence(prevalence, areas), _antenatal(anc, areas)], ignore_index=True)
-    return rows[~_totals_beside_parts(rows, areas, people)].reset_index(drop=True)
-
-
-def correlation_over_years(years: np.ndarray, correlation: float) -> np.ndarray:
-    """The AR(1) correlation matrix for the years along the last axis."""
-    return correlation ** np.abs(years[..., :, None] - years[..., None, :])
+    prevalence, others, anc = (table[table["year"] >= FIRST_FITTED_YEAR] for table in tables)
+    parts = _prevalence(prevalence, areas), _of_other_groups(others, areas), _antenatal(anc, areas)
+    rows = pd.concat(parts, ignore_index=True)
+    samples = (rows["binomial"] & ~rows["assumed"]) | rows["antenatal"] | (rows["group"] != "")
+    keys = ["antenatal", "source", "group"]
+    return rows.drop(totals_beside_parts(rows[samples], keys, areas, people)).reset_index(drop=True)
 
 
 def mean_prevalence(probit_mean: np.ndarray, probit_variance: np.ndarray) -> np.ndarray:
@@ -46,7 +55,7 @@ def normal_density(z: np.ndarray) -> np.ndarray:
 
 def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
     rows = table.reset_index(drop=True)
-    rows = rows.assign(area=areas.ids.get_indexer(rows["area_id"]), antenatal=False)
+    rows = rows.assign(area=areas.ids.get_indexer(rows["area_id"]), antenatal=False, group="")
     bounded = rows["lower"].notna()
     sampled = rows["sample_size"].notna()
 
@@ -67,12 +76,26 @@ def _prevalence(table: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
     return rows.drop(columns=["area_id", "lower", "upper"])
 
 
+def _of_other_groups(rows: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
+    size = rows["sample_size"].fillna(ASSUMED_SAMPLE).to_numpy(float)
+    centre, sd = _from_sample(rows["mean"].to_numpy(float), size)
+    return rows[["year", "source", "group"]].assign(
+        area=areas.ids.get_indexer(rows["area_id"]),
+        probit=centre,
+        sd=np.hypot(sd, OTHER_GROUP_SD),
+        assumed=rows["sample_size"].isna(),
+        **dict.fromkeys(("direct", "series", "binomial", "antenatal"), False),
+    )
+
+
 def _antenatal(rows: pd.DataFrame, areas: Hierarchy) -> pd.DataFrame:
     tested = rows["tested"].to_numpy(float)
     centre, sd = _from_sample(rows["positive"].to_numpy(float) / tested, tested)
     values = {"area": areas.ids.get_indexer(rows["area_id"]), "year": rows["year"].to_numpy(int)}
     flags = dict.fromkeys(("direct", "series", "assumed", "binomial"), False)
-    return pd.DataFrame(values | flags).assign(probit=centre, sd=sd, antenatal=True, source="")
+    return pd.DataFrame(values | flags).assign(
+        probit=centre, sd=sd, antenatal=True, source="", group=""
+    )
 
 
 def _from_bounds(mean: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -102,19 +125,3 @@ def _in_run_of_three(rows: pd.DataFrame) -> pd.Series:
     rows = rows.sort_values(["area", "year"])
     run = (rows["year"].diff().ne(1) | rows["area"].diff().ne(0)).cumsum()
     return (run.groupby(run).transform("size") >= 3).sort_index()
-
-
-def _totals_beside_parts(rows: pd.DataFrame, areas: Hierarchy, people: np.ndarray) -> np.ndarray:
-    """Rows for a larger area that count the same people as one survey's rows for its parts."""
-    redundant = pd.Series(False, rows.index)
-    samples = rows[(rows["binomial"] & ~rows["assumed"]) | rows["antenatal"]]
-    for _, survey in samples.groupby(["antenatal", "source", "year"]):
-        area = survey["area"].to_numpy()
-        weight = people[:, survey["year"].iloc[0] - YEARS[0]]
-        for level in np.unique(areas.level[area])[:-1]:
-            in_parts = areas.members[area[areas.level[area] > level]].sum(axis=0) > 0
-            at_level = areas.level[area] == level
-            totals = areas.members[area[at_level]]
-            covered = totals @ (weight * in_parts) >= COVERED * (totals @ weight)
-            redundant[survey.index[at_level]] = covered
-    return redundant.to_numpy()

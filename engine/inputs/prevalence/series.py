@@ -4,18 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from data.study.schema import Study
 from data.study.settings import FIRST_FITTED_YEAR
+from engine.inputs.cautions import Caution
 from engine.inputs.hierarchy import COUNTRY, SOURCE_NAMES, Hierarchy
 from engine.inputs.prevalence.observations import (
     ASSUMED_SAMPLE,
-    correlation_over_years,
     mean_prevalence,
+    normal_density,
     read_observations,
 )
 from engine.inputs.prevalence.small_area import fit_small_area
-from engine.inputs.yearly import YEARS
+from engine.inputs.yearly import YEARS, correlation_over_years
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,28 @@ class Prevalence:
     mean: np.ndarray
     covariance: np.ndarray
     source: str
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def expected(self) -> np.ndarray:
         """Mean prevalence at mid-year over `YEARS`, flat outside its own."""
         return np.interp(YEARS, self.years, mean_prevalence(self.mean, np.diag(self.covariance)))
 
+    def relative_error(self) -> float:
+        """The SD of its log prevalence, in a typical recent year."""
+        sd = np.sqrt(np.diag(self.covariance)) * normal_density(self.mean) / ndtr(self.mean)
+        return float(np.median(sd[-10:]))
 
-def complete_prevalence(country: Study, areas: Hierarchy, people: np.ndarray) -> list[Prevalence]:
-    """A leaf's own series where it has one, else the small-area model's."""
+
+def complete_prevalence(
+    country: Study, areas: Hierarchy, people: np.ndarray, structure: np.ndarray
+) -> list[Prevalence]:
+    """A leaf's own series where it has one, else the small-area model's.
+
+    `structure` is the country's, by [year, sex, band].
+    """
     last_year = country.settings.last_year
     correlation = country.settings.model.for_country(areas.ids[areas.top]).prevalence_correlation
-    rows = read_observations(country, areas, people)
+    rows = read_observations(country, areas, people, structure)
 
     series = _direct(rows, areas, last_year, correlation)
     if len(series) < areas.leaf_count:
@@ -69,44 +81,39 @@ def _modelled(
     years = np.arange(FIRST_FITTED_YEAR, last_year + 1)
 
     def finest_level(chosen: pd.DataFrame) -> np.ndarray:
-        """For each leaf, that of the areas which hold it and have such rows; -1 if none do."""
-        observed = np.isin(np.arange(areas.ids.size), chosen["area"])
-        depth = areas.members * np.where(observed, areas.level + 1, 0)[:, None]
-        return depth.max(axis=0).toarray().astype(int) - 1
+        return areas.finest_level(chosen["area"].to_numpy())
 
-    measured = rows[~rows["antenatal"]]
+    surveyed = rows[~rows["antenatal"]]
+    measured = surveyed[surveyed["group"] == ""]
     level = np.maximum(finest_level(rows), COUNTRY)
     ended = _warn_if_ended(measured["year"].max(), last_year)
     everywhere = np.ones(areas.leaf_count, dtype=bool)
-    cautions = {
-        "This area has no prevalence data of its own. Its prevalence is inferred from larger "
-        "areas and its neighbours.": finest_level(rows) < areas.level[: areas.leaf_count],
-        "Its prevalence differs from the wider area's on the evidence of antenatal testing, "
-        "not of a survey.": level > np.maximum(finest_level(measured), COUNTRY),
-        "Some prevalence figures that it rests on have no bounds or sample size. Each is assumed "
-        f"to be a sample of {ASSUMED_SAMPLE:,}.": finest_level(rows[rows["assumed"]]) >= 0,
-        "Prevalence was observed in one year only, so its trend, and with it incidence, rests on "
-        "the model's assumptions.": everywhere & (measured["year"].nunique() == 1),
-        "The model of prevalence did not settle. Check the country's prevalence rows for figures "
-        "that contradict each other.": everywhere & (not fit.settled),
-    }
+    surveyed_level, measured_level = (
+        np.maximum(finest_level(chosen), COUNTRY) for chosen in (surveyed, measured)
+    )
+    assumed = Caution.of("prevalence_sample_assumed", size=ASSUMED_SAMPLE)
+    cautions = (
+        (Caution.of("prevalence_inferred"), finest_level(rows) < areas.level[: areas.leaf_count]),
+        (Caution.of("prevalence_antenatal"), level > surveyed_level),
+        (Caution.of("prevalence_of_other_groups"), surveyed_level > measured_level),
+        (assumed, finest_level(rows[rows["assumed"]]) >= 0),
+        (Caution.of("prevalence_of_one_year"), everywhere & (measured["year"].nunique() == 1)),
+        (Caution.of("prevalence_unsettled"), everywhere & (not fit.settled)),
+    )
     return {
         leaf: Prevalence(
             years,
             fit.mean[leaf, : years.size],
             np.ascontiguousarray(fit.covariance[leaf, : years.size, : years.size]),
             SOURCE_NAMES[level[leaf]],
-            (*(text for text, applies in cautions.items() if applies[leaf]), *ended),
+            (*(caution for caution, applies in cautions if applies[leaf]), *ended),
         )
         for leaf in range(areas.leaf_count)
     }
 
 
-def _warn_if_ended(last_observed: int, last_year: int) -> tuple[str, ...]:
+def _warn_if_ended(last_observed: int, last_year: int) -> tuple[Caution, ...]:
     """Years up to `last_year` pass for estimates, though no figure may stand behind them."""
     if last_observed >= last_year:
         return ()
-    return (
-        f"The prevalence figures that it rests on end in {last_observed}. Its estimates for later "
-        "years are extrapolated.",
-    )
+    return (Caution.of("prevalence_ended", year=int(last_observed)),)

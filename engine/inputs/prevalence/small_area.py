@@ -16,20 +16,19 @@ from scipy.special import erfcx, ndtri
 from threadpoolctl import threadpool_limits
 
 from data.study.settings import FIRST_FITTED_YEAR
-from engine.inputs.hierarchy import PROVINCE, Hierarchy
+from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.prevalence import trends
 from engine.inputs.prevalence.observations import (
-    correlation_over_years,
     mean_prevalence,
     normal_density,
 )
 from engine.inputs.prevalence.variances import MEDIANS, Variances, VarianceSearch
-from engine.inputs.smoothing.nested_normal import Batch, Filter, Link, Moments, NestedNormal
+from engine.inputs.smoothing.nested_normal import Filter, Link, Moments, NestedNormal
 from engine.inputs.smoothing.spatial import spatial_field
+from engine.inputs.smoothing.tiers import Tiers
 from engine.inputs.yearly import column
 
-ANTENATAL_BIAS_SD = 10.0  # so wide that antenatal rows say nothing about the level
-BATCH_SIZE = 128  # leaves whose arrays are held at once
+FREE_BIAS_SD = 10.0  # so wide that antenatal rows, and other groups', say nothing about the level
 TOLERANCE = 0.002  # on the probit scale: under 1% of prevalence
 MAX_ROUNDS = 50
 FULL_STEPS = 4  # later rounds move half-way, which ends any oscillation
@@ -65,7 +64,7 @@ def _uninformed(rows: pd.DataFrame, areas: Hierarchy) -> set[str]:
     """The variances that these rows say nothing about."""
     informed = {
         ("level_sd", "spatial_share", "slope_sd", "wander_sd"): rows["area"] != areas.top,
-        ("survey_bias_sd",): ~rows["series"] & ~rows["antenatal"],
+        ("survey_bias_sd",): ~rows["series"] & ~rows["antenatal"] & (rows["group"] == ""),
         ("clustering",): rows["binomial"] & ~rows["assumed"],
         ("antenatal_area_sd", "antenatal_year_sd"): rows["antenatal"],
     }
@@ -73,11 +72,7 @@ def _uninformed(rows: pd.DataFrame, areas: Hierarchy) -> set[str]:
 
 
 class _Model:
-    """One country's model, with its current stand-ins.
-
-    It has three tiers: leaves, provinces and the country. Leaves that lie in no province share
-    one unobserved stand-in for it.
-    """
+    """One country's model, with its current stand-ins."""
 
     def __init__(
         self,
@@ -92,29 +87,19 @@ class _Model:
         self.field = spatial_field(areas.neighbours)
         self.value, self.sd = rows["probit"].to_numpy(copy=True), rows["sd"].to_numpy(copy=True)
 
-        parents, self.province = np.unique(areas.parent[: areas.leaf_count], return_inverse=True)
-        area = rows["area"].to_numpy()
-        tier = np.select([area < areas.leaf_count, areas.level[area] == PROVINCE], [0, 1], 2)
         # Each year's antenatal rows share a bias, and so do its rows that belong to no series.
-        kinds = rows[~rows["series"]].groupby(["antenatal", "year"])
-        self.antenatal_biases = kinds["antenatal"].first().to_numpy(dtype=bool)
-        self.rows = rows.assign(
-            tier=tier,
-            place=np.choose(tier, [area, np.searchsorted(parents, area), 0]),
+        other_group = (rows["source"] + " " + rows["group"]).where(rows["group"] != "", "")
+        rows = rows.assign(other=other_group, free=rows["antenatal"] | (other_group != ""))
+        kinds = rows[~rows["series"]].groupby(["antenatal", "year", "other"])
+        self.free_biases = kinds["free"].first().to_numpy(dtype=bool)
+        placed = rows.assign(
             step=rows["year"] - FIRST_FITTED_YEAR,
             bias=(1 + self.years.size + kinds.ngroup()).reindex(rows.index, fill_value=0),
+            lasting=rows["series"].astype(float),
+            memory=correlation,
         )
-
-        def batch(tier: int, places: np.ndarray) -> Batch:
-            return _batch(self.rows[self.rows["tier"] == tier], places, correlation)
-
-        # Leaves with as many rows go together, so that few slots stay unused.
-        counts = np.bincount(area, minlength=areas.ids.size)[: areas.leaf_count]
-        order = np.lexsort((self.province, counts))
-        chunks = np.split(order, range(BATCH_SIZE, order.size, BATCH_SIZE))
-        self.leaf_batches = [batch(0, chunk) for chunk in chunks]
-        self.province_batch = batch(1, np.arange(parents.size))
-        self.country_batch = batch(2, np.arange(1))
+        self.tiers = Tiers(areas, placed)
+        self.rows = self.tiers.rows
 
         trend = trends.trend_covariance(self.years, self._free_years(last_year))
         self.trend_precision = np.linalg.inv(trend)
@@ -122,7 +107,7 @@ class _Model:
         start = np.median(self.value[~rows["antenatal"]])
         self.moments = [
             Moments(np.full(shape, start), np.zeros(shape))
-            for shape in ((count, self.years.size) for count in (order.size, parents.size, 1))
+            for shape in ((count, self.years.size) for count in self.tiers.sizes)
         ]
         self._link()
 
@@ -158,7 +143,9 @@ class _Model:
 
     def _link(self) -> None:
         leaves, provinces, country = self.moments
-        self.to_province, people, provinces = _link(leaves, self.people, self.province, provinces)
+        self.to_province, people, provinces = _link(
+            leaves, self.people, self.tiers.province, provinces
+        )
         self.to_country, _, _ = _link(provinces, people, np.zeros(len(people), int), country)
 
     def _match_binomials(self) -> None:
@@ -171,11 +158,11 @@ class _Model:
 
     def _linear(self, variances: Variances) -> NestedNormal:
         spatial = variances.level_sd**2 * variances.spatial_share
-        bias_sd = np.where(self.antenatal_biases, ANTENATAL_BIAS_SD, variances.survey_bias_sd)
+        bias_sd = np.where(self.free_biases, FREE_BIAS_SD, variances.survey_bias_sd)
         return NestedNormal(
-            leaves=self.leaf_batches,
-            provinces=self.province_batch,
-            country=self.country_batch,
+            leaves=self.tiers.leaves,
+            provinces=self.tiers.provinces,
+            country=self.tiers.country,
             value=self.value,
             sd=self.sd * np.sqrt(1 + variances.clustering * self.clustered),
             antenatal_area_sd=variances.antenatal_area_sd,
@@ -188,24 +175,6 @@ class _Model:
             level_variance=variances.level_sd**2 - spatial + spatial * self.field.remainder,
             drift_covariance=trends.drift_covariance(self.years, variances),
         )
-
-
-def _batch(rows: pd.DataFrame, places: np.ndarray, correlation: float) -> Batch:
-    rows = rows[rows["place"].isin(places)]
-    slot = rows.groupby("place").cumcount().to_numpy()
-    area = pd.Index(places).get_indexer(rows["place"])
-
-    def spread(values: pd.Series | pd.Index) -> np.ndarray:
-        table = np.zeros((places.size, slot.max(initial=-1) + 1), dtype=values.dtype)
-        table[area, slot] = values
-        return table
-
-    year, series = spread(rows["step"]), spread(rows["series"])
-    both = series[:, :, None] & series[:, None, :]
-    errors = np.where(both, correlation_over_years(year, correlation), np.eye(year.shape[1]))
-    used = spread(rows["place"].isin(places))
-    bias, antenatal = spread(rows["bias"]), spread(rows["antenatal"])
-    return Batch(places, spread(rows.index), used, year, bias, antenatal, errors)
 
 
 def _link(

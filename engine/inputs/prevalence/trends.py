@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.inputs.prevalence.observations import correlation_over_years
 from engine.inputs.prevalence.variances import Variances
+from engine.inputs.yearly import correlation_over_years
 
 TREND_MEAN, TREND_SD = -2.0, 2.0  # of its first year: any prevalence at all
 # The SD of the trend's yearly change. Epidemics moved fast in the 1990s and slowly since.

@@ -1,4 +1,4 @@
-"""The small-area model once it is linear and normal: its marginal likelihood and posterior.
+"""A model over areas and years once it is linear and normal: its marginal likelihood and posterior.
 
 A few effects are shared by the whole country: the trend, the yearly biases and the spatial
 patterns. Given those, leaves are independent until an observation of a larger area ties them.
@@ -18,21 +18,21 @@ from scipy import linalg, sparse
 
 
 class Belief(NamedTuple):
-    """The probit prevalence of some areas, given the shared effects."""
+    """The latent value of some areas, given the shared effects."""
 
     mean: np.ndarray  # [area, year, effect]
     covariance: np.ndarray  # [area, year, year]
 
 
 class Moments(NamedTuple):
-    """The probit prevalence of some areas, as [area, year]."""
+    """The latent value of some areas, as [area, year]."""
 
     mean: np.ndarray
     variance: np.ndarray
 
 
 class Link(NamedTuple):
-    """A larger area's probit is its `offset` plus the sum of its parts' times their `weight`."""
+    """A larger area's value is its `offset` plus the sum of its parts' times their `weight`."""
 
     whole: np.ndarray  # [part]: the larger area that it belongs to
     weight: np.ndarray  # [part, year]
@@ -71,7 +71,7 @@ class NestedNormal:
     shared_precision: np.ndarray  # of the trend and the biases
     patterns: np.ndarray  # [leaf, pattern], each with a standard normal coefficient
     level_variance: np.ndarray  # [leaf]: what the patterns leave of it
-    drift_covariance: np.ndarray  # [year, year]: a leaf's slope and AR(1) term
+    drift_covariance: np.ndarray  # [year, year], or one for each leaf: how it moves over time
 
 
 class Filter:
@@ -79,7 +79,7 @@ class Filter:
 
     def __init__(self, model: NestedNormal) -> None:
         self._model = model
-        self._years = len(model.drift_covariance)
+        self._years = model.drift_covariance.shape[-1]
         self._trend = slice(1, 1 + self._years)
         self._leaf_effects = 1 + len(model.shared_precision)
         self._information = linalg.block_diag(
@@ -135,7 +135,9 @@ class Filter:
         model = self._model
         mean = np.eye(self._years, self._leaf_effects, k=1)
         mean[:, 0] = model.prior_mean
-        covariance = model.drift_covariance + model.level_variance[batch.areas, None, None]
+        drift = model.drift_covariance
+        drift = drift[batch.areas] if drift.ndim == 3 else drift
+        covariance = drift + model.level_variance[batch.areas, None, None]
         return Belief(np.broadcast_to(mean, (batch.areas.size, *mean.shape)), covariance)
 
     def _absorb_leaves(self) -> Belief:

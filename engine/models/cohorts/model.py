@@ -9,6 +9,7 @@ SEXES = ("male", "female")
 FIRST_AGE, LAST_AGE = 15, 80  # the last holds everyone older
 AGES = LAST_AGE - FIRST_AGE + 1
 UNDER_50 = 50 - FIRST_AGE
+AGE_GROUPS = ((15, 24), (25, 49), (50, LAST_AGE))  # by which results are kept
 
 # Those infected as children, where no Spectrum file says how many turn 15.
 ENTRANT_LAG = 14  # years since their birth

@@ -20,7 +20,9 @@ kernel = compiled(nogil=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, e
 
 def simulate(rates: CohortRates, drivers: Drivers) -> tuple[People, Flows]:
     years = len(drivers.infections)
-    if min(len(rates.loss), *map(len, drivers)) < years:  # the kernel checks no bounds
+    if (
+        min(len(rates.loss), len(rates.entrant_prevalence), *map(len, drivers)) < years
+    ):  # the kernel checks no bounds
         raise ValueError("The rates or the drivers end before the infections do.")
     people = People(*np.zeros((len(People._fields), years, 2, AGES)))
     by_duration = {"treated_deaths", "treated_years"}

@@ -128,9 +128,15 @@ class Model(NamedTuple):
     first_eligible: np.ndarray  # for each step, the first CD4 stage that may start ART
 
 
-def first_eligible_stages(thresholds: Mapping[int, int], last_year: int) -> np.ndarray:
-    """`Model.first_eligible` from CD4 thresholds by first year; the earliest also holds before."""
+def first_eligible_by_year(thresholds: Mapping[int, int], last_year: int) -> np.ndarray:
+    """From 1970, given CD4 thresholds by first year; the earliest also holds before."""
     years = sorted(thresholds)
     stages = np.array([sum(cd4 > thresholds[year] for cd4 in STAGE_UPPER_CD4) for year in years])
-    period = np.searchsorted(years, grid.calendar_years(grid.step_count(last_year)), side="right")
+    period = np.searchsorted(years, np.arange(grid.START_YEAR, last_year + 1), side="right")
     return stages[np.maximum(period - 1, 0)].astype(np.int64)
+
+
+def first_eligible_stages(thresholds: Mapping[int, int], last_year: int) -> np.ndarray:
+    """`Model.first_eligible`."""
+    years = grid.calendar_years(grid.step_count(last_year)) - grid.START_YEAR
+    return first_eligible_by_year(thresholds, last_year)[years]

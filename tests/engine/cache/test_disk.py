@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from data.problems import InputError
-from engine.cache.disk import Store
+from engine.cache.disk import DiskCache
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +19,7 @@ def record(number, size=100):
 
 
 def closed_database(entries):
-    store = Store()
+    store = DiskCache()
     for number in range(entries):
         store.put(f"key {number}", record(number))
     path = store.folder / "cache.db"
@@ -29,7 +29,7 @@ def closed_database(entries):
 
 
 def check_usable(entries):
-    store = Store()
+    store = DiskCache()
     for number in range(entries):
         found = store.get(f"key {number}")
         assert found is None or (found["array"] == number).all()
@@ -63,7 +63,7 @@ def test_a_database_with_other_contents_is_started_afresh(damage):
 
 def test_a_large_entry_evicts_as_many_small_ones_as_it_must(monkeypatch):
     monkeypatch.setenv("HIVATLAS_CACHE_LIMIT_MB", "4")
-    store = Store()
+    store = DiskCache()
     for number in range(90):
         store.put(f"key {number}", record(number, 40_000))
     store.get("key 0")
@@ -76,18 +76,18 @@ def test_a_large_entry_evicts_as_many_small_ones_as_it_must(monkeypatch):
 
 
 def test_a_cache_that_is_cleared_under_a_server_goes_on_being_shared():
-    serving = Store()
+    serving = DiskCache()
     serving.put("old", record(1))
-    Store().clear()
+    DiskCache().clear()
     assert serving.get("old") is None
     serving.put("new", record(2, 50_000))
-    assert Store().get("new")["number"] == 2
+    assert DiskCache().get("new")["number"] == 2
 
 
 def test_a_folder_that_cannot_be_made_is_warned_of_once(tmp_path, monkeypatch, caplog):
     (tmp_path / "file").touch()
     monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path / "file"))
-    store = Store()
+    store = DiskCache()
     store.put("key", record(1))
     assert store.get("key") is None
     assert caplog.text.count("set HIVATLAS_CACHE") == 1
@@ -97,4 +97,4 @@ def test_a_folder_that_cannot_be_made_is_warned_of_once(tmp_path, monkeypatch, c
 def test_a_limit_must_be_a_size(monkeypatch, limit):
     monkeypatch.setenv("HIVATLAS_CACHE_LIMIT_MB", limit)
     with pytest.raises(InputError, match="is not a size"):
-        Store()
+        DiskCache()

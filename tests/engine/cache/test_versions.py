@@ -27,7 +27,7 @@ def versions_after(tmp_path, monkeypatch):
     ("name", "old", "new", "kept"),
     [
         ("indicators/definitions.py", '"HIV incidence"', '"New cases"', (True, True)),
-        ("fitting/tasks.py", "are not finite", "have no end", (True, True)),
+        ("running/tasks.py", "are not finite", "have no end", (True, True)),
         ("sampling/prior.py", "A Latin hypercube", "Stratified", (True, True)),
         ("indicators/formulas.py", "100_000 /", "1000 /", (True, False)),
         ("inputs/population.py", "import numpy as np", "import numpy as np; X = 1", (True, False)),

@@ -61,7 +61,7 @@ def study(areas, last_year=2018, settings=None, **tables):
 
 
 def complete(*args, **kwargs):
-    return {leaf.area_id: leaf for leaf in complete_country(study(*args, **kwargs))}
+    return {leaf.area_id: leaf for leaf in complete_country(study(*args, **kwargs)).leaves}
 
 
 def sd(leaf):
@@ -83,4 +83,4 @@ def scaled_icar(links):
 
 
 def warned(leaf, words):
-    return any(words in warning for warning in leaf.warnings)
+    return any(words in caution.worded() for caution in leaf.cautions)

@@ -21,7 +21,7 @@ def test_national_coverage_rises_from_zero_in_2003_and_holds_at_the_end():
     expected = [0, 0, 0.05, 0.35, 0.45, 0.55]
     assert leaf.art[column(np.array([1990, 2003, 2004, 2010, 2012, 2018]))] == approx(expected)
     assert leaf.national_coverage == approx(leaf.art)
-    assert (leaf.art_is_count, leaf.art_source, leaf.warnings) == (False, "national", ())
+    assert (leaf.art_is_count, leaf.art_source, leaf.cautions) == (False, "national", ())
     assert np.isnan(leaf.art_reported).all()
 
 
@@ -42,7 +42,7 @@ def test_own_counts_pass_unchanged_and_gaps_follow_the_country():
     # The one row of 2011 is the national coverage, and this district has half of that.
     assert people(leaf, 2010, 2011, 2012) == near(1000, 1800, 2000)
     assert leaf.national_coverage[column(2010) : column(2013)].tolist() == near(0.2, 0.36, 0.4)
-    assert (leaf.art_is_count, leaf.art_source, leaf.warnings) == (True, "district", ())
+    assert (leaf.art_is_count, leaf.art_source, leaf.cautions) == (True, "district", ())
     assert np.flatnonzero(~np.isnan(leaf.art_reported)).tolist() == [column(2010), column(2012)]
 
 

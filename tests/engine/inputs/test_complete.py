@@ -19,26 +19,26 @@ def malawi(public):
 
 @pytest.fixture(scope="module")
 def districts(malawi):
-    return complete_country(malawi)
+    return complete_country(malawi).leaves
 
 
 @pytest.mark.parametrize("case", ["low", "medium", "high"])
 def test_a_complete_study_comes_through_unchanged(reference, case):
     country = read_study(reference / case)
-    (leaf,) = complete_country(country)
+    (leaf,) = complete_country(country).leaves
     population = country.population.query("year <= 2019")
     years = column(population["year"].to_numpy())
     assert leaf.population[years] == approx(population["population"].to_numpy())
     assert leaf.entrants[years] == approx(population["aged_15"].to_numpy())
     assert leaf.probit_mean == approx(ndtri(country.prevalence["mean"].to_numpy()))
     assert leaf.art[column(2003) :] == approx(country.art["on_art"].to_numpy())
-    assert leaf.warnings == ()
+    assert leaf.cautions == ()
 
 
 def test_inputs_are_repeatable_ordered_and_of_the_stated_lengths():
     given = [series("C", 0.1), rows(["P0", "P1"], 2015, mean=[0.05, 0.15], sample_size=800)]
     country = study(grid(2, 11), prevalence=given)
-    first, second = complete_country(country), complete_country(country)
+    first, second = complete_country(country).leaves, complete_country(country).leaves
     assert [leaf.area_id for leaf in first] == country.leaves
     for field in fields(first[0]):
         np.testing.assert_equal(getattr(first[0], field.name), getattr(second[0], field.name))

@@ -33,7 +33,7 @@ def test_a_long_series_is_used_as_it_stands(monkeypatch):
     assert leaf.prevalence_years.tolist() == years[1:-1]
     assert leaf.probit_mean == approx(ndtri(0.1))
     assert leaf.probit_covariance[0, :2] == approx([variance, variance * 0.7**2])
-    assert (leaf.prevalence_source, leaf.warnings) == ("district", ())
+    assert (leaf.prevalence_source, leaf.cautions) == ("district", ())
 
 
 def test_years_before_1995_do_not_make_a_series_long():

@@ -1,8 +1,8 @@
 import numpy as np
 from pytest import approx
 
-from engine.inputs import spatial
 from engine.inputs.neighbours import adjacency
+from engine.inputs.smoothing import spatial
 from tests.engine.inputs.countries import grid, scaled_icar
 
 

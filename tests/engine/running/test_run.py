@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from data.study.writing import make_study
-from engine.cache.disk import Store
+from engine.cache.disk import DiskCache
 from engine.errors import FitError
 from engine.fitting.district import District
 from engine.running import country
@@ -28,7 +28,7 @@ def fitted_anew(study):
 def test_one_worker_or_two_give_the_same_numbers():
     study = made_up_study(countries=2)
     one = fit(study, workers=1).table()
-    Store().clear()
+    DiskCache().clear()
     pd.testing.assert_frame_equal(fit(study, workers=2).table(), one, check_exact=True)
 
 
@@ -46,7 +46,7 @@ def test_a_second_fit_fits_nothing_and_gives_the_same():
 def test_results_depend_on_the_seed_but_not_on_other_countries():
     study = made_up_study(countries=2, provinces=1)
     together = fit(study).draws("BBB_1_1", "deaths")
-    Store().clear()
+    DiskCache().clear()
     np.testing.assert_array_equal(fit(study.only(["BBB"])).draws("BBB_1_1", "deaths"), together)
     reseeded = fit(made_up_study(countries=2, provinces=1, seed=1)).draws("BBB_1_1", "deaths")
     assert not np.array_equal(reseeded, together)
@@ -95,7 +95,7 @@ def test_a_country_s_own_settings_reach_it_alone():
 def test_draws_come_back_the_same_after_the_cache_is_lost():
     results = fit(made_up_study(countries=2, provinces=1))
     before = results.draws("AAA_1", "plhiv")
-    results.fitted.archive.store.clear()
+    results.fitted.cache.disk.clear()
     results.fitted.counts.cache_clear()
     np.testing.assert_allclose(results.draws("AAA_1", "plhiv"), before, rtol=1e-6)
 

@@ -6,20 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from data.messages import Message, message
-from data.study.settings import Settings
 from engine.errors import cause_of
-from engine.fitting.calibration import (
-    Calibration,
-    art_scale,
-    calibrate,
-    calibrated,
-    combined,
-    scaled,
-)
+from engine.fitting.art_total import ArtShift
+from engine.fitting.calibration import Calibration, art_scale, calibrate, combined
 from engine.fitting.district import District, Fit
+from engine.fitting.finishing import Scaling, finished, for_calibration, scale
 from engine.fitting.shortfall import Shortfall, find_shortfall
-from engine.indicators.counts import COUNT_ROWS, Counts
-from engine.indicators.summaries import Summary, summarise
+from engine.groups.means import leaf_means
+from engine.indicators.counts import Counts
+from engine.indicators.samples import Sample
+from engine.indicators.summaries import Summary, baseline_position, summarise
+from engine.models.epp.grid import START_YEAR
 from engine.sampling.posterior import NoEpidemicError
 
 
@@ -37,22 +34,16 @@ class Fitted:
     fits: dict[str, Fit] = field(default_factory=dict)  # the new ones
     failures: dict[str, Message] = field(default_factory=dict)
     calibrations: dict[str, Calibration] = field(default_factory=dict)  # of leaves with targets
-    total: Counts | None = None
+    total: np.ndarray | None = None  # see `for_calibration`
 
 
 @dataclass(eq=False)
 class Summarised:
     summaries: dict[str, Summary] = field(default_factory=dict)
+    samples: dict[str, Sample] = field(default_factory=dict)
+    group_means: dict[str, np.ndarray] = field(default_factory=dict)
     shortfalls: dict[str, Shortfall] = field(default_factory=dict)
     total: Counts | None = None
-
-
-def baseline_position(settings: Settings) -> int:
-    return settings.baseline_year - settings.first_year
-
-
-def leaf_counts(district: District, outputs: np.ndarray) -> Counts:
-    return Counts(outputs[:COUNT_ROWS], district.population)
 
 
 def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray]) -> Fitted:
@@ -62,8 +53,8 @@ def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray]) -> Fitted:
         area_id = district.area_id
         try:
             fit = chunk.fits.get(area_id) or district.fit()
-            counts = leaf_counts(district, district.simulate(fit))
-            if not np.isfinite(counts.draws).all():
+            rows = for_calibration(district, district.simulate(fit))
+            if not np.isfinite(rows.sum()):
                 raise FloatingPointError(message("Its simulated epidemics are not finite."))
         except NoEpidemicError:
             cause = message("No simulated epidemic comes near the prevalence series.")
@@ -75,31 +66,32 @@ def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray]) -> Fitted:
         if area_id not in chunk.fits:
             result.fits[area_id] = fit
         if area_id in targets:
-            own = calibrate(area_id, district.settings.seed, counts.draws, targets[area_id])
+            own = calibrate(area_id, district.settings.seed, rows, targets[area_id])
             result.calibrations[area_id] = own
-            counts = scaled(counts, own.multiplier())
-        result.total = result.total + counts if result.total else counts
+            scale(rows, own.multiplier(), not district.inputs.art_is_count)
+        result.total = rows if result.total is None else np.add(result.total, rows, out=rows)
     return result
 
 
 def summarise_chunk(
-    chunk: Chunk, above: list[Calibration], own: Mapping[str, Calibration]
+    chunk: Chunk, above: list[Calibration], own: Mapping[str, Calibration], shift: ArtShift | None
 ) -> Summarised:
     """Calibrate and summarise the fitted leaves, and sum their draws."""
     result = Summarised()
     shared = combined(above)
     for district in chunk.districts:
-        area_id = district.area_id
+        area_id, first_year = district.area_id, district.settings.first_year
         if area_id not in chunk.fits:
             continue
-        outputs = district.simulate(chunk.fits[area_id])
-        multiplier = own[area_id].multiplier() * shared if area_id in own else shared
-        is_count = district.inputs.art_is_count
-        counts = calibrated(leaf_counts(district, outputs), multiplier, is_count)
-        result.summaries[area_id] = summarise(counts, baseline_position(district.settings))
         applied = [own[area_id], *above] if area_id in own else above
-        scale = art_scale(applied, is_count, len(counts.population))
-        if shortfall := find_shortfall(outputs, district.settings.first_year, scale):
+        scaling = Scaling(combined(applied) if area_id in own else shared, shift)
+        outputs, first = district.simulate(chunk.fits[area_id], START_YEAR), first_year - START_YEAR
+        counts = finished(district, outputs[:, first:], scaling)
+        result.summaries[area_id] = summarise(counts, baseline_position(district.settings))
+        result.samples[area_id] = Sample.of(counts)
+        result.group_means[area_id] = leaf_means(district, outputs[:, : first + 1], counts)
+        factor = art_scale(applied, district.inputs.art_is_count, len(counts.population))
+        if shortfall := find_shortfall(outputs[:, first:], first_year, factor):
             result.shortfalls[area_id] = shortfall
         result.total = result.total + counts if result.total else counts
     return result
