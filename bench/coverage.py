@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from data.study.settings import ModelSettings
-from engine.indicators.counts import COUNT_ROWS, Counts
+from engine.indicators.counts import SIMULATED_ROWS, Counts
 from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
 from engine.inputs.assumptions import natural_history
 from engine.models.epp import fast
@@ -50,7 +50,7 @@ def random_model(rng: np.random.Generator) -> Model:
 def simulate(model: Model, normal: np.ndarray, log_factors: np.ndarray) -> Counts:
     parameters = prior.to_parameters(normal)
     outputs = fast.simulate(model, parameters, np.exp(log_factors), YEARS[0], LAST_YEAR)
-    return Counts(outputs[:COUNT_ROWS], POPULATION[YEARS - 1970])
+    return Counts(outputs[:SIMULATED_ROWS], POPULATION[YEARS - 1970])
 
 
 def observed_epidemics(rng: np.random.Generator) -> Iterator[tuple[Model, Counts, np.ndarray]]:

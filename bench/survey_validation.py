@@ -3,19 +3,18 @@
 Usage: python -m bench.survey_validation STUDY
 """
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy.special import betainc, ndtr, ndtri
 
-from bench.surveys import district_samples, print_check
+from bench.surveys import district_samples, print_check, without_survey
 from data.study.schema import Study
 from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.population import complete_population
 from engine.inputs.prevalence.observations import mean_prevalence, read_observations
 from engine.inputs.prevalence.small_area import fit_small_area
+from engine.inputs.structure import Structure
 from engine.inputs.yearly import column
 
 NORMAL_QUANTILES = ndtri((np.arange(400) + 0.5) / 400)
@@ -29,13 +28,11 @@ def leave_one_survey_out(study: Study) -> pd.DataFrame:
     two out. The errors are mean absolute ones: of the prediction, and of giving every district
     the survey's own national figure, which the model has not seen.
     """
-    table, sampled = study.prevalence, district_samples(study)
+    sampled = district_samples(study)
     sampled = sampled[sampled["year"].between(FIRST_FITTED_YEAR, study.settings.last_year)]
     results = []
     for (country_id, source, year), survey in sampled.groupby(["country", "source", "year"]):
-        # Its rows for larger areas go too.
-        same = table["sample_size"].notna() & table["source"].eq(source) & table["year"].eq(year)
-        rest = replace(study, prevalence=table[~same]).only([country_id])
+        rest = without_survey(study, source, year).only([country_id])
         if not (rest.prevalence["year"] >= FIRST_FITTED_YEAR).any():
             continue  # nothing is left to predict it from
         label = {"country": country_id, "survey": source, "year": year}
@@ -47,7 +44,8 @@ def _score(rest: Study, survey: pd.DataFrame, year: int) -> dict[str, float]:
     areas = Hierarchy(rest)
     people = complete_population(areas, rest.population).people
     correlation = rest.settings.model.for_country(rest.countries[0]).prevalence_correlation
-    rows = read_observations(rest, areas, people)
+    structure = Structure(rest, areas, people).of(np.arange(areas.leaf_count))
+    rows = read_observations(rest, areas, people, structure)
     fit = fit_small_area(areas, rows, people, rest.settings.last_year, correlation)
 
     leaves, step = areas.ids.get_indexer(survey["area_id"]), year - FIRST_FITTED_YEAR

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,18 @@ def district_samples(study: Study) -> pd.DataFrame:
     table = study.prevalence
     rows = table[table["sample_size"].notna() & table["area_id"].isin(study.leaves)]
     return rows.assign(country=rows["area_id"].map(study.areas["country_id"]))
+
+
+def without_survey(study: Study, source: str, year: int) -> Study:
+    """Its rows for larger areas, other groups and ART go too."""
+
+    def rest(table: pd.DataFrame) -> pd.DataFrame:
+        same = table["sample_size"].notna() & table["source"].eq(source) & table["year"].eq(year)
+        return table[~same]
+
+    by_group = {name: rest(study.by_group[name]) for name in ("prevalence", "art")}
+    tables = {"prevalence": rest(study.prevalence), "art": rest(study.art)}
+    return replace(study, **tables, by_group={**study.by_group, **by_group})  # type: ignore[arg-type]
 
 
 def print_check(

@@ -40,6 +40,12 @@ def assert_reproduces(released, now):
     now = then[KEYS].merge(now, how="left", validate="one_to_one")[list(then)]
     exact = [column for column in then if column not in [*NUMBERS, "edit"]]
     pd.testing.assert_frame_equal(now[exact], then[exact])
+    # Projections were corrected: they lacked the uncertainty that a country's districts share.
+    # Their intervals may only have grown, and what is not a plain mean follows them.
+    projected = then["projected"] & then["indicator"].isin(["new_infections", "deaths"])
+    assert (now["upper"] - now["lower"] >= 0.9 * (then["upper"] - then["lower"]))[projected].all()
+    assert ((now["mean"] / then["mean"] - 1).abs() <= 0.05)[projected].all()
+    then, now = then[~then["projected"]], now[~then["projected"]]
     width = then["upper"] - then["lower"]
     allowed = (0.05 * width + 1e-3 * then["mean"].abs()).fillna(0.07)
     assert ((now["mean"] - then["mean"]).abs() <= allowed).all()

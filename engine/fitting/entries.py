@@ -11,23 +11,33 @@ from engine.models.epp.grid import START_YEAR
 
 MAX_ROUNDS = 6
 TOLERANCE = 2e-5  # of PLHIV
+NOBODY = 1e-9
 
 
 class Shown(NamedTuple):
     """Means at year end since 1970."""
 
     on_art: np.ndarray  # in the results, with those whom the model could not place
-    plhiv: np.ndarray  # in the results
+    # In the results, averaged so that `on_art` over it is the draws' mean coverage.
+    plhiv: np.ndarray
     coverage: np.ndarray  # in the simulator, of those placed
 
     @classmethod
     def of(cls, outputs: np.ndarray, plhiv_scale: np.ndarray, art_is_count: bool) -> "Shown":
         """For outputs since 1970, of which calibration multiplies PLHIV by `plhiv_scale`."""
-        wanted, plhiv = outputs[[m.ART_WANTED, m.PLHIV_YEAR_END]].mean(axis=2, dtype=np.float64)
-        coverage = outputs[m.ON_ART] / np.maximum(outputs[m.PLHIV_YEAR_END], 1e-20)
-        on_art = wanted * (1 if art_is_count else plhiv_scale)
-        plhiv = np.maximum(plhiv * plhiv_scale, 1e-9)
-        return cls(on_art, plhiv, coverage.mean(axis=1, dtype=np.float64))
+        scale = plhiv_scale.astype(np.float32)[:, None]
+        on_art = outputs[m.ART_WANTED] * (1 if art_is_count else scale)
+        return cls.of_draws(outputs, on_art, outputs[m.PLHIV_YEAR_END] * scale)
+
+    @classmethod
+    def of_draws(cls, outputs: np.ndarray, on_art: np.ndarray, plhiv: np.ndarray) -> "Shown":
+        def mean(draws: np.ndarray) -> np.ndarray:
+            return draws.mean(axis=1, dtype=np.float64)
+
+        people, share = mean(on_art), mean(on_art / np.maximum(plhiv, NOBODY))
+        average = np.where(share > 0, people / np.maximum(share, 1e-300), mean(plhiv))
+        placed = outputs[m.ON_ART] / np.maximum(outputs[m.PLHIV_YEAR_END], NOBODY)
+        return cls(people, np.maximum(average, NOBODY), mean(placed))
 
 
 Show = Callable[[ArtSchedule], Shown]

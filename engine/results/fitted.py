@@ -15,7 +15,7 @@ from engine.cache.keys import digest
 from engine.cache.versions import engine_version
 from engine.fitting.calibration import Calibration, applying, art_scale, combined, plhiv_scale
 from engine.fitting.district import District, Fit, country_settings
-from engine.fitting.entries import Shown
+from engine.fitting.entries import NOBODY, Shown
 from engine.fitting.finishing import Scaling, finished
 from engine.groups import parts
 from engine.groups.noise import Noise
@@ -155,15 +155,15 @@ class FittedStudy:
     ) -> Shown:
         """What the results make of a leaf's outputs since 1970."""
         scale = plhiv_scale(self.calibrations(district.area_id), len(district.population))
-        shown = Shown.of(outputs, district.since_1970(scale), district.inputs.art_is_count)
-        if district.settings.model.art == "residents":
-            first = district.settings.first_year - START_YEAR
-            counts = finished(
-                district, outputs[:, first:], scaling or self.scaling(district.area_id)
-            )
-            placed = outputs[m.ON_ART, first:].mean(axis=1, dtype=np.float64) * scale
-            shown.on_art[first:] += counts.on_art.mean(axis=1, dtype=np.float64) - placed
-        return shown
+        if district.settings.model.art != "residents":
+            return Shown.of(outputs, district.since_1970(scale), district.inputs.art_is_count)
+        years = slice(district.settings.first_year - START_YEAR, None)
+        counts = finished(district, outputs[:, years], scaling or self.scaling(district.area_id))
+        on_art, plhiv = outputs[[m.ART_WANTED, m.PLHIV_YEAR_END]]
+        factor = counts.plhiv / np.maximum(outputs[m.PLHIV, years], NOBODY)
+        on_art[years] = counts.on_art + (on_art - outputs[m.ON_ART])[years] * factor
+        plhiv[years] *= factor
+        return Shown.of_draws(outputs, on_art, plhiv)
 
     def art_scale(self, district: District) -> np.ndarray:
         calibrations = self.calibrations(district.area_id)

@@ -24,7 +24,7 @@ def survey(area_ids, year, mean, size=500):
 
 
 def test_a_long_series_is_used_as_it_stands(monkeypatch):
-    monkeypatch.delattr("engine.inputs.prevalence.fit_small_area")
+    monkeypatch.delattr("engine.inputs.prevalence.series.fit_small_area")
     years = [1990, *range(1996, 2020, 2), 2020]
     overrides = {"model": {"countries": {"C": {"prevalence_correlation": 0.7}}}}
     given = [series("D0_0", 0.1, years, 0.2), survey("D0_0", [2000], 0.3).assign(source="DHS")]

@@ -3,14 +3,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.inputs.complete import complete_country
 from engine.models.epp import fast, grid, plain
 from engine.models.epp import model as m
 from engine.models.epp.art_schedule import ArtSchedule
 from engine.sampling import prior
 from tests.engine.models.cases import LAST_YEAR, YEARS, art, forward, model_of, prior_draws, total
+from tests.studies import made_up_study
 
 RUN = forward("medium")
-PLAN = ArtSchedule(np.interp(YEARS[:43], [2003, 2012], [0, 3000]), True, {}, {2015: 0.7})
+PAST = ArtSchedule(np.interp(YEARS[:43], [2003, 2012], [0, 3000]), True)
 ART = {
     "rising counts": art({2003: 0, 2018: 11_000}, True),
     "rising coverage": art({2003: 0, 2018: 0.9}, False),
@@ -18,14 +20,15 @@ ART = {
     "falling to zero": art({2003: 0, 2010: 0.5, 2012: 0}, False),
     "infeasible counts": art({1995: 0, 2000: 1e7}, True),
     "infeasible coverage": art({1995: 0, 1998: 1.5}, False),
-    "held and planned": PLAN.target(LAST_YEAR, 0.4),
+    "held and planned": PAST.with_plan(0.4, {2015: 0.7}, LAST_YEAR).steps(LAST_YEAR),
+    "interrupted": PAST.with_plan(0.4, {2014: 0.1, 2016: 0.5}, LAST_YEAR).steps(LAST_YEAR),
     "none": art({2003: 0}, True),
 }
 
 
-def plainly(model, parameters, factors):
+def plainly(model, parameters, factors, *path_and_shocks):
     scaled = model._replace(natural_history=model.natural_history.scaled(*factors))
-    return plain.simulate(scaled, np.ascontiguousarray(parameters))
+    return plain.simulate(scaled, np.ascontiguousarray(parameters), *path_and_shocks)
 
 
 @pytest.mark.parametrize("name", ART)
@@ -34,7 +37,35 @@ def test_matches_the_plain_simulator_over_the_prior(name):
     parameters, factors = prior_draws(300)  # not a whole number of blocks
     ours = fast.simulate(model, parameters, factors, 1970, LAST_YEAR)
     runs = [plainly(model, *draw).outputs for draw in zip(parameters.T, factors.T, strict=True)]
-    standard = np.stack(runs, axis=-1)
+    assert_matches(ours, np.stack(runs, axis=-1))
+
+
+@pytest.mark.parametrize("lowest_stage_first", [False, True])
+@pytest.mark.parametrize("as_in_spectrum_6", [False, True])
+def test_matches_it_with_national_rates_paths_and_shocks(lowest_stage_first, as_in_spectrum_6):
+    random = np.random.default_rng(0)
+    history = national_rates()._replace(
+        lowest_stage_first=lowest_stage_first,
+        scales_mortality=as_in_spectrum_6,
+        recovers_a_stage=as_in_spectrum_6,
+    )
+    paths = np.interp(YEARS[:43], [2003, 2012], [0, 0.6])[:, None] * random.uniform(0.7, 1.3, 10)
+    schedule = ArtSchedule.on_paths(paths.mean(axis=1), paths[33:])
+    steps = schedule.with_plan(0.6, {2014: 0.3, 2016: 0.9}, LAST_YEAR).steps(LAST_YEAR)
+    model = model_of(RUN, steps)._replace(natural_history=history)
+    parameters, factors = prior_draws(150)
+    columns = random.integers(0, 11, 150)
+    shocks = np.where(YEARS[:, None] > 2012, random.uniform(0.8, 1.2, (len(YEARS), 150)), 1)
+    ours = fast.simulate(model, parameters, factors, 1970, LAST_YEAR, False, columns, shocks)
+    draws = zip(parameters.T, factors.T, columns, shocks.T, strict=True)
+    assert_matches(ours, np.stack([plainly(model, *draw).outputs for draw in draws], axis=-1))
+
+
+def national_rates():
+    return complete_country(made_up_study(1, 1, 1, format=2)).leaves[0].region.history
+
+
+def assert_matches(ours, standard):
     for row in (m.PLHIV, m.NEW_INFECTIONS, m.DEATHS):
         np.testing.assert_allclose(ours[row], standard[row], rtol=1e-3, atol=0)
     for row in (m.ON_ART_MID_YEAR, m.ON_ART, m.PLHIV_YEAR_END, m.ART_WANTED):

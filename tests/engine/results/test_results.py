@@ -11,7 +11,7 @@ from tests.studies import made_up_study
 
 COLUMNS = (
     "area_id area_name area_level parent_area_id year indicator mean lower upper "
-    "unit projected simulated prevalence_source art_source converged"
+    "unit projected simulated prevalence_source art_source converged sex age"
 )
 
 

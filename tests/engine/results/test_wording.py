@@ -26,7 +26,7 @@ def cached():
 
 
 def own(results):
-    return [*results.areas.index, *results.areas["area_name"]]
+    return ["AA", *results.areas.index, *results.areas["area_name"]]
 
 
 def test_warnings_from_the_cache_are_worded_when_they_are_read(cached):
@@ -34,7 +34,7 @@ def test_warnings_from_the_cache_are_worded_when_they_are_read(cached):
     with speaking(pseudo_language()):
         said = {w for r in (cached, edited) for a in r.areas.index for w in r.warnings(a)}
     assert len(said) >= 6
-    assert bypassed(said, own(cached)) == []
+    assert bypassed(" ".join(said), own(cached)) == []
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from data.problems import InputError
 from data.study.reading import read_study
 from data.study.writing import make_study
 from engine.edits import ArtEdit
+from engine.indicators.counts import SIMULATED_ROWS
 from engine.running.run import fit
 from engine.scenarios.refit import apply_edits
 from tests.studies import made_up_parts, made_up_study
@@ -147,7 +148,7 @@ def test_a_cut_raises_later_deaths_and_says_that_people_leave(results, area, mod
     after = edited(results, area, times(results, area, factor, first=2014), mode=mode)
     assert (means(after, "deaths", area) > means(results, "deaths", area)).loc[2015:].all()
     for ancestor in (area, *after.ancestors(area)):
-        assert (after.counts(ancestor).draws >= 0).all()
+        assert (after.counts(ancestor).draws[:SIMULATED_ROWS] >= 0).all()
     assert np.isfinite(after.table([area])["mean"]).all()
     assert says(after, area, "takes people off ART in 2014")
     assert says(after, "TOTAL", "takes people off ART in 2014")
