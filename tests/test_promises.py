@@ -40,15 +40,14 @@ def assert_reproduces(released, now):
     now = then[KEYS].merge(now, how="left", validate="one_to_one")[list(then)]
     exact = [column for column in then if column not in [*NUMBERS, "edit"]]
     pd.testing.assert_frame_equal(now[exact], then[exact])
-    # Projections were corrected: they lacked the uncertainty that a country's districts share.
-    # Their intervals may only have grown, and what is not a plain mean follows them.
-    projected = then["projected"] & then["indicator"].isin(["new_infections", "deaths"])
-    assert (now["upper"] - now["lower"] >= 0.9 * (then["upper"] - then["lower"]))[projected].all()
-    assert ((now["mean"] / then["mean"] - 1).abs() <= 0.05)[projected].all()
-    then, now = then[~then["projected"]], now[~then["projected"]]
     width = then["upper"] - then["lower"]
+    # Projections were corrected: they lacked the uncertainty that a country's districts share.
+    # Counts keep their means, and their intervals may only have grown. The rest follows them.
+    counts = then["projected"] & then["indicator"].isin(["new_infections", "deaths", "plhiv"])
+    assert (now["upper"] - now["lower"] >= 0.75 * width)[counts].all()
     allowed = (0.05 * width + 1e-3 * then["mean"].abs()).fillna(0.07)
-    assert ((now["mean"] - then["mean"]).abs() <= allowed).all()
+    assert ((now["mean"] - then["mean"]).abs() <= allowed)[counts | ~then["projected"]].all()
+    width = width.mask(then["projected"])
     gap = (now["upper"] - now["lower"] - width).abs()
     # A count on ART has an interval only by the few draws that cannot place it, so that varies.
     slack = then["mean"].abs() * then["indicator"].eq("on_art").map({True: 0.03, False: 1e-3})

@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -71,6 +71,10 @@ class CohortParameters(_Strict):
     incidence_ratio_by_age: BySex[Yearly[ByBand[Ratio]]]
     entrants: Entrants | None = None  # else they follow the adults' prevalence
     share_female_by_age: ByBand[Share] | None = None  # for a population that is not given by sex
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Workers are sent studies, and pickle cannot name a generic model's classes.
+        return CohortParameters.model_validate_json, (self.model_dump_json(),)
 
 
 @cache

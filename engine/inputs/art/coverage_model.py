@@ -82,7 +82,9 @@ class _Model:
         self.national, self.plhiv, self.field = to_logit(national), plhiv, field
         years = len(national)
         totals = pd.DataFrame({"area": areas.top, "step": range(years), "kind": "total"})
-        rows = pd.concat([rows, totals.assign(lasting=0.0, memory=0.0)], ignore_index=True)
+        rows = pd.concat(
+            [rows, totals.assign(lasting=0.0, memory=0.0, smoothness=1.0)], ignore_index=True
+        )
         biased = rows[rows["bias_sd"].notna()].groupby(["kind", "source", "group", "year"])
         self.bias_sd = biased["bias_sd"].first().to_numpy()
         bias = (1 + years + biased.ngroup()).reindex(rows.index, fill_value=0).astype(int)

@@ -12,11 +12,12 @@ from engine.inputs.yearly import column
 KINDS = COUNT, SURVEY, ANTENATAL, MODELLED = ("count", "survey", "antenatal", "modelled")
 
 # Clinics serve people from other districts, and a small district's more so. Log SDs.
-ATTENDANCE_SD, ATTENDANCE_LIMITS, SIZE_EXPONENT = 0.15, (0.08, 0.3), -0.25
+ATTENDANCE_SD, ATTENDANCE_LIMITS, SIZE_EXPONENT = 0.15, (0.15, 0.3), -0.25
 PROVINCE_ATTENDANCE_SD = 0.05
 YEARLY_COUNT_SD = 0.02
-# Attendance and the error in PLHIV both last.
-COUNT_MEMORY, MODELLED_MEMORY, MODELLED_LASTING = 0.98, 0.9, 0.8
+# Attendance and the error in PLHIV hardly change in a year, and drift a long way in ten.
+COUNT_MEMORY, COUNT_SMOOTHNESS = 0.99, 1.8
+MODELLED_MEMORY, MODELLED_LASTING = 0.9, 0.8
 UNBOUNDED_SD = 0.15  # of the logit of a coverage that came without bounds
 OTHER_GROUP_SD = 0.1  # how far another group's pattern between areas strays from everyone's
 BIAS_SD = {SURVEY: 0.3, MODELLED: 0.1}
@@ -56,7 +57,7 @@ def read_evidence(
         ),
     )
     columns = ["area", "year", "kind", "share", "size", "sd", "lower", "upper"]
-    defaults = {"source": "", "group": "", "lasting": 0.0, "memory": 0.0}
+    defaults = {"source": "", "group": "", "lasting": 0.0, "memory": 0.0, "smoothness": 1.0}
     rows = pd.concat(parts, ignore_index=True).reindex(columns=[*columns, *defaults])
     rows = rows.fillna(defaults).astype({"area": int, "year": int, "lasting": float})
     rows = rows.drop(totals_beside_parts(rows, ["kind", "source", "group"], areas, plhiv))
@@ -87,6 +88,7 @@ def _counts(
         sd=np.sqrt(variance),
         lasting=lasting / variance,
         memory=COUNT_MEMORY,
+        smoothness=COUNT_SMOOTHNESS,
     )
 
 

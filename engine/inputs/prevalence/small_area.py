@@ -97,6 +97,7 @@ class _Model:
             bias=(1 + self.years.size + kinds.ngroup()).reindex(rows.index, fill_value=0),
             lasting=rows["series"].astype(float),
             memory=correlation,
+            smoothness=1.0,
         )
         self.tiers = Tiers(areas, placed)
         self.rows = self.tiers.rows

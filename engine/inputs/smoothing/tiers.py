@@ -5,7 +5,7 @@ import pandas as pd
 
 from engine.inputs.hierarchy import PROVINCE, Hierarchy
 from engine.inputs.smoothing.nested_normal import Batch
-from engine.inputs.yearly import column, correlation_over_years
+from engine.inputs.yearly import column
 
 BATCH_SIZE = 128  # leaves whose arrays are held at once
 COVERED = 0.9  # a total is redundant once its parts hold this share of its population
@@ -15,8 +15,9 @@ class Tiers:
     """Leaves that lie in no province share one unobserved stand-in for it.
 
     Rows have `area`, `step` (the year, from the model's first), `bias` and `antenatal`. The share
-    `lasting` of a row's error variance is AR(1) with the correlation `memory`, together with those
-    of the area's other rows that have the same `memory`.
+    `lasting` of a row's error variance is shared with the area's other rows of the same `memory`,
+    which is its correlation after a year. A `smoothness` of 1 makes that AR(1), and one near 2 a
+    slow drift.
     """
 
     def __init__(self, areas: Hierarchy, rows: pd.DataFrame) -> None:
@@ -48,7 +49,8 @@ class Tiers:
         year, lasting, memory = (spread(rows[name]) for name in ("step", "lasting", "memory"))
         together = np.sqrt(lasting[:, :, None] * lasting[:, None, :])
         together *= memory[:, :, None] == memory[:, None, :]
-        errors = together * correlation_over_years(year, memory[:, :, None])
+        apart = np.abs(year[:, :, None] - year[:, None, :]) ** spread(rows["smoothness"])[..., None]
+        errors = together * memory[:, :, None] ** apart
         errors += np.eye(year.shape[1]) * (1 - lasting[:, :, None])
         used = spread(rows["place"].isin(places))
         bias, antenatal = spread(rows["bias"]), spread(rows["antenatal"])
