@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal
 
 from data.messages import Message, in_words, joined, message
+
+Remedy = Message | Literal[""]  # empty where the cause says it all
 
 
 @dataclass(frozen=True)
@@ -12,8 +15,8 @@ class Problem:
     """One fault or warning. `row` counts as a spreadsheet does, from 1."""
 
     file: str
-    cause: str
-    remedy: str
+    cause: Message
+    remedy: Remedy
     row: int | None = None
 
     def __str__(self) -> str:
@@ -48,10 +51,10 @@ class Report:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
-    def fail(self, file: str, cause: str, remedy: str) -> None:
+    def fail(self, file: str, cause: Message, remedy: Remedy) -> None:
         self.errors.append(Problem(file, cause, remedy))
 
-    def warn(self, file: str, cause: str, remedy: str) -> None:
+    def warn(self, file: str, cause: Message, remedy: Remedy) -> None:
         self.warnings.append(Problem(file, cause, remedy))
 
     @contextmanager

@@ -7,12 +7,13 @@ import flask
 from dashboard.views.refit_queue import BusyError, Source
 from dashboard.views.url import read_view
 from dashboard.views.view import View
+from data.messages import Message, joined
 from data.problems import InputError, Problem
 
 RETRY_AFTER_SECONDS = 5
 
 
-def requested_view(source: Source) -> tuple[View, list[str]]:
+def requested_view(source: Source) -> tuple[View, list[Message]]:
     return read_view(flask.request.query_string.decode(errors="replace"), source.results)
 
 
@@ -20,7 +21,7 @@ def whole_view(source: Source) -> View:
     """A file cannot show a notice, and must not pass for the one that was asked for."""
     view, notices = requested_view(source)
     if notices:
-        raise InputError(Problem("", " ".join(notices), ""))
+        raise InputError(Problem("", joined(notices), ""))
     return view
 
 

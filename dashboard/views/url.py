@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from dashboard.views.parameter import Link, Parameter, Value
 from dashboard.views.view import View
+from data.messages import Message
 from engine.results.snapshot import Results
 
 MAX_NOTICES = 3
@@ -21,7 +22,7 @@ def _declared(field: Field[Any]) -> Parameter:
 PARAMETERS = {field.name: _declared(field) for field in fields(View)}
 
 
-def read_view(query: str, results: Results) -> tuple[View, list[str]]:
+def read_view(query: str, results: Results) -> tuple[View, list[Message]]:
     """The view that a query asks for, and a notice for each part that had to be left out."""
     link = Link(query, results, PARAMETERS)
     view = View(**{field: link[field] for field in PARAMETERS})

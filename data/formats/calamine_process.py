@@ -1,6 +1,7 @@
 """A program that turns an .xls or .ods workbook on its input into JSON: each sheet's rows.
 
-A damaged file can make calamine abort, which no `except` catches, so it gets a process of its own.
+One damaged byte can make calamine panic, or lay out gigabytes of empty cells. So it gets a process
+of its own, with a cap on its memory.
 """
 
 import io

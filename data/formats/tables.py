@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from data.formats.limits import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, decimal_marks, is_missing, to_numbers
 from data.formats.periods import Period, parse_period, spans_two_years
-from data.messages import Message, alternatives, listing, message, shorten, verbatim
+from data.messages import Message, alternatives, listing, message, shorten
 from data.problems import InputError, Problem, Report
 
 FORMULA_START = r"'*[-=+@]"  # text that a spreadsheet would run; an apostrophe before it stops that
@@ -59,12 +59,8 @@ class Table:
             )
             raise self.lacks(absent, remedy)
 
-    def lacks(self, columns: Sequence[str], remedy: Message) -> InputError:
+    def lacks(self, columns: list[str] | tuple[str, ...], remedy: Message) -> InputError:
         """The error for a table that has none of these columns."""
-        if isinstance(columns, str):
-            columns = [columns]
-        if not isinstance(remedy, Message):
-            remedy = verbatim(f"{remedy}: add or rename columns.")
         cause = message(
             "There is no column {sought}. The columns found are: {found}.",
             sought=alternatives(columns),
@@ -72,26 +68,16 @@ class Table:
         )
         return InputError(Problem(self.name, cause, remedy))
 
-    def fail(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
+    def fail(self, rows: pd.Series, cause: Message, remedy: Message) -> None:
         """Note an error in the marked rows. A message's value that is a column gives its cell."""
-        self.report.errors += self._problems(rows, cause, remedy, values)
+        self.report.errors += self._problems(rows, (cause, remedy))
 
-    def warn(self, rows: pd.Series, cause: str, remedy: str, **values: pd.Series) -> None:
-        self.report.warnings += self._problems(rows, cause, remedy, values)
+    def warn(self, rows: pd.Series, cause: Message, remedy: Message) -> None:
+        self.report.warnings += self._problems(rows, (cause, remedy))
 
-    def _problems(
-        self, rows: pd.Series, cause: str, remedy: str, values: dict[str, pd.Series]
-    ) -> list[Problem]:
+    def _problems(self, rows: pd.Series, texts: tuple[Message, Message]) -> list[Problem]:
         if not len(marked := np.flatnonzero(rows)):
             return []
-        sources = {**dict(self.cells.items()), **values}
-        first, second = (
-            text
-            if isinstance(text, Message)
-            else Message(verbatim("").template._replace(one=text), sources)
-            for text in (cause, remedy)
-        )
-        texts = first, second
         return row_problems(self.name, self.cells, marked, texts, self.area_names, self.features)
 
     def without(self, rows: pd.Series) -> "Table":

@@ -7,7 +7,7 @@ import pandas as pd
 from data.bundled import read_countries
 from data.importers.report import ImportReport, listed
 from data.importers.spectrum.file import Projection
-from data.messages import joined, message
+from data.messages import Message, joined, message
 from data.problems import InputError, Problem
 
 # Spectrum's population over the areas'. Sources of one country's population agree to about a
@@ -71,7 +71,7 @@ def check_population(
     report: ImportReport,
     *,
     same_ground: bool,
-    remedy: str,
+    remedy: Message,
 ) -> None:
     """Compare with `people` aged 15-49 by year, from `source`.
 

@@ -116,7 +116,9 @@ def _plain_rows(table: Table) -> pd.DataFrame:
         table = _with(table, mean=table.cells["prevalence"])
         table = replace(table, percent_columns=table.percent_columns | percent)
     elif not table.has("mean"):
-        raise table.lacks("prevalence", message("It needs a name and a prevalence for each area"))
+        raise table.lacks(
+            ["prevalence"], message("It needs a name and a prevalence for each area.")
+        )
     rows = pd.concat([_places(table), prevalence_values(table)], axis=1)
     rows = rows.join(_coverage(table, {"art_coverage": "coverage"}))
     rows["population"] = table.numbers("population")
@@ -154,7 +156,9 @@ def _naomi_rows(table: Table, year: int, report: ImportReport) -> pd.DataFrame:
 def _places(table: Table) -> pd.DataFrame:
     named = [column for column in NAME_COLUMNS if table.has(column)]
     if not named:
-        raise table.lacks("area_name, province or district", "It needs one, to name each area")
+        raise table.lacks(
+            ["area_name", "province", "district"], message("It needs one, to name each area.")
+        )
     within = [column for column in named[1:] if NAME_COLUMNS[column] == 1]
     implied = NAME_COLUMNS[named[0]] or UNSTATED
     places = pd.DataFrame(
@@ -183,8 +187,8 @@ def _countries(table: Table, countries: list[str]) -> pd.Series:
     if codes.isin(read_countries().index).any() or table.cells.empty:
         return codes
     if len(countries) > 1:
-        need = "Names are matched within a country, so it needs one (or give one --country)"
-        raise table.lacks("country", need)
+        need = message("Names are matched within a country, so add it, or give one --country.")
+        raise table.lacks(["country"], need)
     return pd.Series(countries[0], table.cells.index)
 
 

@@ -230,7 +230,7 @@ def test_older_workbooks_keep_their_row_numbers(ending):
     assert list(table_of(SAVINGS[ending]).cells.index) == [4, 5]
 
 
-def test_damage_that_makes_calamine_abort_is_only_a_message():
+def test_damage_that_swells_a_sheet_is_only_a_message():
     content = bytearray(SAVINGS["xls"])
     content[1811] = content[1813] = 255  # a cell moves to row and column 65,000
     with pytest.raises(InputError, match="is damaged"):
