@@ -28,9 +28,11 @@ _refuse_namesakes("data", "engine")
 # ruff: noqa: E402
 
 from data.bundled import BUNDLED_STUDY
+from data.importers.examples import example_plan, import_example
 from data.importers.naomi.importer import import_naomi
 from data.importers.report import Imported
 from data.importers.spectrum.importer import import_spectrum
+from data.importers.unaids.importer import import_unaids
 from data.problems import InputError
 from data.study.reading import read_study
 from data.study.schema import Study
@@ -48,9 +50,12 @@ __all__ = [
     "InputError",
     "Results",
     "Study",
+    "example_plan",
     "fit",
+    "import_example",
     "import_naomi",
     "import_spectrum",
+    "import_unaids",
     "load",
     "refit",
 ]

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from bench.paper_comparison import YEAR, concentration_rows
-from bench.workbook_agreement import Fitted, incidence, means, print_agreement
+from bench.workbook_agreement import YOUNG_WOMEN, incidence, print_agreement
 from data.importers.examples import EXAMPLES, districts, import_example
 from data.importers.examples.catalogue import ESTIMATES, WORKBOOK
 from data.importers.examples.downloads import find_in
@@ -22,20 +22,6 @@ from engine.results.snapshot import Results
 from engine.running.run import fit
 
 NAME = "africa-2024"
-ADULTS, YOUNG_WOMEN = {"age": "15plus"}, {"sex": "female", "age": "15-24"}
-
-
-def _of(indicator: str, group: dict[str, str]) -> Fitted:
-    return lambda results, ids: means(results, indicator, ids, **group)
-
-
-QUANTITIES: dict[str, tuple[str, Fitted]] = {
-    "Incidence, 15-49": ("incidence", incidence),
-    "People with HIV, 15+": ("adult_plhiv", _of("plhiv", ADULTS)),
-    "New infections, 15+": ("adult_infections", _of("new_infections", ADULTS)),
-    "Deaths, 15+": ("adult_deaths", _of("deaths", ADULTS)),
-    "Prevalence, women 15-24": ("young_women_prevalence", _of("prevalence", YOUNG_WOMEN)),
-}
 
 
 def beside_naomi(results: Results, estimates: pd.DataFrame) -> pd.DataFrame:
@@ -82,7 +68,7 @@ def main() -> None:
     )
 
     book = read_workbook(path_of(files[WORKBOOK]).parent, study.countries)
-    print_agreement(results, book, QUANTITIES)
+    print_agreement(results, book)
 
     print(
         "\nIncidence in women aged 15-24. Naomi's prevalence is an input, its incidence is not.\n"

@@ -6,9 +6,8 @@ A figure agrees if it is within the workbook's rounding, or within 5% of it.
 """
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -22,18 +21,33 @@ from engine.results.snapshot import Results
 from engine.running.run import fit
 
 TOLERANCE = 0.05
+ADULTS, YOUNG_WOMEN = {"age": "15plus"}, {"sex": "female", "age": "15-24"}
 
 Fitted = Callable[[Results, list[str]], pd.DataFrame]  # means, by area and year
 
 
-def means(results: Results, indicator: str, ids: list[str], **group: Any) -> pd.DataFrame:
-    return results.estimates(indicator, ids, **group).sel(statistic="mean").to_pandas()
+def means(results: Results, indicator: str, ids: list[str], **group: str) -> pd.DataFrame:
+    return results.of_group(**group).estimates(indicator, ids).sel(statistic="mean").to_pandas()
 
 
-def incidence(results: Results, ids: list[str], **group: Any) -> pd.DataFrame:
+def incidence(results: Results, ids: list[str], **group: str) -> pd.DataFrame:
     """Among the uninfected, as UNAIDS and Naomi count it. The atlas's own rate is of everyone."""
     uninfected = 1 - means(results, "prevalence", ids, **group)
     return means(results, "incidence", ids, **group) / 100_000 / uninfected
+
+
+def _of(indicator: str, group: dict[str, str]) -> Fitted:
+    return lambda results, ids: means(results, indicator, ids, **group)
+
+
+# For each label, the workbook's column and how to get our figure.
+QUANTITIES: dict[str, tuple[str, Fitted]] = {
+    "Incidence, 15-49": ("incidence", incidence),
+    "People with HIV, 15+": ("adult_plhiv", _of("plhiv", ADULTS)),
+    "New infections, 15+": ("adult_infections", _of("new_infections", ADULTS)),
+    "Deaths, 15+": ("adult_deaths", _of("deaths", ADULTS)),
+    "Prevalence, women 15-24": ("young_women_prevalence", _of("prevalence", YOUNG_WOMEN)),
+}
 
 
 def agreement(results: Results, book: Workbook, quantity: str, fitted: Fitted) -> pd.DataFrame:
@@ -48,13 +62,10 @@ def agreement(results: Results, book: Workbook, quantity: str, fitted: Fitted) -
     return table.dropna(subset="theirs")
 
 
-def print_agreement(
-    results: Results, book: Workbook, quantities: Mapping[str, tuple[str, Fitted]]
-) -> None:
-    """`quantities` gives each label's column of the workbook, and how to get our figure."""
+def print_agreement(results: Results, book: Workbook) -> None:
     last = book.last_year
     print(f"| | Agree in {last} | In all years | Do not agree |\n|---|--:|--:|---|")
-    for label, (quantity, fitted) in quantities.items():
+    for label, (quantity, fitted) in QUANTITIES.items():
         table = agreement(results, book, quantity, fitted)
         misses = []
         for code, rows in table[~table["agree"]].groupby("code"):
@@ -78,7 +89,7 @@ def main() -> None:
     areas, population = areas.loc[countries], population[population["area_id"].isin(countries)]
     tables = national_tables(book, areas, population, report)
     results = fit(make_study(areas, tables, {"last_year": book.last_year}))
-    print_agreement(results, book, {"Incidence, 15-49": ("incidence", incidence)})
+    print_agreement(results, book)
     print(f"\n{results.areas.loc[countries, 'converged'].sum()} of {len(countries)} converged.")
 
 

@@ -16,7 +16,7 @@ from data.importers.examples.catalogue import (
     PublicFile,
 )
 from data.importers.places.geography import bundled_geography, geography_notes
-from data.importers.report import Imported, ImportReport, finish, listed
+from data.importers.report import Imported, ImportReport, finish, listed, stacked
 from data.importers.subnational.placing import local_tables
 from data.importers.unaids.importer import national_tables, read_estimates
 from data.messages import joined, message, plural
@@ -68,9 +68,7 @@ def import_continent(
         ]
         if PROVINCES in by_role:
             added.append(local_tables(by_role[PROVINCES], plain, tables["prevalence"], [], report))
-    for more in added:
-        tables |= {kind: pd.concat([tables[kind], rows]) for kind, rows in more.items()}
-    return finish(areas, tables, {"last_year": book.last_year}, report, None)
+    return finish(areas, stacked([tables, *added]), {"last_year": book.last_year}, report, None)
 
 
 def _details(

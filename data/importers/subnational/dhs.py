@@ -26,6 +26,14 @@ def is_dhs(table: Table) -> bool:
     return table.has("survey", "characteristic") or table.has("survey_year", "value")
 
 
+def headings(table: Table) -> dict[str, str]:
+    """What the export calls the columns of a prevalence table."""
+    if not table.has("value"):
+        return {"mean": INDICATOR, "year": "Survey"}
+    bounds = {"lower": "CILow", "upper": "CIHigh", "sample_size": "DenominatorUnweighted"}
+    return {"mean": "Value", "year": "SurveyYear", **bounds}
+
+
 def plain_table(table: Table, report: ImportReport) -> Table:
     """The rows of regions, with the columns that a plain table has, and their row numbers."""
     cells = _from_api(table, report) if table.has("value") else _from_statcompiler(table, report)

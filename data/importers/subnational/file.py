@@ -11,8 +11,8 @@ from data.importers.places.countries import iso3_of
 from data.importers.report import ImportReport, listed
 from data.importers.strata import by_indicator, years_and_quarters
 from data.importers.subnational import dhs
-from data.messages import message
-from data.problems import Report
+from data.messages import Message, message
+from data.problems import InputError, Problem, Report
 from data.study.group_columns import for_everyone, row_groups
 from data.study.values import art_values, prevalence_values
 
@@ -41,7 +41,9 @@ def read_subnational(
     `year` dates a table that has no dates, and picks among a Naomi table's.
     """
     table = read_table(path, columns=(*_SOUGHT, *dhs.SOUGHT))
+    headings = {"mean": "prevalence"} if table.has("prevalence") else {}
     if surveys := dhs.is_dhs(table):
+        headings = dhs.headings(table)
         table = dhs.plain_table(table, report)
     everyone = _for_everyone(table)
     if len(everyone.cells) < len(table.cells):
@@ -68,7 +70,8 @@ def read_subnational(
         cause = message("It has no prevalence for both sexes aged 15-49.")
         remedy = message("Add it: other ages and one sex cannot be used.")
         table.report.fail(table.name, cause, remedy)
-    table.report.raise_errors()
+    if table.report.errors:
+        raise InputError(_as_headed(problem, headings) for problem in table.report.errors)
     report.assumed += [warning.as_message() for warning in table.report.warnings]
     if (blank := rows["mean"].isna()).any():
         names = listed(rows["name"][blank])
@@ -78,6 +81,18 @@ def read_subnational(
     rows["source"] = rows["source"].replace("", table.name)
     rows["division"] = rows["source"] if surveys else ""
     return rows[~blank].astype({"year": int, "level": int})
+
+
+def _as_headed(problem: Problem, headings: dict[str, str]) -> Problem:
+    """The checks are a study table's, and name its columns; the user's have other headings."""
+
+    def renamed(text: str) -> str:
+        if not isinstance(text, Message):
+            return text
+        named = {key: v for key, v in text.values.items() if isinstance(v, str) and v in headings}
+        return text.filled(**{key: headings[column] for key, column in named.items()})
+
+    return replace(problem, cause=renamed(problem.cause), remedy=renamed(problem.remedy))
 
 
 def _for_everyone(table: Table) -> Table:
@@ -116,9 +131,7 @@ def _plain_rows(table: Table) -> pd.DataFrame:
         table = _with(table, mean=table.cells["prevalence"])
         table = replace(table, percent_columns=table.percent_columns | percent)
     elif not table.has("mean"):
-        raise table.lacks(
-            ["prevalence"], message("It needs a name and a prevalence for each area.")
-        )
+        raise table.lacks(["prevalence"], message("Add it, with a figure for each area."))
     rows = pd.concat([_places(table), prevalence_values(table)], axis=1)
     rows = rows.join(_coverage(table, {"art_coverage": "coverage"}))
     rows["population"] = table.numbers("population")
@@ -157,7 +170,7 @@ def _places(table: Table) -> pd.DataFrame:
     named = [column for column in NAME_COLUMNS if table.has(column)]
     if not named:
         raise table.lacks(
-            ["area_name", "province", "district"], message("It needs one, to name each area.")
+            ["area_name", "province", "district"], message("Add one, to name each area.")
         )
     within = [column for column in named[1:] if NAME_COLUMNS[column] == 1]
     implied = NAME_COLUMNS[named[0]] or UNSTATED
@@ -187,8 +200,8 @@ def _countries(table: Table, countries: list[str]) -> pd.Series:
     if codes.isin(read_countries().index).any() or table.cells.empty:
         return codes
     if len(countries) > 1:
-        need = message("Names are matched within a country, so add it, or give one --country.")
-        raise table.lacks(["country"], need)
+        remedy = message("Names are matched within a country: add it, or give one --country.")
+        raise table.lacks(["country"], remedy)
     return pd.Series(countries[0], table.cells.index)
 
 

@@ -50,13 +50,13 @@ def rounding_steps(figures: pd.DataFrame, codes: pd.Series, per: int) -> pd.Seri
     Sheets drop the zero of "3.0", so this is the finest digit among the country's figures of that
     size. Counts have two digits at least, and rates one decimal.
     """
-    shown = (figures * per).stack().dropna()
-    shown = shown[shown > 0]
+    shown = figures.to_numpy(float) * per
+    shown[~(shown > 0)] = np.nan
     size = np.floor(np.log10(shown) + 1e-9)
-    step = 10 ** (size - 1) if per == PEOPLE else pd.Series(0.1, shown.index)
+    step = 10 ** (size - 1) if per == PEOPLE else 0.1 + 0 * size
     for _ in range(6):
-        step = step.where(np.isclose(shown / step, (shown / step).round(), rtol=1e-9), step / 10)
-    rows = shown.index.get_level_values(0)
-    finest = step.groupby([codes[rows].to_numpy(), size.to_numpy()]).transform("min")
-    first = shown.index.get_level_values(1) == figures.columns[0]
-    return finest[first].droplevel(1).reindex(figures.index) / per
+        units = shown / step
+        step = np.where(np.isclose(units, units.round(), rtol=1e-9), step, step / 10)
+    countries = codes.factorize()[0].repeat(shown.shape[1])
+    finest = pd.Series(step.ravel()).groupby([countries, size.ravel()]).transform("min")
+    return pd.Series(finest.to_numpy(float).reshape(shown.shape)[:, 0] / per, figures.index)

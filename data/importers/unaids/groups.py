@@ -95,13 +95,3 @@ def _young_targets(country: Country, people: pd.DataFrame) -> _Rows:
         young = people[group.sex].loc[:, group.age_from : group.age_to].sum(axis=1)
         plhiv = prevalence[stated].mul(young, axis=0)
         yield "calibration", group, as_targets({"plhiv": plhiv}).loc[FIRST_TARGET_YEAR:]
-
-
-def with_groups(
-    tables: Mapping[str, pd.DataFrame], groups: Mapping[str, pd.DataFrame]
-) -> dict[str, pd.DataFrame]:
-    """Tables that hold the rows for everyone and those for groups. A blank group is everyone."""
-    return {
-        kind: pd.concat([each[kind] for each in (tables, groups) if kind in each])
-        for kind in {**tables, **groups}
-    }

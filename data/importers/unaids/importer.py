@@ -10,9 +10,9 @@ from data.formats.files import refuse_existing
 from data.importers.places.aliases import read_aliases
 from data.importers.places.countries import chosen_countries
 from data.importers.places.geography import GEOGRAPHY_CREDIT, bundled_geography, geography_notes
-from data.importers.report import Imported, ImportReport, finish
+from data.importers.report import Imported, ImportReport, finish, stacked
 from data.importers.subnational.placing import local_tables
-from data.importers.unaids.groups import group_tables, with_groups
+from data.importers.unaids.groups import group_tables
 from data.importers.unaids.national import (
     ART_NOTE,
     PREVALENCE_NOTE,
@@ -41,7 +41,7 @@ def import_unaids(
     district; `aliases` settles its names.
     """
     if out is not None:
-        refuse_existing(out)
+        refuse_existing(out := Path(out))
     if subnational is None and (aliases or subnational_year):
         cause = message(
             "--aliases and --subnational-year describe a subnational table, and none is given."
@@ -66,7 +66,7 @@ def import_unaids(
         local = local_tables(
             Path(subnational), areas, tables["prevalence"], users_aliases, report, subnational_year
         )
-        tables |= {kind: pd.concat([tables[kind], local[kind]]) for kind in local}
+        tables = stacked([tables, local])
     settings = {
         "title": areas.loc[kept[0], "area_name"] if len(kept) == 1 else book.edition,
         "source": f"{joined(filter(None, sources), '; ')}. {GEOGRAPHY_CREDIT}",
@@ -124,4 +124,4 @@ def national_tables(
         "art": art_table(book, codes),
         "calibration": target_table(book, codes, areas, population, report),
     }
-    return with_groups(tables, group_tables(book, codes, areas, tables, report))
+    return stacked([tables, group_tables(book, codes, areas, tables, report)])

@@ -53,7 +53,7 @@ def prevalence_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFra
         area: country.prevalence.loc[FIRST_FITTED_YEAR:].round(6)
         for area, country in workbook_countries(workbook, codes).items()
     }
-    return stacked(series, ["mean"]).assign(source=str(workbook.edition))
+    return _by_area(series, ["mean"]).assign(source=str(workbook.edition))
 
 
 def art_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def art_table(workbook: Workbook, codes: Mapping[str, str]) -> pd.DataFrame:
         area: country.coverage.round(4)
         for area, country in workbook_countries(workbook, codes).items()
     }
-    return stacked(series, ["coverage"])
+    return _by_area(series, ["coverage"])
 
 
 def target_table(
@@ -78,7 +78,7 @@ def target_table(
         series[area], short = _targets(country, national_population(areas, population, area))
         if years := year_spans(short[short >= FIRST_TARGET_YEAR]):
             missed.append(f"{codes[area]} {years}")
-    targets = stacked(series, TARGET_QUANTITIES).query(f"year >= {FIRST_TARGET_YEAR}")
+    targets = _by_area(series, TARGET_QUANTITIES).query(f"year >= {FIRST_TARGET_YEAR}")
     report.assumed.append(TARGETS_NOTE)
     if missed:
         report.assumed.append(
@@ -154,7 +154,7 @@ def _report_gaps(
             report.left_out.append(line.filled(places=joined(places, "; ")))
 
 
-def stacked(tables: Mapping[str, pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+def _by_area(tables: Mapping[str, pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
     """Tables by year, one for each area, as a study table."""
     if not tables:
         return pd.DataFrame(columns=["area_id", "year", *columns])

@@ -1,6 +1,6 @@
 """The population that the workbook's figures rest on, and its parts by sex and age."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -85,6 +85,5 @@ def population_by_group(code: str, people: pd.Series) -> pd.DataFrame:
     return rows.assign(area_id=code, age_to=(rows["age_from"] + 4).clip(upper=OLDEST))
 
 
-def _in_years(table: pd.DataFrame, years: Iterable[int]) -> pd.DataFrame:
-    years = pd.Index(years)
+def _in_years(table: pd.DataFrame, years: pd.Index) -> pd.DataFrame:
     return pd.DataFrame({c: np.interp(years, table.index, table[c]) for c in table}, years)

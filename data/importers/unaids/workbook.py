@@ -19,7 +19,8 @@ from data.problems import InputError, Problem, Report
 HEADER_ROWS = 30
 KEY_COLUMNS = 5  # the year, the code and the name are among these first ones, with no headings
 SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_YEAR, _CODE = r"(19|20)[0-9]{2}([.,]0+)?", "[A-Z]{3}"
+_YEAR, _CODE = r"(1[ ,.]?9|2[ ,.]?0)[0-9]{2}([.,]0+)?", "[A-Z]{3}"
+_FIGURE = re.compile(r"[<>]?[0-9][0-9 .,]*m?|\.\.\.")
 _HIGHEST_RATE, _HIGHEST_SHARE = 0.9, 2  # coverage can pass 100% where PLHIV is underestimated
 
 _Parts = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
@@ -66,7 +67,7 @@ class _Sheet:
     top: pd.DataFrame
     columns: list[Column]
     body: pd.DataFrame  # the rows of the countries wanted
-    keys: pd.DataFrame  # their `code` and `year`, as text
+    keys: pd.DataFrame  # their `code` and `year`
 
 
 def read_workbook(path: Path, countries: Collection[str] | None = None) -> Workbook:
@@ -78,7 +79,7 @@ def read_workbook(path: Path, countries: Collection[str] | None = None) -> Workb
     faults = Report()
     found: dict[str, _Parts] = {}
     editions: dict[int, str] = {}
-    for sheet in _sheets(path, countries):
+    for sheet in _sheets(path, countries, faults):
         if stated := re.search(r"UNAIDS (\d{4}) estimates", " ".join(sheet.top.to_numpy().ravel())):
             editions[int(stated[1])] = sheet.name
         for quantity, heading in HEADINGS.items():
@@ -98,7 +99,7 @@ def read_workbook(path: Path, countries: Collection[str] | None = None) -> Workb
         if heading.example and quantity not in found:
             cause = message('No sheet has a column like "{heading}".', heading=heading.example)
             faults.fail(name, cause, remedy)
-    # A row's year is read for each of its quantities.
+    # A repeated row is met in each of its quantities.
     faults.errors = list(dict.fromkeys(faults.errors))
     faults.raise_errors()
     columns = [quantity + end for quantity in HEADINGS for end in ("", *BOUNDS)]
@@ -110,7 +111,7 @@ def read_workbook(path: Path, countries: Collection[str] | None = None) -> Workb
     return Workbook(name, next(iter(editions), None), figures, below, above, steps)
 
 
-def _sheets(path: Path, countries: Collection[str] | None) -> Iterator[_Sheet]:
+def _sheets(path: Path, countries: Collection[str] | None, faults: Report) -> Iterator[_Sheet]:
     files = [path]
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if file.suffix.lower() in SHEET_ENDINGS)
@@ -118,11 +119,13 @@ def _sheets(path: Path, countries: Collection[str] | None) -> Iterator[_Sheet]:
     for file in files:
         for title, grid in read_grids(file, file.name).items():
             name = message('{file}, sheet "{sheet}"', file=file.name, sheet=shorten(title))
-            if sheet := _sheet(grid, name if title else file.name, countries):
+            if sheet := _sheet(grid, name if title else file.name, countries, faults):
                 yield sheet
 
 
-def _sheet(grid: pd.DataFrame, name: str, countries: Collection[str] | None) -> _Sheet | None:
+def _sheet(
+    grid: pd.DataFrame, name: str, countries: Collection[str] | None, faults: Report
+) -> _Sheet | None:
     """None unless the sheet has rows of years and countries."""
     left = grid.iloc[:, :KEY_COLUMNS]
     if left.empty:
@@ -132,11 +135,29 @@ def _sheet(grid: pd.DataFrame, name: str, countries: Collection[str] | None) -> 
     year, code = is_year.sum().idxmax(), is_code.sum().idxmax()
     if not (is_year[year] & is_code[code]).any():
         return None
-    top = grid.loc[: (is_year[year] | is_code[code]).idxmax() - 1].tail(HEADER_ROWS)
+    has_figure = grid.head(2 * HEADER_ROWS).iloc[:, 3:].map(_FIGURE.fullmatch).any(axis=1)
+    first = ((is_year[year] & is_code[code]) | has_figure).idxmax()
+    top, body = grid.loc[: first - 1].tail(HEADER_ROWS), grid.loc[first:]
     # Titles stand over the year, the code and the name. Regions have no three-letter code.
     columns = headed_columns(top.loc[:, max(year, code) + 1 :])
-    body = grid[is_code[code] if countries is None else grid[code].isin(list(countries))]
-    return _Sheet(name, top, columns, body, body[[code, year]].set_axis(["code", "year"], axis=1))
+    codes = body[code].str.upper()
+    wanted = is_code[code].loc[first:] if countries is None else codes.isin(list(countries))
+    if max(year, code) + 1 in body:
+        _check_codes(Table(name, body, faults), codes, body[max(year, code) + 1], wanted)
+    body = body[wanted]
+    years = Table(name, body[[year]].set_axis(["year"], axis=1), faults).years()
+    return _Sheet(name, top, columns, body, pd.DataFrame({"code": codes[wanted], "year": years}))
+
+
+def _check_codes(table: Table, codes: pd.Series, names: pd.Series, wanted: pd.Series) -> None:
+    """A slip in a code would drop that year in silence; the name beside it shows whose it is."""
+    named = wanted & names.str.contains("[A-Za-z]{4}")
+    meant = names.map(dict(zip(names[named], codes[named], strict=True)))
+    table.fail(
+        meant.notna() & ~wanted,
+        message('The code of {country} is "{cell}" in this row.', country=names, cell=codes),
+        message("Write {code}, as in its other rows.", code=meant),
+    )
 
 
 def _read_quantity(sheet: _Sheet, at: int, quantity: str, faults: Report) -> _Parts:
@@ -156,10 +177,11 @@ def _read_quantity(sheet: _Sheet, at: int, quantity: str, faults: Report) -> _Pa
         positions |= {quantity + end: c.position for end, c in zip(BOUNDS, beside, strict=True)}
 
     cells = sheet.body[list(positions.values())].set_axis(list(positions), axis=1)
-    table = Table(sheet.name, sheet.keys.join(cells), faults)
-    keys = pd.DataFrame({"code": table.text("code"), "year": table.years()})
+    keys = sheet.keys
+    table = Table(sheet.name, keys.join(cells), faults, delimiter=",")  # trimmed text already
+    repeated = keys.duplicated() & keys["year"].notna()
     table.fail(
-        keys.duplicated() & keys["year"].notna() & ~table.cells.duplicated(),
+        repeated & ~table.cells.duplicated() if repeated.any() else repeated,
         message(
             "{code} in {year} is also in an earlier row, with other figures.",
             code=keys["code"],
@@ -181,7 +203,7 @@ def _read_quantity(sheet: _Sheet, at: int, quantity: str, faults: Report) -> _Pa
             message("Check that they are not swapped."),
         )
     steps = rounding_steps(figures, keys["code"], per).to_frame(quantity)
-    kept = keys["year"].notna() & ~keys.duplicated()
+    kept = keys["year"].notna() & ~repeated
     index = pd.MultiIndex.from_frame(keys[kept].astype({"year": int}))
     return figures[kept].set_axis(index), limits[kept].set_axis(index), steps[kept].set_axis(index)
 

@@ -118,7 +118,7 @@ def test_aliases_make_groups_that_share_a_weight_and_pools_weighted_by_populatio
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("name,prevalence\nNorthern,2.5\n", {}, "row 2: .*may be in percent"),
+        ("name,prevalence\nNorthern,2.5\n", {}, "row 2: prevalence is .*may be in percent"),
         ("name,prevalence\nNorthern,0.5\nLakeside,0.4\n", {}, "percent and fractions may be mixed"),
         ("name,prevalence\nBoma,0.01\nBoma,0.02\n", {}, "row 3: .*two areas of one name"),
         ("name,prevalence,lower,upper\nBoma,0.02,0.03,0.01\n", {}, "row 2: .*swapped"),

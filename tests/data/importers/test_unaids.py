@@ -168,6 +168,17 @@ def test_a_bad_cell_matters_only_in_a_country_that_is_imported(tmp_path):
     assert not (tmp_path / "study").exists()
 
 
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [("2010.0,MWI.", 'row 4: The code of Malawi is "MWI."'), ("n/a,MWI", 'row 4: year is "n/a"')],
+)
+def test_a_slip_in_a_year_or_a_code_drops_no_row_in_silence(folder, tmp_path, slip, said):
+    sheet = shutil.copytree(folder, tmp_path / "sheets") / "b.csv"
+    sheet.write_text(sheet.read_text().replace("2010.0,MWI", slip))
+    with pytest.raises(InputError, match=said):
+        read_workbook(sheet.parent, ["MWI"])
+
+
 def test_a_missing_sheet_or_a_second_edition_is_named(folder, tmp_path):
     with pytest.raises(InputError, match=r"receiving ART.*folder that holds its sheets"):
         read_workbook(folder / "a.csv")
