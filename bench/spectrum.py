@@ -89,7 +89,7 @@ def run_cohorts(path: Path) -> tuple[People, Pattern]:
 
 def bands(projection: Projection) -> pd.DataFrame:
     rows = projection.bands.reset_index()
-    return rows.assign(age_to=np.minimum(rows["age_from"] + 4, 80))
+    return rows.assign(age_from=rows["first_age"], age_to=np.minimum(rows["first_age"] + 4, 80))
 
 
 def cohorts_over_spectrum(path: Path) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import linalg
 from scipy.special import expit, logit
 
-from engine.inputs.art.evidence import ANTENATAL, COUNT, MODELLED, SURVEY, YEARLY_COUNT_SD
+from engine.inputs.art.evidence import ANTENATAL, COUNT, MODELLED, SURVEY, TURNOVER, YEARLY_COUNT_SD
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.smoothing.nested_normal import Filter, Link, NestedNormal
 from engine.inputs.smoothing.spatial import SpatialField
@@ -58,7 +58,7 @@ def fit_coverage(
         covariance = np.broadcast_to(prior, (leaves, years, years))
         return CoverageFit(np.zeros(plhiv.shape), covariance, np.zeros(years))
     model = _Model(areas, rows, national, plhiv, field)
-    mean, steps = np.zeros(plhiv.shape), model.sudden_steps()
+    mean, steps = np.zeros(plhiv.shape), np.full((leaves, years - 1), STEP_VARIANCE)
     for round_ in range(MAX_ROUNDS):
         moments, covariance = Filter(model.linear(mean, steps)).smooth()
         move = moments[0].mean - mean
@@ -81,6 +81,8 @@ class _Model:
     ) -> None:
         self.national, self.plhiv, self.field = to_logit(national), plhiv, field
         years = len(national)
+        self.sudden = _sudden_steps(rows, self.national, len(plhiv))
+        rows = _antenatal_errors(rows, self.sudden.cumsum(axis=1))
         totals = pd.DataFrame({"area": areas.top, "step": range(years), "kind": "total"})
         rows = pd.concat(
             [rows, totals.assign(lasting=0.0, memory=0.0, smoothness=1.0)], ignore_index=True
@@ -94,21 +96,6 @@ class _Model:
         self.share, self.size, self.sd = rows[["share", "size", "sd"]].to_numpy(float).T
         self.of_kind = {kind: (rows["kind"] == kind).to_numpy() for kind in rows["kind"].unique()}
         self.count_scale = np.zeros(years)
-
-    def sudden_steps(self) -> np.ndarray:
-        """Squared steps to start from. A sudden change in a count is first taken for coverage."""
-        counts = self._is(COUNT) & (self.tier == 0)
-        at = self.place[counts], self.step[counts]
-        log_ratio, noise = np.full((2, *self.plhiv.shape), np.nan)
-        coverage = ART_CAP * expit(self.national)
-        log_ratio[at] = np.log(self.share[counts] / coverage[self.step[counts]])
-        noise[at] = 1 / (self.share * self.size)[counts]
-        change = pd.DataFrame(log_ratio).ffill(axis=1).diff(axis=1).where(~np.isnan(log_ratio))
-        if len(change) > 2:
-            change -= change.median().where(change.count() > 2, 0)
-        sudden = change.abs() > np.maximum(SUDDEN, 3 * np.sqrt(2 * (noise + YEARLY_COUNT_SD**2)))
-        step = to_logit(coverage * np.exp(change.where(sudden, 0).to_numpy())) - self.national
-        return np.maximum(step[:, 1:] ** 2, STEP_VARIANCE)
 
     def linear(self, mean: np.ndarray, squared_steps: np.ndarray) -> NestedNormal:
         province = self.tiers.province
@@ -134,7 +121,7 @@ class _Model:
             shared_precision=linalg.block_diag(np.eye(years), np.diag(self.bias_sd**-2)),
             patterns=np.sqrt(spatial) * self.field.patterns,
             level_variance=LEVEL_SD**2 - spatial + spatial * self.field.remainder,
-            drift_covariance=_wander_covariance(squared_steps),
+            drift_covariance=_drift_covariance(squared_steps, self.sudden),
         )
 
     def _is(self, kind: str) -> np.ndarray:
@@ -156,10 +143,7 @@ class _Model:
         sd[rows] = (np.sqrt(coverage * (1 - coverage) / self.size) / slope)[rows]
 
         rows = self._is(ANTENATAL)
-        on_art = self.share[rows].clip(0, 1) * self.size[rows] + 0.5
-        others = self.size[rows] + 1 - on_art
-        value[rows] = np.log(on_art / others) - national[rows]
-        sd[rows] = np.sqrt(1 / on_art + 1 / others)
+        value[rows], sd[rows] = (logit(self.share) - national)[rows], self.sd[rows]
 
         rows = self._is(MODELLED)
         value[rows], sd[rows] = (to_logit(self.share) - national)[rows], self.sd[rows]
@@ -194,6 +178,35 @@ class _Model:
         return Link(whole, weight, wholes - total(weight * parts)), people, wholes
 
 
+def _sudden_steps(rows: pd.DataFrame, national: np.ndarray, leaves: int) -> np.ndarray:
+    """The squared logit [leaf, year] of each sudden fall in a count, and of later recoveries.
+
+    Attendance changes slowly, so these are taken for coverage.
+    """
+    counts = rows[(rows["kind"] == COUNT) & (rows["area"] < leaves)]
+    at, coverage = (counts["area"], counts["step"]), ART_CAP * expit(national)
+    log_ratio, noise = np.full((2, leaves, len(national)), np.nan)
+    log_ratio[at] = np.log(counts["share"] / coverage[counts["step"]])
+    noise[at] = TURNOVER / (counts["share"] * counts["size"])
+    yearly = pd.DataFrame(log_ratio).ffill(axis=1).diff(axis=1).where(~np.isnan(log_ratio))
+    change = (yearly - yearly.median().where(yearly.count() > 2, 0)).to_numpy()
+    is_large = np.abs(change) > np.maximum(SUDDEN, 3 * np.sqrt(2 * (noise + YEARLY_COUNT_SD**2)))
+    has_fallen = np.logical_or.accumulate(is_large & (change < 0), axis=1)
+    fall = np.where(is_large & has_fallen, np.abs(change), 0)
+    return (to_logit(coverage * np.exp(-fall)) - to_logit(coverage)) ** 2
+
+
+def _antenatal_errors(rows: pd.DataFrame, since_sudden: np.ndarray) -> pd.DataFrame:
+    """Sampling error, and after a sudden fall a lasting one: pregnant women may not show it."""
+    own = rows[rows["kind"] == ANTENATAL]
+    on_art = own["share"].clip(0, 1) * own["size"] + 0.5
+    leaf = np.minimum(own["area"], len(since_sudden) - 1)
+    lasting = since_sudden[leaf, own["step"]] * (own["area"] == leaf)
+    variance = lasting + 1 / on_art + 1 / (own["size"] + 1 - on_art)
+    own = own.assign(share=on_art / (own["size"] + 1), sd=np.sqrt(variance), memory=1.0)
+    return pd.concat([rows.drop(own.index), own.assign(lasting=lasting / variance)])
+
+
 def _expected_steps(mean: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """Each year's squared step, [leaf, year after the first]."""
     variance = np.einsum("ltt->lt", covariance)
@@ -201,9 +214,15 @@ def _expected_steps(mean: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     return np.diff(mean) ** 2 + variance[:, 1:] + variance[:, :-1] - 2 * beside
 
 
-def _wander_covariance(squared_steps: np.ndarray) -> np.ndarray:
-    """Steps are Student's t: one that has shown itself large is given a larger variance."""
+def _drift_covariance(squared_steps: np.ndarray, sudden: np.ndarray) -> np.ndarray:
+    """The wander's steps are Student's t: one that has shown itself large gets a larger variance.
+
+    Sudden steps do not fade as those do.
+    """
+    squared_steps = np.where(sudden[:, 1:] > 0, STEP_VARIANCE, squared_steps)
     variance = (TAIL_DEGREES * STEP_VARIANCE + squared_steps) / (TAIL_DEGREES + 1)
     variance = np.pad(variance, ((0, 0), (1, 0)), constant_values=WANDER_SD**2)
-    carried = np.tril(correlation_over_years(np.arange(variance.shape[1]), WANDER_MEMORY))
-    return (carried * variance[:, None, :]) @ carried.T
+    years = np.arange(variance.shape[1])
+    carried = np.tril(correlation_over_years(years, WANDER_MEMORY))
+    lasting = sudden.cumsum(axis=1)[:, np.minimum.outer(years, years)]
+    return (carried * variance[:, None, :]) @ carried.T + lasting

@@ -14,9 +14,13 @@ KINDS = COUNT, SURVEY, ANTENATAL, MODELLED = ("count", "survey", "antenatal", "m
 # Clinics serve people from other districts, and a small district's more so. Log SDs.
 ATTENDANCE_SD, ATTENDANCE_LIMITS, SIZE_EXPONENT = 0.15, (0.15, 0.3), -0.25
 PROVINCE_ATTENDANCE_SD = 0.05
+# While few clinics gave ART, patients travelled further. Times the nation's untreated share, this
+# adds to attendance. Without it, the spread of clinics over the years would read as coverage.
+EARLY_ATTENDANCE = 3.0  # of the SD above
 YEARLY_COUNT_SD = 0.02
+TURNOVER = 0.25  # the share of a count that comes or goes in a year, by chance
 # Attendance and the error in PLHIV hardly change in a year, and drift a long way in ten.
-COUNT_MEMORY, COUNT_SMOOTHNESS = 0.99, 1.8
+COUNT_MEMORY, COUNT_SMOOTHNESS = 0.97, 1.5
 MODELLED_MEMORY, MODELLED_LASTING = 0.9, 0.8
 UNBOUNDED_SD = 0.15  # of the logit of a coverage that came without bounds
 OTHER_GROUP_SD = 0.1  # how far another group's pattern between areas strays from everyone's
@@ -26,12 +30,18 @@ SMOOTHING = 50.0  # the penalty on bends in an area's share of the country's PLH
 
 
 def read_evidence(
-    country: Study, areas: Hierarchy, art: pd.DataFrame, plhiv: np.ndarray, plhiv_sd: np.ndarray
+    country: Study,
+    areas: Hierarchy,
+    art: pd.DataFrame,
+    plhiv: np.ndarray,
+    plhiv_sd: np.ndarray,
+    national: np.ndarray,
 ) -> pd.DataFrame:
     """A row for each observation of an area below the country.
 
     `share` is the coverage that it shows and `size` the people behind it. `sd` is of a count's
-    log, or of a modelled row's logit. `plhiv_sd` is each leaf's relative error in PLHIV.
+    log, or of a modelled row's logit. `plhiv_sd` is each leaf's relative error in PLHIV,
+    and `national` the country's coverage by year.
     """
     anc = country.anc[country.anc["already_on_art"].notna() & (country.anc["positive"] > 0)]
     art, anc = (
@@ -43,7 +53,7 @@ def read_evidence(
     bounds = (logit(modelled[end].clip(0.001, 0.995)) for end in ("upper", "lower"))
     modelled_sd = (np.subtract(*bounds) / 3.92).clip(lower=0.03).fillna(UNBOUNDED_SD)
     parts = (
-        _counts(art[art["on_art"].notna()], areas, plhiv, plhiv_sd),
+        _counts(art[art["on_art"].notna()], areas, plhiv, plhiv_sd, national),
         surveys.assign(kind=SURVEY, share=surveys["coverage"], size=surveys["sample_size"]),
         modelled.assign(
             kind=MODELLED,
@@ -67,7 +77,11 @@ def read_evidence(
 
 
 def _counts(
-    rows: pd.DataFrame, areas: Hierarchy, plhiv: np.ndarray, plhiv_sd: np.ndarray
+    rows: pd.DataFrame,
+    areas: Hierarchy,
+    plhiv: np.ndarray,
+    plhiv_sd: np.ndarray,
+    national: np.ndarray,
 ) -> pd.DataFrame:
     rows = rows.drop_duplicates(["area", "year"], keep="last")
     area, year = rows["area"].to_numpy(), column(rows["year"].to_numpy(int))
@@ -79,8 +93,9 @@ def _counts(
     ]
     error = np.sqrt(areas.members @ (plhiv_sd * plhiv[:, latest]) ** 2) / totals[:, latest]
     people = rows["on_art"].to_numpy() + 0.5  # so that nobody has a logarithm
-    lasting = (attendance**2 + error**2)[area]
-    variance = lasting + YEARLY_COUNT_SD**2 + 1 / people
+    travel = 1 + (EARLY_ATTENDANCE * (1 - national[year])) ** 2
+    lasting = attendance[area] ** 2 * travel + error[area] ** 2
+    variance = lasting + YEARLY_COUNT_SD**2 + TURNOVER / people
     return rows[["area", "year"]].assign(
         kind=COUNT,
         share=people / totals[area, year],

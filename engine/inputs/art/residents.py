@@ -40,7 +40,7 @@ def complete_residents(
     reports, end = Reports(areas, art, plhiv), column(settings.last_year) + 1
     national = np.minimum(reports.national, MOST_NATIONAL)
     first = int(np.append(national[: end - 1] > 0, True).argmax())
-    rows = read_evidence(country, areas, art, plhiv, plhiv_sd)
+    rows = read_evidence(country, areas, art, plhiv, plhiv_sd, national)
     rows = rows.assign(step=column(rows["year"]) - first)
     rows = rows[(rows["step"] >= 0) & (national[column(rows["year"].to_numpy())] > 0)]
     years = slice(first, max(end, first + rows["step"].to_numpy().max(initial=0) + 1))
