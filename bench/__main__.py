@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 # `continent` fills the cache for those after it.
 BENCHMARKS = (
     "simulator", "continent", "start", "browser", "refit", "exports", "load",
-    "scaling", "accuracy", "coverage",
+    "imports", "scaling", "accuracy", "coverage",
 )  # fmt: skip
 
 

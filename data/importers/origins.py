@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from data.messages import listing, message, plural, shorten, year_spans
+from data.formats.faults import area_label
+from data.messages import Message, listing, message, plural, year_spans
 from data.problems import Problem
 
 ORIGIN = "origin"  # the column in which an importer names the file that a row came from
@@ -29,21 +30,31 @@ class Origins:
             return problem
         if problem.row is None:
             return problem if problem.remedy else None  # else it only lists more such rows
-        row = table.reset_index().iloc[problem.row - FIRST_ROW]
-        area, year = row["area_id"], int(row["year"])
-        file = row[ORIGIN] if isinstance(row.get(ORIGIN), str) else problem.file
-        if file in self.rows_read:
-            read = self.rows_read[file]
-            numbers = read.index[(read["area_id"] == area) & (read["year"] == year)]
-            file = rows_of(file, numbers) if len(numbers) else file
+        file, numbers, area, year = self._source(table, problem.row, problem.file)
         place = message(
-            "{file}, for {name} ({id}) in {year}",
-            file=file,
-            name=shorten(self.area_names.get(area, area)),
-            id=shorten(area),
+            "{file}, for {area} in {year}",
+            file=rows_of(file, numbers) if numbers else file,
+            area=area_label(area, self.area_names),
             year=year,
         )
-        return replace(problem, file=place, row=None)
+        cause = problem.cause
+        if isinstance(cause, Message) and isinstance(other := cause.values.get("row"), int):
+            cause = cause.filled(row=_runs(self._source(table, other, file)[1]) or "?")
+        return replace(problem, file=place, cause=cause, row=None)
+
+    def _source(
+        self, table: pd.DataFrame, number: int, file: str
+    ) -> tuple[str, set[int], str, int]:
+        """The user's file and rows, and the area and year, behind a row of an imported table."""
+        row = table.iloc[[number - FIRST_ROW]].reset_index().iloc[0]
+        area, year = row["area_id"], int(row["year"])
+        file = row[ORIGIN] if isinstance(row.get(ORIGIN), str) else file
+        read = self.rows_read.get(file, table.iloc[:0].reset_index())
+        return file, set(read.index[(read["area_id"] == area) & (read["year"] == year)]), area, year
+
+
+def _runs(numbers: set[int]) -> Message:
+    return listing(year_spans(numbers).split(", "))
 
 
 def rows_of(file: str, numbers: Iterable[int]) -> str:
@@ -52,5 +63,5 @@ def rows_of(file: str, numbers: Iterable[int]) -> str:
     ('art.csv, row 7', 'art.csv, rows 7-9, 20')
     """
     distinct = set(numbers)
-    runs = listing(year_spans(distinct).split(", "))
+    runs = _runs(distinct)
     return plural("{file}, row {rows}", "{file}, rows {rows}", len(distinct), file=file, rows=runs)

@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from data.importers.origins import ORIGIN, Origins
-from data.messages import Message, in_words, joined, listing, message, plural, shorten
+from data.messages import Message, alternatives, in_words, joined, listing, message, plural, shorten
 from data.problems import InputError
 from data.study.cohorts import CohortParameters
 from data.study.groups import Group
@@ -39,7 +39,7 @@ class Unmatched:
         )
         if not self.suggestions:
             return miss
-        return joined([miss, message("Perhaps {names}?", names=joined(self.suggestions, " / "))])
+        return joined([miss, message("Perhaps {names}?", names=alternatives(self.suggestions))])
 
 
 @dataclass

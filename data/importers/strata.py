@@ -6,11 +6,12 @@ from functools import cache
 
 import pandas as pd
 
+from data.formats.asides import undated_asides
 from data.formats.names import column_name
-from data.formats.tables import Table
+from data.formats.tables import Table, passed_over
 from data.importers.report import ImportReport, listed
 from data.messages import message
-from data.problems import InputError, Problem, Report
+from data.problems import Report
 from data.study import group_columns, groups
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
@@ -102,11 +103,18 @@ def report_indicators(file: str, unused: Collection[str], report: ImportReport) 
         report.left_out.append(message("{file}: the indicators {names}.", file=file, names=names))
 
 
+def without_asides(table: Table) -> Table:
+    """Less its rows of totals or units. Reading has seen to that in a table that has a `year`."""
+    for column in ("calendar_quarter", "survey_mid_calendar_quarter"):
+        if not table.has("year"):
+            table = passed_over(table, undated_asides(table.cells, column))
+    return table
+
+
 def years_and_quarters(table: Table, column: str) -> pd.DataFrame:
     """`year` and `quarter`, from codes such as CY2016Q1. With only a year, the quarter is 0."""
     if not table.has(column) and not table.has("year"):
-        cause = message("There is no column {column} or year.", column=column)
-        raise InputError(Problem(table.name, cause, message("Add one, to date each row.")))
+        raise table.lacks([column, "year"], message("Add one, to date each row."))
     dates = _numbers_in(table.text(column), _QUARTER).set_axis(["year", "quarter"], axis=1)
     by_year = table.blank(column) & table.has("year")
     if by_year.any():

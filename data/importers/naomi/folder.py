@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 import geopandas as gpd
 
+from data.formats.files import reason_of
 from data.formats.tables import Table
 from data.importers.naomi.areas import checked_areas
 from data.importers.naomi.indicators import read_indicators
@@ -135,7 +136,7 @@ def _entries(folder: Path) -> list[Path]:
     try:
         return sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
     except OSError as error:
-        cause = message("This cannot be opened as a folder ({reason}).", reason=error.strerror)
+        cause = message("This cannot be opened as a folder ({reason}).", reason=reason_of(error))
         remedy = message(
             "Give the folder or zip of Naomi's inputs or outputs. For a Spectrum file alone, use "
             "hivatlas import spectrum."

@@ -21,6 +21,7 @@ from data.importers.strata import (
     REPORTED_AGES,
     age_span,
     report_indicators,
+    without_asides,
 )
 from data.messages import message, shorten, verbatim
 from data.problems import InputError, Problem, Report
@@ -93,7 +94,7 @@ def _pieces(file: IndicatorsFile, faults: Report) -> Iterator[Table]:
     with file.open() as stream:
         head = stream.read(WHOLE_BYTES + 1)
     if len(head) <= WHOLE_BYTES:
-        yield read_table(head, file.name, columns=COLUMNS, report=faults)
+        yield without_asides(read_table(head, file.name, columns=COLUMNS, report=faults))
         return
     head = head[:HEAD_BYTES].rpartition(b"\n")[0]
     read_table(head, file.name, columns=COLUMNS).require(*NEEDED)

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from data.formats.files import check_size
+from data.formats.files import check_size, reason_of
 from data.importers.naomi.indicators import IndicatorsFile
 from data.messages import message
 from data.problems import InputError, Problem
@@ -49,7 +49,7 @@ def unpack(path: Path, folder: Path, is_package: bool) -> list[str]:
     """Copy a zip's files into `folder`; of a package's, only those needed. Names the others."""
     with _opened(path) as archive:
         taken = [member for member in _files(archive) if not is_package or _is_needed(member)]
-        check_size(sum(member.file_size for member in taken), path.name)
+        check_size(sum(member.file_size for member in taken), path.name, unzipped=True)
         names = [_name(member) for member in taken]
         for at, (member, name) in enumerate(zip(taken, names, strict=True)):
             # Under its last name alone: a path from within a zip is not to be trusted.
@@ -92,7 +92,7 @@ def _reading(name: str) -> Iterator[None]:
         remedy = message("Download, copy or save it again.")
         raise InputError(Problem(name, cause, remedy)) from error
     except OSError as error:
-        cause = message("The file cannot be read ({reason}).", reason=error.strerror or error)
+        cause = message("The file cannot be read ({reason}).", reason=reason_of(error))
         remedy = message("Check its path and permissions, and close it in other programs.")
         raise InputError(Problem(name, cause, remedy)) from error
 

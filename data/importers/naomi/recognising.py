@@ -11,6 +11,7 @@ from data.formats.layers import ENDINGS
 from data.formats.tables import read_table
 from data.importers.naomi.programme import ADJUSTED, ANTENATAL, VIRAL_LOADS
 from data.importers.spectrum.file import holds_spectrum, read_spectrum
+from data.importers.strata import without_asides
 from data.problems import InputError, Report
 
 TEXT_ENDINGS, WORKBOOK_ENDINGS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
@@ -74,7 +75,7 @@ def _as_table(file: Recognised) -> None:
             file.kind = marked[-1]
         raise
     if kinds := [kind for kind, marks in MARKS.items() if any(map(table.has, marks))]:
-        file.kind, file.content = kinds[-1], table
+        file.kind, file.content = kinds[-1], without_asides(table)
         file.sure = table.has("area_id", "age_group")
 
 

@@ -23,7 +23,6 @@ from data.importers.strata import (
     total,
 )
 from data.messages import message
-from data.problems import InputError, Problem
 
 SAMPLE = [*KEYS, "source"]
 LARGEST_SAMPLE = 1e7
@@ -38,10 +37,8 @@ def survey_tables(
 ) -> dict[str, pd.DataFrame]:
     table.require("survey_id", "indicator", "estimate", "age_group")
     if not table.has("n_eff_kish") and not table.has("std_error"):
-        cause = message("There is no column n_eff_kish or std_error.")
-        raise InputError(
-            Problem(table.name, cause, message("Add one, for the size of each sample."))
-        )
+        remedy = message("Add one, for the size of each sample.")
+        raise table.lacks(["n_eff_kish", "std_error"], remedy)
     surveys = table.text("survey_id")
     if unknown := [survey for survey in leave_out if not (surveys == survey).any()]:
         cause = message("There is no survey {names} to leave out.", names=listed(unknown))

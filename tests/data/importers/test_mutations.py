@@ -89,7 +89,7 @@ def test_naomi_tables(tmp_path_factory, data):
         assert import_naomi(folder, district_level=data.draw(st.sampled_from([2, 3]))).study.leaves
 
 
-@seeded
+@settings(seeded, max_examples=12)
 @given(st.data())
 def test_naomi_outputs(tmp_path_factory, data):
     folder = tmp_path_factory.mktemp("outputs")

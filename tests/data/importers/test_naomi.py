@@ -241,6 +241,24 @@ def test_a_damaged_table_that_is_needed_is_not_passed_over(tmp_path):
         import_naomi(folder)
 
 
+def test_rows_of_units_and_totals_are_passed_over_with_a_word(tmp_path):
+    art = naomi_tables()["art"]
+    units, total = ({"art_current": "(people)"}, {"area_id": "Total", "art_current": 12_888})
+    art = pd.concat([pd.DataFrame([units]), art, pd.DataFrame([total])])[art.columns]
+    imported = import_naomi(naomi_folder(tmp_path, art=art))
+    assert len(clinic_counts(imported.study)) == 24
+    assert 'e.csv, row 51: "Total" is taken for' in str(imported.report)
+
+
+def test_surveys_that_disagree_are_named_by_the_users_rows(tmp_path):
+    survey = naomi_tables()["survey"].replace("CY2010Q3", "CY2015Q3").assign(n_eff_kish=4000)
+    survey.loc[12, "estimate"] = 0.3
+    study = import_naomi(naomi_folder(tmp_path, survey=survey.iloc[::-1])).study
+    (warning,) = (str(warning) for warning in study.warnings if "surveys" in warning.cause)
+    assert warning.startswith("d.csv, row 16, for District 3 (D3) in 2015: ")
+    assert "30.0% in row 7." in warning
+
+
 def test_a_zip_of_the_inputs(tmp_path):
     files = {f"inputs/{p.name}": p.read_bytes() for p in naomi_folder(tmp_path / "in").iterdir()}
     (tmp_path / "all.zip").write_bytes(zipped(files))
@@ -249,7 +267,7 @@ def test_a_zip_of_the_inputs(tmp_path):
 
 def test_the_studys_own_warnings_name_the_users_rows(tmp_path):
     study = import_naomi(naomi_folder(tmp_path, **changed("survey", 2, estimate=0.7))).study
-    (warning,) = (warning for warning in study.warnings if "0.7" in warning.cause)
+    (warning,) = (warning for warning in study.warnings if "read as" in warning.cause)
     assert str(warning).startswith("d.csv, row 4, for District 2 (D2) in 2010: ")
 
 
