@@ -24,12 +24,12 @@ DRAWS = 1024
 ONE, ROWS = np.float32(1), np.zeros(1, dtype=np.float32)
 INNER_LOOPS = {
     fast.update_rate: (ROWS, np.zeros((2, 2)), 0, 0, 0),
-    fast.step_before_art: (ROWS, ONE, ONE, ONE),
-    fast.step_with_art: (ROWS, ONE, ONE, ONE, ONE, 0),
-    fast.step_interrupted: (ROWS, ONE),
+    fast.step_before_art: (ROWS, ROWS, ONE, ONE, ONE),
+    fast.step_untreated: (ROWS, ROWS, ONE, ONE, ONE, 0),
+    fast.step_treated: (ROWS, ROWS, ONE, ONE, ONE),
+    fast.step_interrupted: (ROWS, ROWS, ONE),
     fast.interrupt_and_resume: (ROWS, ONE, ONE),
     fast.find_need: (ROWS, ONE, ONE, ONE, ONE),
-    fast.start_art_from_lowest_stage: (ROWS,),
     fast.start_art: (ROWS,),
     fast.stop_art: (ROWS,),
 }

@@ -7,6 +7,9 @@ from typing import Any
 from numba import njit
 from numba.core.caching import FunctionCache
 
+# For code that allocates nothing. Counting references to its slices would cost half of its time.
+INNER_LOOP = {"nogil": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+
 
 class _OptionalCache(FunctionCache):
     def load_overload(self, *arguments: Any) -> Any:

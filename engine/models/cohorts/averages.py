@@ -8,6 +8,7 @@ from engine.models.epp.model import NaturalHistory
 TYPICAL_AGES = slice(10, 30)  # 25-44: their rates stand where a stage has nobody in it
 FASTEST = 4.0  # a year; with a draw's factors, faster rates would empty a stage within a step
 NOBODY = 1e-9
+FEWEST_ENTRANTS = 1e-10  # of the population; fewer would only start the slower steps early
 
 
 def average_rates(
@@ -32,6 +33,9 @@ def average_rates(
         years = np.where(years > NOBODY, years, np.nan)
         return np.nan_to_num(exits / years - exit_rate[:, None]).clip(-0.1, 0.5)
 
+    def entrants(people: np.ndarray) -> np.ndarray:
+        return np.where(people > FEWEST_ENTRANTS * adults, people / adults, 0)
+
     adults = population[: len(exit_rate), :, :UNDER_50].sum(axis=(1, 2))[:, None]
     infected = flows.infected.sum(axis=1, keepdims=True)
     treated_exits, treated = (a.sum(1, keepdims=True) for a in (flows.treated_exits, flows.treated))
@@ -44,8 +48,8 @@ def average_rates(
         art_transmission_reduction=float(art_transmission_reduction),
         untreated_exit=excess_exits(flows.untreated_exits, flows.untreated),
         treated_exit=excess_exits(treated_exits, treated).ravel(),
-        untreated_entrants=flows.untreated_entrants / adults,
-        treated_entrants=flows.treated_entrants / adults,
+        untreated_entrants=entrants(flows.untreated_entrants),
+        treated_entrants=entrants(flows.treated_entrants),
         loss=rates.loss[: len(adults)].copy(),
         allocation_by_deaths=rates.allocation_by_deaths,
         lowest_stage_first=rates.lowest_stage_first,

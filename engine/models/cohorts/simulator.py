@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.models.cohorts import model as c
 from engine.models.cohorts.model import AGES, UNDER_50, CohortRates, Drivers, Flows, People
-from engine.models.compiling import compiled
+from engine.models.compiling import INNER_LOOP, compiled
 from engine.models.epp.grid import DT, STEPS_A_YEAR
 from engine.models.epp.model import ART_AGEING, ART_CAP, DURATIONS, STAGES
 
@@ -15,7 +15,7 @@ LONG = DURATIONS - 1  # on ART for over a year
 TINY = 1e-30
 
 # NaN has a meaning in the rates, which full fastmath would optimise away.
-kernel = compiled(nogil=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
+kernel = compiled(**INNER_LOOP, fastmath={"reassoc", "contract", "arcp", "nsz"})
 
 
 def simulate(rates: CohortRates, drivers: Drivers) -> tuple[People, Flows]:

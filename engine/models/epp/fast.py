@@ -12,7 +12,7 @@ constants. That is what lets LLVM prove the lanes independent and vectorise the 
 import numpy as np
 from numba import float32 as f32
 
-from engine.models.compiling import compiled
+from engine.models.compiling import INNER_LOOP, compiled
 from engine.models.epp import model as m
 from engine.models.epp.grid import (
     DT,
@@ -45,17 +45,16 @@ U, A0, A1, A2, ELIGIBLE, PROGRESS, MU, MU_A0, MU_A1, MU_A2, J0, J1, CUT = (
 (
     UNTREATED, TREATED, SCALE, NEED, BY_SIZE, BY_DEATHS, WANTED, OWN, PATH_FROM, PATH_TO,
     INTERRUPTED, CUT_DEATHS, INFECTIONS, DEATHS,
-    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SHARED,
+    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SIZE,
 ) = (CUT + (STAGES + row) * LANES for row in range(22))  # fmt: skip
-# What all lanes share, a step: a value for each stage, then single values.
-INITIAL, EXIT, ENTER_U, ENTER_A, EXIT_A = (SHARED + at * STAGES for at in range(5))
-LOSS, LOSS_TO_SAME, LOSS_TO_HIGHER, SCALING = range(EXIT_A + 1, EXIT_A + 5)
-SIZE = SHARED + LANES
+# In an array of their own, the rates a step that all lanes share: by stage, then single ones.
+INITIAL, EXIT, ENTER_U, ENTER_A, EXIT_A = (at * STAGES for at in range(5))
+LOSS, LOSS_TO_SAME, LOSS_TO_HIGHER, SCALING, SHARED = range(EXIT_A + 1, EXIT_A + 6)
 
 ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
 MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * DT)
 
-kernel = compiled(nogil=True, fastmath=True, error_model="numpy", forceinline=True)
+kernel = compiled(**INNER_LOOP, fastmath=True)
 
 
 def simulate(
@@ -98,6 +97,7 @@ def simulate(
         first_year - START_YEAR,
         steps,
         np.empty(SIZE + LANES, dtype=np.float32),
+        np.empty(SHARED, dtype=np.float32),
         out,
     )
     return out
@@ -113,6 +113,7 @@ def run(
     first_year: int,
     steps: int,
     memory: np.ndarray,
+    shared: np.ndarray,
     out: np.ndarray,
 ) -> None:
     history, demography, art, first_eligible = model
@@ -136,7 +137,7 @@ def run(
             if into_year == 0 or step == SEED_STEP:
                 now = min(since_1970, last_rates)
                 if since_1970 == now or step == SEED_STEP:
-                    load_rates(s, history, now, factors, first, lanes)
+                    load_rates(s, shared, history, now, factors, first, lanes)
                     art_began = art_began or history.treated_entrants[now].sum() > 0
                 if since_1970 < len(art.paths):
                     load_paths(s, art.paths, since_1970, paths[first:], lanes)
@@ -149,8 +150,9 @@ def run(
             if art_began:
                 interrupted = interrupted or art.cut_off[step] > 0
                 if interrupted:
-                    step_interrupted(s, staying)
-                step_with_art(s, staying, growth, f32(people), art_weight, first_eligible[step])
+                    step_interrupted(s, shared, staying)
+                step_untreated(s, shared, staying, f32(people), art_weight, first_eligible[step])
+                step_treated(s, shared, staying, growth, f32(people))
                 if interrupted:
                     interrupt_and_resume(s, f32(art.cut_off[step]), f32(art.returning[step]))
                 if since_1970 < len(art.paths):
@@ -165,7 +167,7 @@ def run(
                 if art.remember[step]:
                     remember_coverage(s)
             else:
-                step_before_art(s, staying, growth, f32(people))
+                step_before_art(s, shared, staying, growth, f32(people))
 
             if step == SEED_STEP:
                 clear(s, IOTA)
@@ -206,7 +208,13 @@ def start_block(s: np.ndarray, parameters: np.ndarray, first: int, lanes: int) -
 
 @kernel
 def load_rates(
-    s: np.ndarray, history: NaturalHistory, now: int, factors: np.ndarray, first: int, lanes: int
+    s: np.ndarray,
+    shared: np.ndarray,
+    history: NaturalHistory,
+    now: int,
+    factors: np.ndarray,
+    first: int,
+    lanes: int,
 ) -> None:
     progression, untreated, treated = factors[0, first:], factors[1, first:], factors[2, first:]
     for stage in range(STAGES):
@@ -216,14 +224,14 @@ def load_rates(
         fill(s[MU_A0 + row :], f32(DT * on_art[0]), treated, lanes)
         fill(s[MU_A1 + row :], f32(DT * on_art[1]), treated, lanes)
         fill(s[MU_A2 + row :], f32(DT * on_art[2]), treated, lanes)
-        s[INITIAL + stage] = history.initial_cd4[now, stage]
-        s[EXIT + stage] = DT * history.untreated_exit[now, stage]
-        s[ENTER_U + stage] = DT * history.untreated_entrants[now, stage]
-        s[ENTER_A + stage] = DT * history.treated_entrants[now, stage]
-    s[EXIT_A], s[LOSS] = DT * history.treated_exit[now], DT * history.loss[now]
-    s[LOSS_TO_HIGHER] = s[LOSS] if history.recovers_a_stage else ZERO
-    s[LOSS_TO_SAME] = s[LOSS] - s[LOSS_TO_HIGHER]
-    s[SCALING] = history.scales_mortality
+        shared[INITIAL + stage] = history.initial_cd4[now, stage]
+        shared[EXIT + stage] = DT * history.untreated_exit[now, stage]
+        shared[ENTER_U + stage] = DT * history.untreated_entrants[now, stage]
+        shared[ENTER_A + stage] = DT * history.treated_entrants[now, stage]
+    shared[EXIT_A], shared[LOSS] = DT * history.treated_exit[now], DT * history.loss[now]
+    shared[LOSS_TO_HIGHER] = shared[LOSS] if history.recovers_a_stage else ZERO
+    shared[LOSS_TO_SAME] = shared[LOSS] - shared[LOSS_TO_HIGHER]
+    shared[SCALING] = history.scales_mortality
 
 
 @kernel
@@ -285,7 +293,18 @@ def infect(force: np.float32, iota: np.float32, plhiv: np.float32) -> np.float32
 
 
 @kernel
-def step_before_art(s: np.ndarray, staying: float, growth: float, people: float) -> None:
+def by_stage(shared: np.ndarray, at: int) -> tuple:
+    """Read before a loop over lanes, which otherwise needs a scalar twin in case they change."""
+    rates = shared[at:]
+    return rates[0], rates[1], rates[2], rates[3], rates[4], rates[5], rates[6]
+
+
+@kernel
+def step_before_art(
+    s: np.ndarray, shared: np.ndarray, staying: float, growth: float, people: float
+) -> None:
+    initial, leaving = by_stage(shared, INITIAL), by_stage(shared, EXIT)
+    entering = by_stage(shared, ENTER_U)
     for i in range(LANES):
         scale = s[SCALE + i]
         plhiv = s[UNTREATED + i] * scale
@@ -295,8 +314,8 @@ def step_before_art(s: np.ndarray, staying: float, growth: float, people: float)
             at = stage * LANES + i
             u = s[U + at] * scale
             progressing, dying = s[PROGRESS + at] * u, s[MU + at] * u
-            u = (staying - s[EXIT + stage]) * u - progressing - dying + arriving
-            u += s[INITIAL + stage] * infections + s[ENTER_U + stage]
+            u = (staying - leaving[stage]) * u - progressing - dying + arriving
+            u += initial[stage] * infections + entering[stage]
             s[U + at] = u
             untreated += u
             deaths += dying
@@ -308,14 +327,17 @@ def step_before_art(s: np.ndarray, staying: float, growth: float, people: float)
 
 
 @kernel
-def step_with_art(
+def step_untreated(
     s: np.ndarray,
+    shared: np.ndarray,
     staying: float,
-    growth: float,
     people: float,
     art_weight: float,
     first_eligible: int,
 ) -> None:
+    initial, leaving = by_stage(shared, INITIAL), by_stage(shared, EXIT)
+    entering, scaling = by_stage(shared, ENTER_U), shared[SCALING]
+    loss, to_same, to_higher = shared[LOSS], shared[LOSS_TO_SAME], shared[LOSS_TO_HIGHER]
     for i in range(LANES):
         scale = s[SCALE + i]
         off, on = s[UNTREATED + i] * scale, s[TREATED + i] * scale
@@ -327,25 +349,32 @@ def step_with_art(
             u, a2 = s[U + at] * scale, s[A2 + at] * scale
             first_year = (s[A0 + at] + s[A1 + at]) * scale
             progressing, at_risk = s[PROGRESS + at] * u, s[MU + at] * u
-            dying = at_risk * (u / (u + s[SCALING] * (first_year + a2) + s[CUT + at]))
+            dying = at_risk * (u / (u + scaling * (first_year + a2) + s[CUT + at]))
             admitted = ONE if stage >= first_eligible else ZERO
             s[ELIGIBLE + at] = admitted * u
             all_eligible += admitted * u
             eligible_deaths += admitted * at_risk
-            lost = s[LOSS] * first_year + (s[LOSS] if stage == 0 else s[LOSS_TO_SAME]) * a2
+            lost = loss * first_year + (loss if stage == 0 else to_same) * a2
             if stage < STAGES - 1:
-                lost += s[LOSS_TO_HIGHER] * s[A2 + at + LANES] * scale
-            u = (staying - s[EXIT + stage]) * u - progressing - dying + arriving
-            u += s[INITIAL + stage] * infections + s[ENTER_U + stage] + lost
+                lost += to_higher * s[A2 + at + LANES] * scale
+            u = (staying - leaving[stage]) * u - progressing - dying + arriving
+            u += initial[stage] * infections + entering[stage] + lost
             s[U + at] = u
             untreated += u
             deaths += dying
             arriving = progressing
         s[UNTREATED + i] = untreated
         s[BY_SIZE + i], s[BY_DEATHS + i] = all_eligible, eligible_deaths
-        s[NEED + i] = deaths  # borrowed until the next loop
+        s[NEED + i] = deaths  # borrowed until `step_treated`
         s[INFECTIONS + i] += people * infections
-    staying -= s[EXIT_A] + s[LOSS]
+
+
+@kernel
+def step_treated(
+    s: np.ndarray, shared: np.ndarray, staying: float, growth: float, people: float
+) -> None:
+    entering = by_stage(shared, ENTER_A)
+    staying -= shared[EXIT_A] + shared[LOSS]
     for i in range(LANES):
         scale = s[SCALE + i]
         deaths, treated = s[NEED + i], ZERO
@@ -353,7 +382,7 @@ def step_with_art(
             at = stage * LANES + i
             a0, a1, a2 = s[A0 + at] * scale, s[A1 + at] * scale, s[A2 + at] * scale
             dying0, dying1, dying2 = s[MU_A0 + at] * a0, s[MU_A1 + at] * a1, s[MU_A2 + at] * a2
-            a2 = staying * a2 - dying2 + MOVING_ON * a1 + s[ENTER_A + stage]
+            a2 = staying * a2 - dying2 + MOVING_ON * a1 + entering[stage]
             a1 = (staying - MOVING_ON) * a1 - dying1 + MOVING_ON * a0
             a0 = (staying - MOVING_ON) * a0 - dying0
             s[A0 + at], s[A1 + at], s[A2 + at] = a0, a1, a2
@@ -365,16 +394,16 @@ def step_with_art(
 
 
 @kernel
-def step_interrupted(s: np.ndarray, staying: float) -> None:
-    """Before `step_with_art`, which counts them among the untreated and takes up their deaths."""
-    staying -= s[EXIT_A]
+def step_interrupted(s: np.ndarray, shared: np.ndarray, staying: float) -> None:
+    """Before `step_untreated`, which counts them among its own and takes up their deaths."""
+    staying, scaling = staying - shared[EXIT_A], shared[SCALING]
     for i in range(LANES):
         scale = s[SCALE + i]
         arriving0 = arriving1 = deaths = left = ZERO
         for stage in range(STAGES):
             at, higher = stage * LANES + i, max(stage - 1, 0) * LANES + i
             j0, j1 = s[J0 + at] * scale, s[J1 + at] * scale
-            s[CUT + at] = s[SCALING] * (j0 + j1) + TINY
+            s[CUT + at] = scaling * (j0 + j1) + TINY
             progressing0, progressing1 = s[PROGRESS + at] * j0, s[PROGRESS + higher] * j1
             dying0, dying1 = s[MU + at] * j0, s[MU + higher] * j1
             j0 = staying * j0 - progressing0 - dying0 + arriving0
