@@ -39,7 +39,8 @@ MENUS = RATES, NUMBERS, CASCADE, CHANGE, CONTROL, GOALS = (
 )
 
 _INFECTIONS, _DEATHS = f.count("new_infections"), f.count("deaths")
-_INCIDENCE, _MORTALITY = f.per_100_000("new_infections"), f.per_100_000("deaths")
+_INCIDENCE, _MORTALITY = f.per_people("new_infections", 100_000), f.per_people("deaths", 100_000)
+_INFECTIONS_FALL, _DEATHS_FALL = f.fall_in("new_infections"), f.fall_in("deaths")
 _IPR = f.ratio("new_infections", to="plhiv")
 _PER_100_000 = message("per 100,000 {people}", **TERMS)
 
@@ -139,7 +140,7 @@ _ALL = (
                             **TERMS),
     ),
     _rate(
-        id="prevalence", formula=f.prevalence, format="percent", place=3, **_OF_PLHIV,
+        id="prevalence", formula=f.per_people("plhiv"), format="percent", place=3, **_OF_PLHIV,
         label=message("HIV prevalence"),
         unit=message("fraction of {people}", **TERMS),
         shown_unit=message("% of {people}", **TERMS),
@@ -164,38 +165,39 @@ _ALL = (
             "People on antiretroviral therapy at year end, as the model placed them."),
     ),
     _fall(
-        id="infections_reduction", formula=f.fall_in(_INFECTIONS), goal=REDUCTION_TARGET,
+        id="infections_reduction", formula=_INFECTIONS_FALL, goal=REDUCTION_TARGET,
         **_OF_INFECTIONS,
         label=message("Fall in new infections since {baseline}", **TERMS),
         explanation=message("How far the number of new infections has fallen since {baseline}. "
                             "A negative value is a rise.", **TERMS),
     ),
     _fall(
-        id="deaths_reduction", formula=f.fall_in(_DEATHS), goal=REDUCTION_TARGET, **_OF_DEATHS,
+        id="deaths_reduction", formula=_DEATHS_FALL, goal=REDUCTION_TARGET, **_OF_DEATHS,
         label=message("Fall in deaths since {baseline}", **TERMS),
         explanation=message("How far the number of HIV deaths has fallen since {baseline}. "
                             "A negative value is a rise.", **TERMS),
     ),
     _fall(
-        id="incidence_reduction", formula=f.fall_in(_INCIDENCE), **_OF_INFECTIONS,
+        id="incidence_reduction", formula=f.fall_in_rate("new_infections"), **_OF_INFECTIONS,
         label=message("Fall in incidence since {baseline}", **TERMS),
         explanation=message("How far new infections per person have fallen since {baseline}. "
                             "A negative value is a rise.", **TERMS),
     ),
     _fall(
-        id="mortality_reduction", formula=f.fall_in(_MORTALITY), **_OF_DEATHS,
+        id="mortality_reduction", formula=f.fall_in_rate("deaths"), **_OF_DEATHS,
         label=message("Fall in mortality since {baseline}", **TERMS),
         explanation=message("How far HIV deaths per person have fallen since {baseline}. "
                             "A negative value is a rise.", **TERMS),
     ),
     _yearly_change(
-        id="incidence_arc", formula=f.yearly_change_in(_INCIDENCE), **_OF_INFECTIONS,
+        id="incidence_arc", formula=f.yearly_change_in_rate("new_infections"),
+        **_OF_INFECTIONS,
         label=message("Yearly change in incidence since {baseline}", **TERMS),
         explanation=message("The average change a year in incidence since {baseline}. "
                             "Negative is a fall.", **TERMS),
     ),
     _yearly_change(
-        id="mortality_arc", formula=f.yearly_change_in(_MORTALITY), **_OF_DEATHS,
+        id="mortality_arc", formula=f.yearly_change_in_rate("deaths"), **_OF_DEATHS,
         label=message("Yearly change in mortality since {baseline}", **TERMS),
         explanation=message("The average change a year in mortality since {baseline}. "
                             "Negative is a fall.", **TERMS),
@@ -219,7 +221,7 @@ _ALL = (
         explanation=message("HIV deaths in the year over people living with HIV."),
     ),
     _probability(
-        id="p_infections_target", formula=f.at_least(REDUCTION_TARGET, f.fall_in(_INFECTIONS)),
+        id="p_infections_target", formula=f.at_least(REDUCTION_TARGET, _INFECTIONS_FALL),
         measures="infections_reduction", follows_target=True, since_baseline=True,
         direction="higher_is_better", place=1, **_OF_INFECTIONS,
         label=message("Probability that new infections fell by {target:.0%}", **TERMS),
@@ -241,7 +243,7 @@ _ALL = (
                             "fallen by {target:.0%} or more since {baseline}.", **TERMS),
     ),
     _probability(
-        id="p_deaths_target", formula=f.at_least(REDUCTION_TARGET, f.fall_in(_DEATHS)),
+        id="p_deaths_target", formula=f.at_least(REDUCTION_TARGET, _DEATHS_FALL),
         measures="deaths_reduction", follows_target=True, since_baseline=True,
         direction="higher_is_better", place=2, **_OF_DEATHS,
         label=message("Probability that deaths fell by {target:.0%}", **TERMS),
@@ -262,7 +264,7 @@ _ALL = (
                             "fallen by {target:.0%} or more since {baseline}.", **TERMS),
     ),
     _probability(
-        id="p_infections_increase", formula=f.below(0, f.fall_in(_INFECTIONS)),
+        id="p_infections_increase", formula=f.below(0, _INFECTIONS_FALL),
         measures="infections_reduction", since_baseline=True, place=4,
         behind="new_infections", probability="p_infections_increase",
         label=message("Probability that new infections rose"),
@@ -281,7 +283,7 @@ _ALL = (
                             "risen since {baseline}.", **TERMS),
     ),
     _probability(
-        id="p_deaths_increase", formula=f.below(0, f.fall_in(_DEATHS)),
+        id="p_deaths_increase", formula=f.below(0, _DEATHS_FALL),
         measures="deaths_reduction", since_baseline=True, place=5,
         behind="deaths", probability="p_deaths_increase",
         label=message("Probability that deaths rose"),

@@ -5,6 +5,8 @@ NaN where undefined. A probability's draws are 1 where its condition is met, and
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,21 @@ Formula = Callable[[Counts, int], np.ndarray]
 TINY = np.float32(1e-12)  # people; keeps ratios finite where an epidemic has died out
 
 
+@dataclass(frozen=True)
+class Rescaled:
+    """A formula that keeps, or reverses, the order of another's draws within each year.
+
+    Summaries then sort those draws once, for all the indicators that come from them.
+    """
+
+    base: Formula
+    rescale: Callable[[np.ndarray, Counts, int], np.ndarray]
+
+    def __call__(self, counts: Counts, baseline: int) -> np.ndarray:
+        return self.rescale(self.base(counts, baseline), counts, baseline)
+
+
+@cache
 def count(quantity: str) -> Formula:
     return lambda counts, baseline: getattr(counts, quantity)
 
@@ -24,18 +41,15 @@ def population(counts: Counts, baseline: int) -> np.ndarray:
     return np.broadcast_to(counts.people, counts.plhiv.shape)
 
 
-def prevalence(counts: Counts, baseline: int) -> np.ndarray:
-    return counts.plhiv / counts.people
-
-
-def per_100_000(quantity: str) -> Formula:
-    return lambda counts, baseline: getattr(counts, quantity) * (100_000 / counts.people)
+def per_people(quantity: str, people: int = 1) -> Formula:
+    return Rescaled(count(quantity), lambda values, counts, _: values * (people / counts.people))
 
 
 def per_1000_uninfected(counts: Counts, baseline: int) -> np.ndarray:
     return 1000 * counts.new_infections / np.maximum(counts.people - counts.plhiv, TINY)
 
 
+@cache
 def ratio(quantity: str, to: str) -> Formula:
     def formula(counts: Counts, baseline: int) -> np.ndarray:
         whole = getattr(counts, to)
@@ -46,16 +60,23 @@ def ratio(quantity: str, to: str) -> Formula:
     return formula
 
 
-def fall_in(level: Formula) -> Formula:
-    return lambda counts, baseline: 1 - _over_baseline(level(counts, baseline), baseline)
+def fall_in(quantity: str) -> Formula:
+    return Rescaled(_over_baseline(quantity), lambda values, counts, baseline: 1 - values)
 
 
-def yearly_change_in(level: Formula) -> Formula:
-    def formula(counts: Counts, baseline: int) -> np.ndarray:
+def fall_in_rate(quantity: str) -> Formula:
+    def rescale(values: np.ndarray, counts: Counts, baseline: int) -> np.ndarray:
+        return 1 - values * (counts.people[baseline] / counts.people)
+
+    return Rescaled(_over_baseline(quantity), rescale)
+
+
+def yearly_change_in_rate(quantity: str) -> Formula:
+    def rescale(values: np.ndarray, counts: Counts, baseline: int) -> np.ndarray:
         years = np.maximum(np.arange(len(counts.population), dtype=np.float32) - baseline, 1)
-        return np.log(_over_baseline(level(counts, baseline), baseline)) / years[:, None]
+        return np.log(values * (counts.people[baseline] / counts.people)) / years[:, None]
 
-    return formula
+    return Rescaled(_over_baseline(quantity), rescale)
 
 
 class Condition(NamedTuple):
@@ -67,8 +88,10 @@ class Condition(NamedTuple):
 
     def __call__(self, counts: Counts, baseline: int) -> np.ndarray:
         values = self.measure(counts, baseline)
-        met = values >= self.threshold if self.at_least else values < self.threshold
-        return np.where(np.isnan(values), values, met)
+        return np.where(np.isnan(values), values, self.is_met(values))
+
+    def is_met(self, values: np.ndarray) -> np.ndarray:
+        return values >= self.threshold if self.at_least else values < self.threshold
 
 
 def at_least(threshold: float, measure: Formula) -> Formula:
@@ -79,8 +102,12 @@ def below(threshold: float, measure: Formula) -> Formula:
     return Condition(measure, threshold, False)
 
 
-def _over_baseline(values: np.ndarray, baseline: int) -> np.ndarray:
-    values = np.maximum(values, TINY)
-    values /= values[baseline].copy()
-    values[: baseline + 1] = np.nan
-    return values
+@cache
+def _over_baseline(quantity: str) -> Formula:
+    def formula(counts: Counts, baseline: int) -> np.ndarray:
+        values = np.maximum(getattr(counts, quantity), TINY)
+        values /= values[baseline].copy()
+        values[: baseline + 1] = np.nan
+        return values
+
+    return formula

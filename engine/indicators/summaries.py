@@ -1,5 +1,6 @@
 """From an area's draws to the mean and interval of every indicator."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from data.study.settings import Settings
 from engine.indicators.counts import SIMULATED_ROWS, Counts
 from engine.indicators.definitions import INDICATORS
+from engine.indicators.formulas import Condition, Formula, Rescaled
 from engine.indicators.indicator import REDUCTION_STEPS, Indicator
 from engine.sampling.prior import DRAWS
 
@@ -48,24 +50,51 @@ def summarise(counts: Counts, baseline: int) -> Summary:
     estimates = np.full((len(INDICATORS), years, len(STATISTICS) + 1), np.nan, dtype=np.float32)
     falls = np.zeros((len(reductions), len(REDUCTION_STEPS), years), dtype=np.uint16)
     steps = np.array(REDUCTION_STEPS, dtype=np.float32)
+    has_cascade = ~np.isnan(counts.draws[SIMULATED_ROWS:, :, 0]).all(axis=0)
+
+    @cache
+    def in_order(formula: Formula) -> np.ndarray:
+        if isinstance(formula, Rescaled):
+            values = formula.rescale(in_order(formula.base), counts, baseline)
+            return values[:, ::-1] if (values[:, 0] > values[:, -1]).any() else values
+        values = np.array(formula(counts, baseline))
+        values[np.isnan(values[:, 0]).argmin() :].sort(axis=1)
+        return values
+
     for row, indicator in zip(estimates, INDICATORS.values(), strict=True):
-        start = baseline + 1 if indicator.since_baseline else 0
-        if indicator.needs and np.isnan(counts.draws[SIMULATED_ROWS:, -1, 0]).all():
+        formula = indicator.formula
+        if indicator.needs and not has_cascade.any():
             continue
-        draws = indicator.formula(counts, baseline)[start:]
         if indicator.is_input:
-            row[start:] = draws[:, :1]
-            continue
-        row[start:, 0] = draws.mean(axis=1)
-        if indicator.is_probability:
-            continue
-        ordered = np.sort(draws, axis=1)
-        row[start:, 1:3], row[start:, 3] = interval(ordered), ordered[:, DRAWS // 2]
+            row[:] = formula(counts, baseline)[:, :1]
+        elif isinstance(formula, Condition):
+            ordered = in_order(formula.measure)
+            met = np.count_nonzero(formula.is_met(ordered), axis=1) / DRAWS
+            row[:, 0] = np.where(np.isnan(ordered[:, 0]), np.nan, met)
+        else:
+            ordered = in_order(formula)
+            row[:, 0], row[:, 1:] = _mean(ordered), _quantiles(ordered)
         if indicator.id in reductions:
             table = falls[reductions.index(indicator.id)]
-            for year, fallen in enumerate(ordered, start):
-                table[:, year] = len(fallen) - fallen.searchsorted(steps)
+            for year in range(baseline + 1, years):
+                table[:, year] = DRAWS - ordered[year].searchsorted(steps)
+    in_order.cache_clear()  # it refers to itself, so its arrays would wait for the collector
     return Summary(estimates, falls)
+
+
+_BELOW, _FRACTION = np.divmod(np.array([0.025, 0.975, 0.5]) * (DRAWS - 1), 1)
+_AROUND = np.array([_BELOW, _BELOW + 1], dtype=int)
+
+
+def _quantiles(ordered: np.ndarray) -> np.ndarray:
+    """The interval, then the median."""
+    low, high = ordered[:, _AROUND].swapaxes(0, 1)
+    return low + _FRACTION * (high - low)
+
+
+def _mean(ordered: np.ndarray) -> np.ndarray:
+    is_reversed = ordered.strides[1] < 0  # which numpy would sum several times slower
+    return (ordered[:, ::-1] if is_reversed else ordered).sum(axis=1) / DRAWS
 
 
 def _reductions() -> list[str]:

@@ -45,9 +45,12 @@ def find_mode(likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray
 
 
 def sample_prior(
-    likelihood: Likelihood, log_factors: np.ndarray, rng: np.random.Generator
+    likelihood: Likelihood,
+    log_factors: np.ndarray,
+    rng: np.random.Generator,
+    size: int = PRIOR_SAMPLES,
 ) -> tuple[np.ndarray, Evaluation]:
-    normal = rng.standard_normal((likelihood.dimensions, PRIOR_SAMPLES), dtype=np.float32)
+    normal = rng.standard_normal((likelihood.dimensions, size), dtype=np.float32)
     points = coordinates.from_normal(normal)
     return points, likelihood.evaluate(points, log_factors)
 

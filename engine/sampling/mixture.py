@@ -2,13 +2,45 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.sampling.likelihood import Linearisation
+from engine.sampling.prior import LOG_ALPHA, LOG_IOTA
 
 # Than the local curvature says: the posterior's tails are heavier than a Gaussian's.
 WIDER = 1.1
+LOOSE = slice(LOG_ALPHA, LOG_IOTA + 1)  # the coordinates that prevalence says little about
+FARTHEST = 4  # SDs, beyond which a polynomial is not trusted
+
+
+class Bend(NamedTuple):
+    """Adds a polynomial in the loose coordinates to the others, which changes no volume."""
+
+    tight: np.ndarray  # those others
+    origin: np.ndarray
+    scale: np.ndarray
+    degree: int
+    coefficients: np.ndarray  # [tight coordinate, term]
+
+    def standardised(self, loose: np.ndarray) -> np.ndarray:
+        return np.clip((loose - self.origin[:, None]) / self.scale[:, None], -FARTHEST, FARTHEST)
+
+    def apply(self, points: np.ndarray) -> np.ndarray:
+        bent, loose = points.copy(), self.standardised(points[LOOSE])
+        bent[self.tight] += self.coefficients @ polynomial(loose, self.degree)
+        return bent
+
+
+def polynomial(values: np.ndarray, degree: int) -> np.ndarray:
+    """Every product [term, draw] of up to `degree` rows, the lowest degrees first."""
+    terms: dict[tuple[int, ...], np.ndarray] = {(): np.ones(values.shape[1])}
+    for power in range(1, degree + 1):
+        for rows in combinations_with_replacement(range(len(values)), power):
+            terms[rows] = terms[rows[:-1]] * values[rows[-1]]
+    return np.array(list(terms.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +111,19 @@ class Mixture:
     components: list[Component]
     weights: np.ndarray
     log_factors: np.ndarray  # [3, 1]: the natural history at which it was fitted
+    bend: Bend | None = None
+
+    def bent(self, points: np.ndarray) -> np.ndarray:
+        """The sampler's coordinates of its centres and proposals."""
+        return self.bend.apply(points) if self.bend else points
 
     def propose(
         self, uniform: np.ndarray, normal: np.ndarray, log_factors: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Points, each shifted for its own natural history, and their log density."""
         change = log_factors - self.log_factors
+        if len(self.components) == 1:
+            return self.components[0].place(normal, change), -0.5 * (normal * normal).sum(axis=0)
         chosen = np.searchsorted(np.cumsum(self.weights)[:-1], uniform)
         points = np.empty_like(normal)
         for index, component in enumerate(self.components):

@@ -1,5 +1,6 @@
 """An area's 1,000 draws, ten for each natural-history set, and paired draws after an edit."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,9 +11,11 @@ from engine.sampling import imis
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.mixture import Mixture
 from engine.sampling.prior import DRAWS, LOG_R_INF, WALK
+from engine.sampling.ridge import follow_ridge
 
 PROPOSALS_A_DRAW = 3.2  # in one round: 32 for a set
 MAX_ROUNDS = 40
+RIDGE_ROUNDS = 4  # a bent Gaussian that needs more gives way to an adapted mixture
 # Stricter than the sampler's own rule, because weights normalised within a small set are biased.
 ENOUGH_DISTINCT = 800
 # Moved proposals must keep this share of their distinct draws, or the edit is fitted afresh.
@@ -100,7 +103,7 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
     batches = []
     for before in baseline.batches:
         mixture, draws = before.mixture, before.points.shape[1]
-        centres = np.column_stack([component.centre for component in mixture.components])
+        centres = mixture.bent(np.column_stack([each.centre for each in mixture.components]))
         new, old = (
             each.following(before.sets.centre[1]).evaluate(centres, mixture.log_factors).residuals
             for each in (likelihood, baseline.likelihood)
@@ -122,6 +125,11 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
 def _fit(likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...]) -> Batch:
     log_factors, path = sets.centre
     rng = np.random.default_rng((*seed, 1))
+    with suppress(NoEpidemicError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        mixture = follow_ridge(likelihood.following(path), log_factors, rng)
+        batch = _draw(likelihood, mixture, sets, draws, seed, most_rounds=RIDGE_ROUNDS)
+        if batch.distinct > ENOUGH_DISTINCT:
+            return batch
     mixture, converged = imis.adapt(likelihood.following(path), log_factors, rng)
     batch = _draw(likelihood, mixture, sets, draws, seed)
     return replace(batch, converged=batch.converged and converged)
@@ -134,6 +142,7 @@ def _draw(
     draws: int,
     seed: tuple[int, ...],
     rounds: int | None = None,
+    most_rounds: int = MAX_ROUNDS,
 ) -> Batch:
     """Resample each set from its own fresh proposals: `rounds` of them, or until enough."""
     rng = np.random.default_rng((*seed, 2))
@@ -149,11 +158,11 @@ def _draw(
     shifts = np.repeat(_response_to_paths(likelihood, mixture, given), size, axis=1)
     points = np.empty((dimensions, sets, 0), dtype=np.float32)
     log_weights = np.empty((sets, 0))
-    for done in range(1, (rounds or MAX_ROUNDS) + 1):  # noqa: B007
+    for done in range(1, (rounds or most_rounds) + 1):  # noqa: B007
         uniform = ((rng.random((sets, 1)) + np.arange(size)) / size).ravel()
         normal = rng.standard_normal((dimensions, sets * size), dtype=np.float32)
         fresh, log_proposal = mixture.propose(uniform, normal, factors)
-        evaluation = likelihood.evaluate(fresh + shifts, factors, paths)
+        evaluation = likelihood.evaluate(mixture.bent(fresh + shifts), factors, paths)
         log_weight = evaluation.log_posterior - log_proposal
         points = np.concatenate([points, evaluation.normal.reshape(-1, sets, size)], axis=2)
         log_weights = np.hstack([log_weights, log_weight.reshape(sets, size)])
@@ -174,7 +183,7 @@ def _response_to_paths(likelihood: Likelihood, mixture: Mixture, sets: Sets) -> 
     main, paths = mixture.components[0], np.append(sets.centre[1], sets.paths)
     if not (paths - paths[0]).any():
         return np.zeros((likelihood.dimensions, len(sets.paths)), dtype=np.float32)
-    centres = np.repeat(main.centre[:, None], len(paths), axis=1)
+    centres = np.repeat(mixture.bent(main.centre[:, None]), len(paths), axis=1)
     residuals = likelihood.evaluate(centres, mixture.log_factors, paths).residuals
     return (main.gain @ (residuals[:, 1:] - residuals[:, :1])).astype(np.float32)
 

@@ -155,8 +155,7 @@ class _RegionRun:
         return Pattern.of_run(self.by_age, people)
 
     def region(self) -> Region:
-        assert self.mode is not None
-        parts = self.history, self.rates, self.structure, self.odds, self.mode
+        parts = self.history, self.rates, self.structure, self.odds
         return Region(self.area_id, self.has_parameters, *parts)
 
     def _fit(self, coverage: np.ndarray) -> np.ndarray:
