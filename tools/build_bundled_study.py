@@ -17,7 +17,6 @@ from tools.bundled.anchors import SHARE_15_49, anchors, study_misses
 
 SEED = 2018
 SETTINGS = {
-    "format": 1,
     "title": "Sub-Saharan Africa: simulated HIV data",
     "source": "Simulated HIV inputs; geoBoundaries, UN WPP 2022, WorldPop, GeoNames, GBD 2015",
     "simulated": True,
@@ -76,12 +75,14 @@ def study_tables(
     countries = districts["country"]
     national = truth.rename(index=countries.to_dict()).groupby(["area_id", "year"]).sum()
     district_people = population.district_rows(countries, districts["share"], people)
-    return {
+    tables = {
         "population": pd.concat([people, district_people]),
         "prevalence": observations.observe_prevalence(truth, rng),
         "art": observations.observe_art(truth, national, countries),
         "calibration": observations.calibration_targets(national),
     }
+    given = tables["art"], tables["calibration"], countries, np.random.default_rng(SEED + 1)
+    return tables | {"cascade": observations.observe_cascade(*given)}
 
 
 def describe(truth: pd.DataFrame, tables: dict[str, pd.DataFrame], gbd: pd.DataFrame) -> str:
