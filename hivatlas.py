@@ -78,10 +78,12 @@ def refit(
     *,
     coverage: Mapping[int, float] | None = None,
     what_if: bool = False,
+    age: str = "15-49",
 ) -> Results:
     """New results, with a district's ART replaced in the years given.
 
+    `age` says whom the numbers count: "15-49" or "15plus".
     Edits that `results` holds for other districts stay; an earlier one of this district goes.
     """
-    edit = ArtEdit.from_years(area_id, on_art, coverage, "what_if" if what_if else "refit")
+    edit = ArtEdit.from_years(area_id, on_art, coverage, "what_if" if what_if else "refit", age)
     return apply_edits(results, [*(e for e in results.edits if e.area_id != area_id), edit])

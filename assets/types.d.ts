@@ -131,6 +131,9 @@ interface Draft {
   code: string;
   mode: string;
   faults: unknown;
+  age: string;
+  columns: [column: string, name: string, unit: string][];
+  columnsExplained: string;
   rows: DraftRow[];
   edits: string[];
   notices: string[];
@@ -172,6 +175,7 @@ interface TableRow {
   name: string;
   place: string;
   caveat: string;
+  rankRange: string;
 }
 
 /** The part of AG Grid's interface that is used. */

@@ -1,7 +1,9 @@
+import re
 import sys
 
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 from typer.main import get_command
 
 import app
@@ -67,6 +69,28 @@ def test_export_narrows_by_area_level_indicator_and_year(hivatlas, study):
     assert table["mean"].tolist() == pytest.approx(expected["mean"].tolist())
 
 
+def test_export_map_and_brief_take_a_group(hivatlas, study, tmp_path):
+    group = "--area", "AAA", "--sex", "male", "--age", "50plus"
+    hivatlas("export", study, *group, "--level", 0, "--indicator", "deaths", "--out", "out.csv")
+    expected = fit(read_study(study)).table(["AAA"], ["deaths"], sex="male", age="50plus")
+    assert pd.read_csv("out.csv")["mean"].tolist() == pytest.approx(expected["mean"].tolist())
+    hivatlas("map", study, *group, "--indicator", "incidence", "--out", "map.pdf")
+    hivatlas("brief", study, *group, "--out", "brief.pdf")
+    for name in ("map.pdf", "brief.pdf"):
+        assert "men aged 50+" in PdfReader(name).pages[0].extract_text()
+
+
+def test_refit_takes_numbers_for_all_adults(hivatlas, study, tmp_path):
+    people = round(0.9 * fit(read_study(study)).art("AAA_1_1", "15plus").at[2018, "used"])
+    (tmp_path / "art.csv").write_text(f"year,age,on_art\n2018,15+,{people}\n", encoding="utf-8")
+    command = "refit", study, "--area=AAA_1_1", "--art=art.csv", "--out=out.csv", "--what-if"
+    assert "for ages 15plus" in hivatlas(*command, "--age=15-49", status=2)
+    hivatlas(*command)
+    rows = pd.read_csv("out.csv").query("area_id == 'AAA_1_1' and year == 2018")
+    on_art = rows.set_index("indicator").loc["on_art"]
+    assert (on_art["age"], on_art["mean"]) == ("15plus", pytest.approx(people, rel=0.005))
+
+
 def test_an_area_s_export_fits_only_its_country(hivatlas, study, tmp_path, monkeypatch):
     monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path / "cache"))
     hivatlas("export", study, "--area", "AAA", "--out", "out.csv")
@@ -103,6 +127,7 @@ def test_refit_writes_the_district_and_its_ancestors(hivatlas, study, tmp_path, 
         ("export --out out.txt", "one of: .csv"),
         ("export --out out.csv --area Azania", "AAA (Azania)"),
         ("export --out out.csv --indicator cases", "incidence"),
+        ("export --out out.csv --indicator aware", "cascade.csv"),
         ("export --out out.csv --year 1980", "2000 to 2030"),
         ("export --out out.csv --area AAA_1 --level 0", "no area of level 0"),
         ("map --out out.png --indicator deaths --target 75", "multiple of 0.05"),
@@ -131,7 +156,7 @@ def test_check_warns_of_a_slipped_digit(hivatlas, tmp_path):
     art = pd.read_csv(folder / "art.csv")
     art.loc[14, "on_art"] *= 10
     art.to_csv(folder / "art.csv", index=False)
-    assert "art.csv, row 16: on_art of AAA_1_1 leaps from" in hivatlas("check", folder)
+    assert re.search(r"art.csv, row 16.*AAA_1_1\) leaps from", hivatlas("check", folder))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import { ArtGrid } from "./grid.js";
  * @typedef {object} Form
  * @property {string} area
  * @property {number[]} future
- * @property {[column: string, name: string, unit: string][]} columns
+ * @property {[age: string, text: string][]} ages
  * @property {[name: string, text: string][]} presets
  * @property {[mode: string, name: string, explained: string, run: string][]} modes
  * @property {number} mostBytes
@@ -108,7 +108,7 @@ function Upload({ area, mostBytes, words }) {
 
 /** @param {Form & {draft: Draft}} properties */
 function Entries({ draft, ...properties }) {
-  const { area, words } = properties;
+  const { area, ages, words } = properties;
   /** @param {DraftRequest} request */
   const send = (request) => drafts.send(area, request);
   return h(
@@ -128,12 +128,33 @@ function Entries({ draft, ...properties }) {
         words.uploadExplained,
       ),
     ),
+    h(
+      "div",
+      { className: "field ages", role: "group", "aria-label": words.ages },
+      h("span", { "aria-hidden": true }, words.ages),
+      h(
+        "div",
+        { className: "segments" },
+        ages.map(([age, text]) =>
+          h(
+            "button",
+            {
+              key: age,
+              type: "button",
+              "aria-pressed": age === draft.age,
+              onClick: () => send({ action: { kind: "ages", age } }),
+            },
+            text,
+          ),
+        ),
+      ),
+    ),
     h(Presets, { ...properties, send }),
     draft.error
       ? h("p", { className: "refusal", role: "alert" }, draft.error)
       : h("p", { className: "filled", role: "status" }, draft.notices.join(" ")),
-    h(ArtGrid, { ...properties, rows: draft.rows, reveal: draft.reveal, send }),
-    h("p", { className: "note" }, words.columnsExplained),
+    h(ArtGrid, { words, columns: draft.columns, rows: draft.rows, reveal: draft.reveal, send }),
+    h("p", { className: "note" }, draft.columnsExplained),
   );
 }
 

@@ -44,28 +44,34 @@ export function AreaLink({ area, children, className = "link", changes }) {
 
 /**
  * `groups` are [heading, [[value, text], ...]]; options with no heading stand alone.
+ * Several parameters are set at once where spaces part their names, and their values.
  * @param {{parameter: string, label: string, groups: [string, [string, string][]][],
  *   disabledFor?: string[]}} properties
  */
 export function ViewSelect({ parameter, label, groups, disabledFor = [] }) {
   const view = usePart("view");
   const id = React.useId();
+  const names = parameter.split(" ");
   /** @param {[string, string][]} list */
   const options = (list) =>
     list.map(([value, text]) =>
       h("option", { key: value, value }, fill(text, { target: view.target })),
     );
   /** @param {React.ChangeEvent<HTMLSelectElement>} event */
-  const onChange = ({ target: { value } }) =>
-    current.change({ [parameter]: typeof view[parameter] === "number" ? Number(value) : value });
+  function onChange({ target: { value } }) {
+    const changes = value
+      .split(" ")
+      .map((text, at) => [names[at], typeof view[names[at]] === "number" ? Number(text) : text]);
+    current.change(Object.fromEntries(changes));
+  }
   const disabled = disabledFor.includes(view.indicator);
   return h(
     "div",
-    { className: `field field-${parameter}` },
+    { className: `field field-${names[0]}` },
     h("label", { htmlFor: id }, label),
     h(
       "select",
-      { id, value: view[parameter], onChange, disabled },
+      { id, value: names.map((name) => view[name]).join(" "), onChange, disabled },
       groups.map(([heading, list]) =>
         heading ? h("optgroup", { key: heading, label: heading }, options(list)) : options(list),
       ),
@@ -228,6 +234,20 @@ export function Timeline() {
  */
 export function ByYear({ texts, className }) {
   return h("span", { className }, texts[current.yearIndex(usePart("view"))]);
+}
+
+/**
+ * A share for each year, of which the year on view is drawn. The text beside it says the same.
+ * @param {{shares: number[], colour?: string, goal?: number}} properties
+ */
+export function Bar({ shares, colour, goal }) {
+  const share = shares[current.yearIndex(usePart("view"))];
+  return h(
+    "span",
+    { className: "bar", "aria-hidden": true },
+    h("i", { style: { width: `${100 * share}%`, background: colour } }),
+    goal && h("b", { style: { left: `${100 * goal}%` } }),
+  );
 }
 
 /** @param {{region: string}} properties */

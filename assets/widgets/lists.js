@@ -37,6 +37,29 @@ export function Ranking({ rows, within, empty }) {
   );
 }
 
+/** The selected area's rank. Its range takes the draws, so only the year on view is asked for. */
+export function Rank() {
+  const view = usePart("view");
+  const settled = usePart("settled") ?? view;
+  const { version } = usePart("progress");
+  const [answer, setAnswer] = React.useState({ query: "", text: "" });
+  const about = ["results", "measure", "year", "within", "area"];
+  const query = current.query(about, settled);
+  React.useEffect(() => {
+    let wanted = true;
+    requestJson(`data/rank?${query}`).then(
+      ({ text }) => wanted && setAnswer({ query, text }),
+      notifyOf,
+    );
+    return () => {
+      wanted = false;
+    };
+  }, [query, version]);
+  // An outdated rank keeps its room, so that the panel does not jump.
+  const visibility = answer.query === current.query(about) ? undefined : "hidden";
+  return h("span", { className: "rank", style: { visibility } }, answer.text);
+}
+
 /** @param {Chances} properties */
 function OnTrackRow({ area, chance, probable, total, districts }) {
   const [open, setOpen] = React.useState(false);
@@ -156,6 +179,7 @@ export function TableRows({ grid, label }) {
       );
       const roomy = (document.getElementById(grid)?.clientWidth ?? 0) >= ROOM_FOR_ALL_COLUMNS;
       api.setColumnsVisible(["rank"], roomy);
+      api.setColumnsVisible(["rankRange"], roomy && rows.some((row) => row.rankRange));
       api.setColumnsVisible(
         ["place"],
         roomy && rows.some((row) => areas.place(row.id, view.within)),

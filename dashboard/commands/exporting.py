@@ -6,7 +6,15 @@ from typing import Annotated, Literal
 from typer import Option, Typer
 
 from dashboard.commands import steps
-from dashboard.commands.options import ReductionTarget, StudyFolder, TableFile, Within, Year
+from dashboard.commands.options import (
+    Age,
+    ReductionTarget,
+    Sex,
+    StudyFolder,
+    TableFile,
+    Within,
+    Year,
+)
 from data.messages import message
 from data.problems import InputError, Problem
 
@@ -29,6 +37,8 @@ def export(
     ] = None,
     year: Annotated[list[int] | None, Option(help=message("Repeatable."))] = None,
     target: ReductionTarget = 0.75,
+    sex: Sex = "both",
+    age: Age = "15-49",
 ) -> None:
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
     from engine.running.run import unfitted
@@ -45,7 +55,9 @@ def export(
         )
         remedy = message("Choose another level, or leave it out.")
         raise InputError(Problem("--level", cause, remedy))
-    write_table(steps.fitted(study, area), out, area_ids, indicator, year, target)
+    write_table(
+        steps.fitted(study, area).of_group(sex, age), out, area_ids, indicator, year, target
+    )
     steps.report_file(study, out)
 
 
@@ -64,9 +76,11 @@ def draw_map(
     statistic: Literal["mean", "lower", "upper", "width"] = "mean",
     target: ReductionTarget = 0.75,
     chart: Annotated[
-        Literal["map", "levels", "trend", "fit", "art", "range", "concentration"],
+        Literal["map", "levels", "trend", "fit", "art", "coverage", "range", "concentration"],
         Option(help=message("Another figure instead of the map.")),
     ] = "map",
+    sex: Sex = "both",
+    age: Age = "15-49",
 ) -> None:
     from dashboard.exports.figures import FIGURE_ENDINGS, write_figure
     from dashboard.views.view import View
@@ -76,7 +90,9 @@ def draw_map(
     steps.check_request(study, out, FIGURE_ENDINGS, [indicator], [year], target)
     results = steps.fitted(study, area)
     area = area or results.top_area
-    view = View(indicator, level, year, area, area, statistic=statistic, target=target)
+    view = View(
+        indicator, level, year, area, area, statistic=statistic, target=target, sex=sex, age=age
+    )
     write_figure(results, view, chart, out)
     steps.report_file(study, out)
 
@@ -87,10 +103,12 @@ def brief(
     out: Annotated[Path, Option(metavar="FILE.pdf", help=message("The file to write."))],
     folder: StudyFolder = None,
     year: Year = None,
+    sex: Sex = "both",
+    age: Age = "15-49",
 ) -> None:
     from dashboard.exports.brief import write_brief
 
     study = steps.read(folder)
     steps.check_request(study, out, ["pdf"], [], [] if year is None else [year])
-    write_brief(steps.fitted(study, area), area, out, year)
+    write_brief(steps.fitted(study, area).of_group(sex, age), area, out, year)
     steps.report_file(study, out)

@@ -150,6 +150,5 @@ def ihme(
 def report_import(imported: "Imported", out: Path) -> None:
     terminal.say(imported.report)
     terminal.warn(imported.study.warnings)
-    terminal.say(
-        message("Wrote {file}. To see it: {command}", file=out, command=f'hivatlas serve "{out}"')
-    )
+    command = f'hivatlas serve "{out}"'
+    terminal.say(message("Wrote {file}. To see it: {command}", file=out, command=command))

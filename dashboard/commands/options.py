@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -32,3 +32,8 @@ Countries = Annotated[
     list[str] | None, Option("--country", help=message("Only this country; repeatable."))
 ]
 Aliases = Annotated[Path | None, Option(help=message("A table of other names for areas."))]
+Sex = Annotated[Literal["both", "female", "male"], Option(help=message("Of the group to show."))]
+Age = Annotated[
+    Literal["15-49", "15-24", "25-49", "50plus", "15plus"],
+    Option(help=message("Of the group to show.")),
+]

@@ -1,7 +1,7 @@
 """`hivatlas refit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option, Typer
 
@@ -26,10 +26,19 @@ def refit(
     what_if: Annotated[
         bool, Option("--what-if", help=message("Keep transmission as fitted, and change only ART."))
     ] = False,
+    age: Annotated[
+        Literal["15-49", "15plus"] | None,
+        Option(
+            help=message(
+                "The ages that the file counts and the table is for. Default: as the file says, "
+                "or 15-49."
+            )
+        ),
+    ] = None,
 ) -> None:
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
     from data.study.art_file import read_art_file
-    from engine.edits import ArtEdit
+    from engine.edits import ArtEdit, Mode
     from engine.scenarios.refit import apply_edits, check_edits
 
     study = steps.read(folder)
@@ -44,9 +53,14 @@ def refit(
     on_art, coverage = (
         rows.set_index("year")[c].dropna().to_dict() for c in ("on_art", "coverage")
     )
-    edit = ArtEdit.from_years(area, on_art, coverage, "what_if" if what_if else "refit")
+    stated = rows.attrs["age"]
+    if age and stated and age != stated:
+        cause = message("Its rows are for ages {stated}, not {age}.", stated=stated, age=age)
+        raise InputError(Problem(art.name, cause, message("Leave out --age.")))
+    mode: Mode = "what_if" if what_if else "refit"
+    edit = ArtEdit.from_years(area, on_art, coverage, mode, age or stated or ArtEdit.age)
     check_edits(study, [edit])
-    results = apply_edits(steps.fitted(study), [edit])
+    results = apply_edits(steps.fitted(study), [edit]).of_group(age=edit.age)
     terminal.warn(results.warnings(area))
     write_table(results, out, [*reversed(results.ancestors(area)), area])
     steps.report_file(study, out)

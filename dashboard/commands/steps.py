@@ -41,7 +41,11 @@ def check_request(
     from engine.running.run import unfitted
 
     checked_ending(out.suffix, endings)
-    unfitted(study).table([], indicators or None, years or None, target)
+    outline = unfitted(study)
+    outline.table([], indicators or None, years or None, target)
+    for lacking in (each for each in indicators if each not in outline.indicators):
+        cause = message("The study has no cascade data from which to estimate '{id}'.", id=lacking)
+        raise InputError(Problem("--indicator", cause, message("Add them to cascade.csv.")))
     beside_inputs = study.folder and out.resolve().parent == study.folder.resolve()
     if beside_inputs and out.stem.lower() in ("areas", *COLUMNS):
         cause = message("This would replace, or be taken for, one of the study's own files.")

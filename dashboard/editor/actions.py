@@ -37,6 +37,14 @@ class Restore(BaseModel):
         return draft.restored([self.year]), []
 
 
+class Ages(BaseModel):
+    kind: Literal["ages"]
+    age: Literal["15-49", "15plus"]
+
+    def on(self, draft: Draft) -> Outcome:
+        return draft.at_ages(self.age), []
+
+
 class Preset(BaseModel):
     kind: Literal["preset"]
     name: Literal["reach", "lose", "hold", "national"]
@@ -86,7 +94,7 @@ class Preset(BaseModel):
         return entries[0].value
 
 
-Action = Annotated[Enter | Restore | Preset, Field(discriminator="kind")]
+Action = Annotated[Enter | Restore | Ages | Preset, Field(discriminator="kind")]
 
 
 def upload(draft: Draft, content: bytes, name: str) -> Outcome:
@@ -95,6 +103,7 @@ def upload(draft: Draft, content: bytes, name: str) -> Outcome:
     art = read_art_file(
         content, name, draft.baseline.areas["area_name"].drop(draft.edit.area_id).to_dict()
     )
+    draft = draft.at_ages(art.attrs["age"] or draft.edit.age)
     entries = []
     for year, people, coverage in art[["year", "on_art", "coverage"]].itertuples(index=False):
         column: Column = "coverage" if pd.isna(people) else "on_art"

@@ -13,7 +13,7 @@ from engine.results.snapshot import Results
 
 
 def art_with_edits(results: Results, edits: Iterable[ArtEdit]) -> pd.DataFrame:
-    """Every row of the study, and each edited year as a row marked final.
+    """Every row of the study, and each year of these edits at 15-49 as a row marked final.
 
     Such a row replaces an earlier final one of its area and year. It has no mode: a study always
     fits its final rows, so a what-if becomes a correction.

@@ -8,20 +8,32 @@ import pandas as pd
 
 from dashboard.editor.entries import MOST_ROWS, Entry
 from data.messages import current, message, shorten
+from data.problems import InputError, Problem
 from data.study.values import MAX_COVERAGE
 from engine.edits import ArtEdit
+from engine.groups.group import ShownGroup
 from engine.results.snapshot import Results
 from engine.scenarios.presets import only_years
 from engine.scenarios.refit import MOST_PEOPLE
 
 
 @lru_cache(maxsize=16)
-def original_art(baseline: Results, area_id: str) -> pd.DataFrame:
+def original_art(baseline: Results, area_id: str, age: str) -> pd.DataFrame:
     """`Results.art`, with the `ratio` of used to reported: NaN where nothing was reported."""
-    art = baseline.art(area_id)
+    art = baseline.art(area_id, age)
     comparable = (art["used"] > 0) & (art["reported"] > 0)
     ratio = (art["used"] / art["reported"]).where(comparable, 1.0)
     return art.assign(ratio=ratio.where(art["reported"].notna()))
+
+
+def usual_age(baseline: Results, area_id: str) -> str:
+    """The ages that a new draft counts: 15+ where the district itself reports those."""
+    rows = baseline.study.by_group["art"]
+    if (rows["area_id"] == area_id).any() and original_art(baseline, area_id, "15plus")[
+        "reported"
+    ].notna().any():
+        return "15plus"
+    return ArtEdit.age
 
 
 def edited_years(edit: ArtEdit) -> set[int]:
@@ -41,7 +53,7 @@ class Draft:
 
     @property
     def art(self) -> pd.DataFrame:
-        return original_art(self.baseline, self.edit.area_id)
+        return original_art(self.baseline, self.edit.area_id, self.edit.age)
 
     @property
     def last_year(self) -> int:
@@ -79,10 +91,21 @@ class Draft:
                 coverage[year] = entry.value
             else:
                 on_art[year] = entry.value * self._ratio(entry)
-        edit = ArtEdit.from_years(self.edit.area_id, on_art, coverage, self.edit.mode)
+        edit = ArtEdit.from_years(
+            self.edit.area_id, on_art, coverage, self.edit.mode, self.edit.age
+        )
         faults = (*rest.faults, *(entry for entry in by_year.values() if entry.fault))
         unchanged = self._unchanged(edit, by_year.values())
         return Draft(self.baseline, edit, faults[-MOST_ROWS:]).restored(map(str, unchanged))
+
+    def at_ages(self, age: str) -> "Draft":
+        """Amounts for other ages would mean something else, so only an empty draft can change."""
+        if age != self.edit.age and edited_years(self.edit):
+            cause = message(
+                "Your changes so far are for {ages}.", ages=ShownGroup(age=self.edit.age).ages
+            )
+            raise InputError(Problem("", cause, message("Reset them to enter other ages.")))
+        return replace(self, edit=replace(self.edit, age=age))
 
     def knows(self, year: str) -> bool:
         return year in map(str, self.art.index)

@@ -65,7 +65,7 @@ def effect_on(results: Results, area_id: str) -> Effect:
     span = range(first, end)
     periods = tuple(filter(None, [range(first, future), range(max(first, future), end)]))
 
-    counts = results.baseline.counts(area_id), results.counts(area_id)
+    counts = results.paired_counts(area_id)
     totals = {}
     for quantity in QUANTITIES:
         draws = [indicator(quantity).formula(each, baseline_position(settings)) for each in counts]
@@ -104,6 +104,8 @@ def effect_table(results: Results, area_id: str) -> pd.DataFrame:
                     "simulated": settings.simulated,
                     "edited": results.areas.at[area, "edited"],
                     "edit": described,
+                    "sex": results.group.sex,
+                    "age": results.group.age,
                 }
             )
     return pd.DataFrame(rows)

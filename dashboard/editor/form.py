@@ -1,12 +1,13 @@
 """The part of the tab in which ART is entered. The browser draws it: see assets/editor/."""
 
-from dashboard.editor.draft import original_art
 from dashboard.page import area
 from dashboard.page.parts import Children, pending, remark
 from dashboard.page.widgets import Widget
 from dashboard.views.view import View
 from data.formats.files import MAX_UPLOAD_BYTES
-from data.messages import Message, message
+from data.messages import Message, in_words, message
+from engine.edits import EDITED_AGES
+from engine.groups.group import AGE_LABELS
 from engine.results.snapshot import Results
 
 
@@ -25,14 +26,7 @@ def panel(results: Results, view: View) -> Children:
         ]
     if not place["ready"]:
         return [heading, pending()]
-    art = original_art(baseline, view.area)
-    future = art.index[art.index > baseline.study.settings.last_year].tolist()
-    reports = art["reported"].notna().any()
-    columns = {
-        "reported": (message("Reported"), message("on ART")),
-        "on_art": (message("Used"), message("ages 15–49")),
-        "coverage": (message("Coverage"), message("of all with HIV")),
-    }
+    future = baseline.years[baseline.years > baseline.study.settings.last_year].tolist()
     presets = {
         "reach": message("Raise coverage"),
         "lose": message("Lose patients"),
@@ -43,11 +37,11 @@ def panel(results: Results, view: View) -> Children:
         "ArtEditor",
         area=view.area,
         future=future,
-        columns=[[c, *heading] for c, heading in columns.items() if reports or c != "reported"],
+        ages=[[age, in_words(AGE_LABELS[age])] for age in EDITED_AGES],
         presets=[row for row in presets.items() if future or row[0] == "national"],
         modes=_modes(),
         mostBytes=MAX_UPLOAD_BYTES,
-        words=_words(reports),
+        words=_words(),
     )
     return [heading, form]
 
@@ -79,7 +73,7 @@ def _modes() -> list[tuple[str, Message, Message, Message]]:
     ]
 
 
-def _words(reports: bool) -> dict[str, Message]:
+def _words() -> dict[str, Message]:
     """For the scripts, by their keys. They fill in the column and the year."""
     return {
         "entries": message("Change the treatment (ART) figures"),
@@ -105,11 +99,6 @@ def _words(reports: bool) -> dict[str, Message]:
         "planOnly": message("Only future years are changed, so there is nothing to refit."),
         "reset": message("Reset"),
         "working": message("Working…"),
-        "columnsExplained": message(
-            "The model uses the reported figure scaled to ages 15–49 and to the totals above the "
-            "district. A change to a reported figure is scaled by the same ratio."
-        )
-        if reports
-        else message("This district reports no ART, so its figures were filled in."),
+        "ages": message("Ages counted"),
         "tooLarge": too_large(),
     }

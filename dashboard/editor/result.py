@@ -89,6 +89,7 @@ def outcome(results: Results, view: View) -> Component:
     effect, settings = effect_on(results, view.area), results.study.settings
     years, last_year = _years(effect.span), settings.last_year
     notes = [
+        f"{names.people(results)}.",
         message(
             "Totals for {years}; the years after {last} are projections.",
             years=years,
@@ -125,7 +126,7 @@ def outcome(results: Results, view: View) -> Component:
 
 
 def _raises_art(results: Results, edit: ArtEdit) -> bool:
-    art = original_art(results.baseline, edit.area_id)
+    art = original_art(results.baseline.of_group(), edit.area_id, edit.age)
     return any(people > art.at[year, "used"] for year, people in edit.on_art) or any(
         share > art.at[year, "coverage"] for year, share in edit.coverage
     )
@@ -171,7 +172,9 @@ def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
     name = _quantities()[view.indicator]
     changes = {"area": view.area, "indicator": view.indicator, "compare": []}
     links = download_links("trend", name, FIGURE_ENDINGS, changes=changes)
-    title = html.P([html.B(name), f", {names.unit(chart.indicator)}"], className="chart-title")
+    title = html.P(
+        [html.B(name), f", {names.unit(chart.indicator, results)}"], className="chart-title"
+    )
     top = html.Div([title, html.Div(links, className="chart-downloads")], className="chart-top")
     return html.Div([top, charts.time_chart(chart, f"edit-{view.indicator}", 170), note(notes)])
 

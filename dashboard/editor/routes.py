@@ -10,14 +10,14 @@ from pydantic import BaseModel, Field
 
 from dashboard.editor import actions, sheet
 from dashboard.editor.art_table import art_with_edits
-from dashboard.editor.draft import Draft, edited_years, is_plan
+from dashboard.editor.draft import Draft, edited_years, is_plan, usual_age
 from dashboard.editor.effect import affected_areas, effect_table
 from dashboard.editor.entries import MOST_ROWS, Entry
 from dashboard.editor.form import too_large
 from dashboard.editor.result import not_edited
-from dashboard.exports.files import MEDIA_TYPES, file_name
+from dashboard.exports.files import MEDIA_TYPES, file_name, group_parts
 from dashboard.views.edit_codes import decode_edit, encode_edits
-from dashboard.views.refit_queue import Source, results_for
+from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.requests import explain_refusals, refusal, requested_view, whole_view
 from dashboard.views.view import View
 from data.formats.files import MAX_UPLOAD_BYTES
@@ -67,7 +67,17 @@ def editor_routes(source: Source) -> flask.Blueprint:
 
     @routes.get("/download/art.csv")
     def art_file() -> flask.Response:
-        text = csv_text(art_with_edits(source.results, whole_view(source).edits))
+        view = whole_view(source)
+        edits = [edit for edit in view.edits if edit.age == ArtEdit.age]
+        if of_adults := tuple(edit for edit in view.edits if edit not in edits):
+            # Final rows count ages 15-49, and only running an edit says how many those are.
+            edited = results_for(source, replace(view, edits=of_adults)).edited
+            edits += [district.edit_15_49 for district in edited.values()]
+            if any(edited_years(e) and e.area_id not in edited for e in of_adults):
+                raise BusyError(
+                    message("An edited district is still being fitted. Please try again later.")
+                )
+        text = csv_text(art_with_edits(source.results, edits))
         return _attachment(text.encode("utf-8-sig"), "art.csv")
 
     @routes.get("/download/effect.csv")
@@ -92,7 +102,7 @@ def editor_routes(source: Source) -> flask.Blueprint:
 def _read_request(baseline: Results, view: View) -> tuple[DraftRequest, Draft]:
     try:
         request = DraftRequest.model_validate_json(flask.request.form.get("draft", ""))
-        edit = _in_force(view) or ArtEdit(view.area)
+        edit = _in_force(view) or ArtEdit(view.area, age=usual_age(baseline, view.area))
         if request.code is not None:
             edit = decode_edit(request.code, range(baseline.years[0], baseline.years[-1] + 1))
     except ValueError as error:
@@ -147,6 +157,9 @@ def _answer(view: View, draft: Draft) -> dict[str, Any]:
         "code": _code(draft.edit),
         "mode": draft.edit.mode,
         "faults": [asdict(fault) for fault in draft.faults],
+        "age": draft.edit.age,
+        "columns": sheet.columns(draft),
+        "columnsExplained": sheet.columns_explained(draft),
         "rows": sheet.rows(draft),
         "planOnly": is_plan(draft.edit, draft.last_year),
         "pending": pending,
@@ -170,7 +183,13 @@ def _edited_area(source: Source) -> tuple[Results, View]:
 
 def _name(results: Results, view: View, what: str, ending: str) -> str:
     marks = ["simulated"] * results.study.settings.simulated + ["edited"]
-    return file_name(results.areas.at[view.area, "area_name"], what, *marks, ending=ending)
+    return file_name(
+        results.areas.at[view.area, "area_name"],
+        what,
+        *group_parts(view.sex, view.age),
+        *marks,
+        ending=ending,
+    )
 
 
 def _attachment(content: bytes, name: str) -> flask.Response:

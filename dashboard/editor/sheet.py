@@ -7,8 +7,10 @@ import pandas as pd
 
 from dashboard.editor.draft import Draft, cell_text, edited_years
 from dashboard.editor.entries import Column, Entry
+from dashboard.presentation.chart_data.inputs import models_residents
 from dashboard.presentation.formats import MINUS
 from data.messages import current, joined, message
+from engine.groups.group import ShownGroup
 from engine.scenarios.presets import planned_years
 
 LARGE_JUMP = 0.25
@@ -32,6 +34,36 @@ def amounts(draft: Draft) -> pd.DataFrame:
     on_art = coverage * plhiv
     on_art.update(pd.Series(dict(edit.on_art), dtype=float))
     return pd.DataFrame({"reported": on_art / art["ratio"], "on_art": on_art, "coverage": coverage})
+
+
+def columns(draft: Draft) -> list[tuple[Column, str, str]]:
+    """Each with its name and unit."""
+    found: list[tuple[Column, str, str]] = [
+        ("reported", message("Reported"), message("on ART")),
+        ("on_art", message("Used"), ShownGroup(age=draft.edit.age).ages),
+        ("coverage", message("Coverage"), message("of all with HIV")),
+    ]
+    return found if draft.art["reported"].notna().any() else found[1:]
+
+
+def columns_explained(draft: Draft) -> str:
+    ages = ShownGroup(age=draft.edit.age).ages
+    if draft.art["reported"].isna().all():
+        return message(
+            "This district reports no ART for {ages}, so its figures were filled in.", ages=ages
+        )
+    if models_residents(draft.baseline, draft.edit.area_id):
+        source = message(
+            "The model uses its estimate of the residents on ART, of which the clinics' count is "
+            "one piece of evidence."
+        )
+    else:
+        source = message(
+            "The model uses the reported figure scaled to {ages} and to the totals above the "
+            "district.",
+            ages=ages,
+        )
+    return joined([source, message("A change to a reported figure is scaled by the same ratio.")])
 
 
 def rows(draft: Draft) -> list[Row]:

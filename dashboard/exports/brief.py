@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from dashboard.exports.choropleth import draw_map, map_keys
 from dashboard.exports.files import checked_ending, write_file
 from dashboard.exports.frame import A4, framed_page, make_caption
@@ -18,7 +20,7 @@ from dashboard.exports.page import (
 from dashboard.exports.plots import draw_time_chart
 from dashboard.presentation import names, phrases
 from dashboard.presentation.chart_data import concentration, trend_chart
-from dashboard.presentation.chart_data.goals import GOALS
+from dashboard.presentation.chart_data.goals import GOALS, cascade_steps
 from dashboard.presentation.estimates import estimates_of, means_of, statistics
 from dashboard.presentation.formats import format_estimate, format_parts, format_value
 from dashboard.presentation.layer import MapLayer, map_layer
@@ -59,7 +61,8 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
         cause = message("{name} has no estimates yet.", name=area["area_name"])
         raise InputError(Problem("", cause, message("Wait for the fit to finish.")))
     within = _surroundings(results, area_id) if area["is_leaf"] else area_id
-    view = View("incidence", level=2, year=year, within=within, area=area_id)
+    group = results.group
+    view = View("incidence", 2, year, within, area_id, sex=group.sex, age=group.age)
     layer = map_layer(results, view)
 
     title = message("HIV in {name}, {year}", name=area["area_name"], year=year)
@@ -77,18 +80,21 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     subtitle = _subtitle(results, area_id)
     caption = make_caption(results, [within], year, title, subtitle, notes)
     basis = wrap(_basis(results, area_id), A4.width - 2 * A4.margin, _SIZE)
-    fixed = _HEADLINES + _PROGRESS + 4 * _GAP + (_HEAD_SIZE + len(basis) * _SIZE) * LEADING
+    cascade = wrap(_cascade(results, view), A4.width - 2 * A4.margin, _SIZE)
+    progress_height = _PROGRESS + len(cascade) * _SIZE * LEADING
+    fixed = _HEADLINES + progress_height + 4 * _GAP + (_HEAD_SIZE + len(basis) * _SIZE) * LEADING
     page, box = framed_page(caption, fixed + _LEAST_PICTURES, A4)
 
     pictures = box.height - fixed
     headlines = replace(box, height=_HEADLINES)
     place = replace(box, top=headlines.bottom + _GAP, height=0.56 * pictures)
     trends = replace(box, top=place.bottom + _GAP, height=0.44 * pictures)
-    progress = replace(box, top=trends.bottom + _GAP, height=_PROGRESS)
+    progress = replace(box, top=trends.bottom + _GAP, height=progress_height)
     _draw_headlines(page, headlines, results, view)
     _draw_place(page, place, results, view, layer)
     _draw_trends(page, trends, results, view)
     _draw_progress(page, progress, results, view)
+    page.lines(box.left, progress.top + _PROGRESS - 4, cascade, _SIZE)
     top = _heading(
         page, replace(box, top=progress.bottom + _GAP), message("What this rests on")
     ).top
@@ -105,7 +111,7 @@ def _surroundings(results: Results, district: str) -> str:
 
 def _subtitle(results: Results, area_id: str) -> str:
     above = results.areas.loc[results.ancestors(area_id)].query("area_level >= 0")["area_name"]
-    scope = message("People aged 15-49; 95% uncertainty intervals in brackets")
+    scope = message("{people}; 95% uncertainty intervals in brackets", people=names.people(results))
     if above.empty:
         return scope
     kind = names.level_name(results.areas.at[area_id, "area_level"])
@@ -141,6 +147,16 @@ def _basis(results: Results, area_id: str) -> str:
             )
         )
     return " ".join(sentences)
+
+
+def _cascade(results: Results, view: View) -> str:
+    estimates = {step: _estimate(results, view, step.id) for step in cascade_steps(results)}
+    steps = [
+        message("{label}: {value}.", label=step.label, value=format_estimate(step, *values))
+        for step, values in estimates.items()
+        if np.isfinite(values[0])
+    ]
+    return joined([message("Against 95-95-95."), *steps]) if steps else ""
 
 
 def _estimate(results: Results, view: View, indicator_id: str) -> list[float]:

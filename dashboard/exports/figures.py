@@ -44,6 +44,7 @@ def draw_figure(results: Results, view: View, chart: str) -> Page:
         cause = message("There is no chart '{chart}'.", chart=chart)
         remedy = message("Choose one of: {ids}.", ids=", ".join(CHARTS))
         raise InputError(Problem("", cause, remedy))
+    results = results.of_group(view.sex, view.age)
     areas = [view.within, view.area, *view.compare]
     results.table(areas, [view.indicator], [view.year], view.target)  # refuses what is unknown
     return _DRAWERS[chart](results, view)
@@ -98,7 +99,7 @@ def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -
         "width": message("{title} (uncertainty)", title=layer.title),
     }[layer.statistic]
     title = _title(results, subject, view.within, view.year)
-    explanation = names.explanation(layer.indicator, results.study.settings, view.target)
+    explanation = names.explanation(layer.indicator, results, view.target)
     notes = [explanation, *layer.notes, phrases.ranking(), phrases.borders()]
     return make_caption(results, layer.ids, view.year, title, subtitle, notes)
 
@@ -167,10 +168,13 @@ _DRAWERS: dict[str, Callable[[Results, View], Page]] = {
         results, view, chart_data.trend_chart(results, view)
     ),
     "fit": lambda results, view: _over_years(
-        results, view, chart_data.fit_chart(results, view.area)
+        results.of_group(), view, chart_data.fit_chart(results, view.area)
     ),
     "art": lambda results, view: _over_years(
-        results, view, chart_data.art_chart(results, view.area)
+        results.of_group(), view, chart_data.art_chart(results, view.area)
+    ),
+    "coverage": lambda results, view: _over_years(
+        results.of_group(), view, chart_data.coverage_chart(results, view.area)
     ),
     "range": _range,
     "concentration": _concentration,

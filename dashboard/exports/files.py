@@ -8,6 +8,7 @@ from pathlib import Path
 from data.formats.files import atomic_write
 from data.messages import message
 from data.problems import InputError, Problem
+from engine.groups.group import ShownGroup
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -35,6 +36,11 @@ def file_name(*parts: object, ending: str) -> str:
         plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
         stems += re.findall(r"[a-z0-9]+", plain[:_LONGEST_PART])
     return f"{'-'.join(stems)}.{ending}"
+
+
+def group_parts(sex: str, age: str) -> list[str]:
+    """For a file's name, which leaves the usual group unsaid."""
+    return [] if ShownGroup(sex, age).is_default else [sex, age]
 
 
 def checked_ending(ending: str, allowed: Collection[str]) -> str:

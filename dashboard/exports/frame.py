@@ -42,9 +42,17 @@ def make_caption(
     subtitle: str,
     notes: Iterable[str],
 ) -> Caption:
-    """Adds what no figure may lack: its marks, the edits in full, and the source."""
+    """Adds what no figure may lack: its marks, the edits, what a group rests on, the source."""
     edits = " ".join(edit_descriptions(results, area_ids) + edit_cautions(results, area_ids))
     source = phrases.source(results.study.settings)
+    if not results.group.is_default:
+        countries = results.areas.loc[list(area_ids), "country_id"].unique()
+        notes = [
+            *notes,
+            *results.group_basis(
+                countries[0] if len(countries) == 1 and countries[0] else results.top_area
+            ),
+        ]
     paragraphs = [edits, " ".join(notes), source]
     marks = marks_for(results, area_ids, last_year_shown)
     return Caption(title, names.capitalised(subtitle), marks, paragraphs)

@@ -109,7 +109,8 @@ def draw_highest(
             name = f"{name}, {areas.at[area['country_id'], 'area_name']}"
         if is_chosen:
             page.rectangle(Box(box.left, y - row / 2, box.width, row), WASH, zorder=0)
-        page.text(box.left, y, current().number(ranked.index(place) + 1, ","), size, MUTED)
+        if area["own_data"]:
+            page.text(box.left, y, current().number(ranked.index(place) + 1, ","), size, MUTED)
         swatch = Box(name_left - 1.3 * size, y - 0.4 * size, 0.8 * size, 0.8 * size)
         page.rectangle(swatch, colours[place], edgecolor=MUTED, linewidth=0.3)
         page.text(name_left, y, shorten(name, room, size, is_chosen), size, bold=is_chosen)

@@ -72,7 +72,7 @@ def draw_ranges(page: Page, box: Box, chart: RangeChart) -> None:
     high = np.array([row.highest.mean if row.highest else np.nan for row in rows])
     axis, places = range_axis(chart), np.arange(len(rows))
     set_x_axis(axes, axis)
-    if not axis.is_log:
+    if axis.low < 0:
         axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
     axes.hlines(places, low, high, SPREAD_COLOUR, linewidth=0.7)
     others = [(mean, place) for place, row in enumerate(rows) for mean in row.between]

@@ -10,7 +10,7 @@ from dashboard.presentation import names, phrases
 from dashboard.presentation.marks import edit_cautions, edit_descriptions, marks_for
 from data.messages import Message, message, plural
 from data.problems import InputError, Problem
-from engine.indicators.definitions import INDICATORS, indicator
+from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
 
 # A continent has three million rows; memory holds only this many at a time.
@@ -31,7 +31,8 @@ class Selection:
         step = max(PIECE_ROWS // (len(self.indicators) * len(self.years)), 1)
         for start in range(0, len(self.area_ids), step):
             ids = self.area_ids[start : start + step]
-            yield self.results.table(ids, self.indicators, self.years, self.target)
+            if len(frame := self.results.table(ids, self.indicators, self.years, self.target)):
+                yield frame
 
     def pieces(self) -> Iterator[pa.Table]:
         """The same pieces in Arrow's form, all of one schema, with text as dictionaries."""
@@ -58,6 +59,12 @@ class Selection:
             (message("Study"), settings.title),
             (message("Source"), settings.source),
         ]
+        rows.append(
+            (
+                message("Group"),
+                " ".join([f"{names.people(results)}.", *results.group_basis(results.top_area)]),
+            )
+        )
         rows += [(topics[mark.kind], mark.text) for mark in marks]
         rows += [(message("Edit"), text) for text in edit_descriptions(results, self.area_ids)]
         rows += [(message("Note"), text) for text in edit_cautions(results, self.area_ids)]
@@ -74,8 +81,8 @@ class Selection:
         ]
         rows += [(message("Borders"), phrases.borders()), *_columns().items()]
         for shown in map(indicator, self.indicators):
-            label = names.title(shown, settings, self.target)
-            rows.append((shown.id, f"{label}. {names.explanation(shown, settings, self.target)}"))
+            label = names.title(shown, results, self.target)
+            rows.append((shown.id, f"{label}. {names.explanation(shown, results, self.target)}"))
         return rows
 
 
@@ -88,7 +95,7 @@ def select(
 ) -> Selection:
     """A checked selection; None stands for all."""
     ids = list(dict.fromkeys(results.areas.index if area_ids is None else area_ids))
-    chosen = list(dict.fromkeys(indicators or INDICATORS))
+    chosen = list(dict.fromkeys(indicators or results.indicators))
     chosen_years = sorted(set(years or results.years.tolist()))
     # The table checks its arguments; one row and one column of it try them all.
     results.table(ids, chosen[:1], chosen_years[:1], target)
@@ -98,9 +105,10 @@ def select(
         raise InputError(
             Problem("", cause, message("Choose other areas, or wait for the fit to finish."))
         )
-    if results.table(ready[:1], chosen, chosen_years, target).empty:
-        cause = phrases.undefined_yet(results.study.settings, chosen_years[-1])
-        raise InputError(Problem("", cause, message("Choose a later year.")))
+    shown = list(map(indicator, chosen))
+    estimates = (results.estimates(each, ready, target).sel(year=chosen_years) for each in chosen)
+    if not any(each.notnull().any() for each in estimates):
+        raise InputError(_why_empty(results, shown, chosen_years[-1]))
     return Selection(results, ready, chosen, chosen_years, target, len(ids) - len(ready))
 
 
@@ -129,5 +137,20 @@ def _columns() -> dict[str, Message]:
             "Where the treatment figures come from: the district, its province, its neighbours, "
             "or national coverage."
         ),
+        "sex, age": message("The group that the row is for."),
         "converged": message("False where a fit did not converge: read those figures with care."),
     }
+
+
+def _why_empty(results: Results, shown: list[Indicator], year: int) -> Problem:
+    if any(each.needs for each in shown):
+        return Problem(
+            "",
+            phrases.no_cascade(year),
+            message("Choose a later year, or add rows to cascade.csv."),
+        )
+    if any(each.since_baseline for each in shown):
+        cause = phrases.undefined_yet(results.study.settings, year)
+    else:
+        cause = message("These indicators have no value for {year}.", year=year)
+    return Problem("", cause, message("Choose a later year."))

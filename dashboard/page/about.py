@@ -5,8 +5,10 @@ from dash.development.base_component import Component
 
 from dashboard.page.parts import Children
 from dashboard.presentation import names, phrases
+from dashboard.presentation.chart_data.inputs import models_residents
 from dashboard.views.view import View
-from data.messages import joined, message
+from data.messages import in_words, joined, message
+from data.study.settings_file import format_advice
 from engine.results.snapshot import Results
 
 
@@ -23,7 +25,7 @@ def panel(results: Results, view: View) -> Children:
         ),
         html.Pre("hivatlas import naomi FOLDER --out my-study\nhivatlas serve my-study"),
     )
-    general = [_method(), _limits(), _privacy()]
+    general = [_method(), _limits(results), _privacy()]
     borders = _section(message("Borders"), html.P(phrases.borders()))
     title = html.H2(message("About this atlas"))
     if simulated:
@@ -60,6 +62,8 @@ def _study(results: Results) -> Component:
         html.P([html.B(f"{settings.title}. "), extent]),
         html.P(phrases.source(settings)),
     ]
+    if advice := format_advice(settings):
+        parts.append(html.P(in_words(advice)))
     if notes := [*settings.notes, *map(str, study.warnings)]:
         summary = html.Summary(message("What was assumed or left out"))
         parts.append(html.Details([summary, html.Ul([html.Li(text) for text in notes])]))
@@ -73,8 +77,9 @@ def _method() -> Component:
             message(
                 "Each district is fitted with the Estimation and Projection Package (EPP) model. "
                 "It finds the courses of new infections and deaths that agree with the district's "
-                "HIV prevalence and the number of people on antiretroviral therapy (ART). All "
-                "figures are for ages 15-49."
+                "HIV prevalence and the number of people on antiretroviral therapy (ART). It is "
+                "fitted to both sexes at ages 15-49. A model of cohorts then divides each "
+                "district's epidemic by sex and age, and follows people past 50."
             )
         ),
         html.P(
@@ -95,7 +100,15 @@ def _method() -> Component:
     )
 
 
-def _limits() -> Component:
+def _limits(results: Results) -> Component:
+    clinics = (
+        message(
+            "Clinics also treat people from other districts. Their counts are therefore one piece "
+            "of evidence on residents' coverage, beside surveys and antenatal data."
+        )
+        if models_residents(results, results.top_area)
+        else message("Clinics also treat people from other districts, which the model cannot see.")
+    )
     return _section(
         message("Limits"),
         html.P(
@@ -105,11 +118,11 @@ def _limits() -> Component:
                 "where treatment rests on national coverage."
             )
         ),
+        html.P(clinics),
         html.P(
             message(
-                "Clinics also treat people from other districts, which the model cannot see. It "
-                "does not tell ages, sexes or key populations apart, and takes population figures "
-                "as exact."
+                "Children under 15 are not modelled, and key populations are not told apart. "
+                "Population figures are taken as exact."
             )
         ),
         html.P(

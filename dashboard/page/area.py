@@ -1,11 +1,11 @@
-"""The panel of the selected area. It holds every year, so the timeline needs no server."""
+"""The panel of the selected area. It holds every year: the timeline asks only for the rank."""
 
 import numpy as np
 import xarray as xr
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.page import charts, provenance
+from dashboard.page import charts, groups, provenance
 from dashboard.page.number_texts import estimate_texts
 from dashboard.page.parts import (
     Children,
@@ -17,12 +17,19 @@ from dashboard.page.parts import (
     remark,
     with_components,
 )
-from dashboard.page.titles import marked, title_pattern
-from dashboard.page.widgets import Widget, segments, view_button
+from dashboard.page.titles import title_pattern, yearly_heading
+from dashboard.page.widgets import Widget, by_year, segments, view_button
 from dashboard.presentation import names
-from dashboard.presentation.chart_data import art_chart, fit_chart, trend_chart
-from dashboard.presentation.estimates import estimates_of, means_of
-from dashboard.presentation.layer import areas_at
+from dashboard.presentation.chart_data import (
+    TimeChart,
+    art_chart,
+    coverage_chart,
+    fit_chart,
+    trend_chart,
+)
+from dashboard.presentation.chart_data.inputs import models_residents
+from dashboard.presentation.estimates import estimates_of
+from dashboard.presentation.layer import areas_at, borrows_trend
 from dashboard.views.view import View
 from data.messages import message
 from engine.indicators.definitions import INDICATORS
@@ -44,6 +51,8 @@ def panel(results: Results, view: View) -> Children:
         *_highest(results, view),
         _key_numbers(results, view),
         *provenance.warnings(results, view.area),
+        groups.who_is_affected(results, view),
+        groups.cascade(results, view),
         provenance.sources(results, view.area),
     ]
 
@@ -76,17 +85,12 @@ def heading(results: Results, view: View) -> Component:
     return html.Div([html.Div([html.H2(name), html.P(place)]), action], className="area-heading")
 
 
-def _by_year(texts: Children, class_name: str | None = None) -> Widget:
-    return Widget("ByYear", texts=list(texts), className=class_name)
-
-
 def _headline(results: Results, view: View) -> Component:
-    shown, settings = INDICATORS[view.indicator], results.study.settings
-    pattern = title_pattern(shown, settings, view.target)
+    shown = INDICATORS[view.indicator]
+    pattern = title_pattern(shown, results, view.target)
     estimates = estimates_of(results, view, [view.area]).sel(area=view.area)
     means, intervals = estimate_texts(shown, estimates)
-    titles = [marked(pattern, settings, year) for year in results.years]
-    unit = names.unit_after_value(shown)
+    unit = names.unit_after_value(shown, results)
     units = [unit if np.isfinite(mean) else "" for mean in estimates.sel(statistic="mean").values]
     spans = [
         message("95% uncertainty interval: {interval}", interval=text) if text else ""
@@ -94,41 +98,28 @@ def _headline(results: Results, view: View) -> Component:
     ]
     return html.Div(
         [
-            html.H3(_by_year(titles)),
-            html.P([_by_year(means, "number"), " ", _by_year(units, "muted")]),
+            yearly_heading(pattern, results),
+            html.P([by_year(means, "number"), " ", by_year(units, "muted")]),
             html.P(
-                _by_year(spans, "interval"),
+                by_year(spans, "interval"),
                 title=message(
                     "The model gives the true value a 95% chance of lying in this interval."
                 ),
             ),
-            html.P(_by_year(_ranks(results, view), "muted")),
+            html.P(Widget("Rank"), className="muted"),
+            note(_borrowed(results, view)),
         ],
         className="headline",
     )
 
 
-def _ranks(results: Results, view: View) -> list[str]:
-    """The area's place in each year among its like: in its country, or among countries."""
-    area = results.areas.loc[view.area]
-    among = area["country_id"] if area["area_level"] > 0 else results.top_area
-    peers = areas_at(results, among, area["area_level"]).index.tolist()
-    if view.area not in peers or len(peers) < 2:
-        return [""] * len(results.years)
-    means = means_of(results, view, peers)
-    own = means.sel(area=view.area)
-    higher, known = (means > own).sum("area"), means.count("area")
-    place = results.areas.at[among, "area_name"]
+def _borrowed(results: Results, view: View) -> list[str]:
+    if not borrows_trend(results.areas.loc[[view.area]], INDICATORS[view.indicator]).any():
+        return []
     return [
         message(
-            "Ranks {rank:,} of {areas} in {place}, from the highest",
-            rank=above + 1,
-            areas=names.count_of(total, area["area_level"]),
-            place=place,
+            "This area has too few years of data of its own: its progress follows its country's."
         )
-        if np.isfinite(value)
-        else ""
-        for value, above, total in zip(own.values, higher.values, known.values, strict=True)
     ]
 
 
@@ -143,11 +134,12 @@ def _key_numbers(results: Results, view: View) -> Component:
     for indicator_id, name in offered.items():
         values = estimates_of(results, view, [view.area], indicator_id).sel(area=view.area)
         means, intervals = estimate_texts(INDICATORS[indicator_id], values)
-        content = [html.Span(name), _by_year(means, "number"), _by_year(intervals, "muted")]
+        content = [html.Span(name), by_year(means, "number"), by_year(intervals, "muted")]
         cells.append(Widget("ViewButton", content, changes={"indicator": indicator_id}))
-    pattern = message("Key figures with 95% intervals, {year}", year=view.year)
-    titles = [marked(pattern, results.study.settings, year) for year in results.years]
-    return html.Div([html.H3(_by_year(titles)), html.Div(cells, className="key-numbers")])
+    pattern = message(
+        "Key figures with 95% intervals, {ages}, {year}", ages=results.group.ages, year=view.year
+    )
+    return html.Div([yearly_heading(pattern, results), html.Div(cells, className="key-numbers")])
 
 
 def _chart(results: Results, view: View) -> Component:
@@ -170,16 +162,28 @@ def _chart(results: Results, view: View) -> Component:
     )
     if not chart.series:
         return html.Div([choice, remark(message("There is nothing to draw for this area."))])
+    parts: list[Component] = [choice]
+    if view.chart == "art" and models_residents(results, view.area):
+        coverage = coverage_chart(results, view.area)
+        parts += [
+            *_titled(coverage, "coverage-chart"),
+            note(coverage.notes),
+            chart_downloads("coverage"),
+        ]
     return html.Div(
         [
-            choice,
-            html.P([html.B(chart.title), f", {chart.unit}"], className="chart-title"),
-            charts.time_chart(chart, "area-chart"),
+            *parts,
+            *_titled(chart, "area-chart"),
             _comparison(results, view) if view.chart == "trend" else None,
             note([bands_note(), *chart.notes]),
             chart_downloads(view.chart),
         ]
     )
+
+
+def _titled(chart: TimeChart, graph_id: str) -> list[Component]:
+    title = html.P([html.B(chart.title), f", {chart.unit}"], className="chart-title")
+    return [title, charts.time_chart(chart, graph_id)]
 
 
 def _comparison(results: Results, view: View) -> Component:
@@ -224,14 +228,8 @@ def _highest(results: Results, view: View) -> list[Component]:
     )
     ranking = Widget("Ranking", rows=rows, within=view.area, empty=message("No estimate."))
     top = html.Div([title, see_all], className="section-heading")
-    return [
-        html.Div(
-            [
-                top,
-                ranking,
-                None
-                if is_chance
-                else note([message("Where intervals overlap, the order is uncertain.")]),
-            ]
-        )
-    ]
+    notes = [] if is_chance else [message("Where intervals overlap, the order is uncertain.")]
+    if unknown := (~inside["own_data"]).sum():
+        some = names.count_of(unknown, level)
+        notes.append(message("In {areas} there are no local data to rank by.", areas=some))
+    return [html.Div([top, ranking, note(notes)])]

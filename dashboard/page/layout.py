@@ -15,8 +15,8 @@ from dashboard.page.widgets import Widget, view_button
 from dashboard.presentation import names
 from dashboard.views.view import Tab, levels_below
 from data.messages import Message, current, in_words, message
-from data.study.settings import Settings
-from engine.indicators.definitions import INDICATORS, MENUS
+from engine.groups.group import AGES, SEX_LABELS, ShownGroup
+from engine.indicators.definitions import MENUS
 from engine.results.snapshot import Results
 
 TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
@@ -31,7 +31,7 @@ def layout(results: Results, regions: Sequence[Region]) -> Component:
         [
             html.Header(_header(results)),
             html.Section(strips, className="strips", **aria(label=message("State of the figures"))),
-            Widget("Workspace", [_map(settings), _side(settings, regions)]),
+            Widget("Workspace", [_map(results), _side(results, regions)]),
             Widget("Notices"),
             *stores(regions),
         ],
@@ -98,7 +98,10 @@ def _downloads(results: Results) -> Component:
             message("This indicator, these areas, this year"),
         ),
         "series": (message("The same, for all years"), message("Estimates and projections")),
-        "study": (message("Everything"), message("All areas, indicators and years; can be slow")),
+        "study": (
+            message("Everything"),
+            message("All areas, indicators and years for this group; can be slow"),
+        ),
         "brief": (message("One-page brief"), ""),
     }
     rows = []
@@ -117,17 +120,27 @@ class _ChosenTarget(float):
         return current().percent("{target}")
 
 
-def indicator_menu(settings: Settings) -> list[tuple[str, list[tuple[str, str]]]]:
+def indicator_menu(results: Results) -> list[tuple[str, list[tuple[str, str]]]]:
     """Each heading, with the id and name of its indicators."""
     groups: dict[Message, list[tuple[str, str]]] = {heading: [] for heading in MENUS}
-    for shown in sorted(INDICATORS.values(), key=lambda shown: shown.place):
-        name = names.title(shown, settings, _ChosenTarget())
+    for shown in sorted(results.indicators.values(), key=lambda shown: shown.place):
+        name = names.title(shown, results, _ChosenTarget())
         groups.setdefault(shown.menu, []).append((shown.id, name))
-    return [(in_words(heading), offered) for heading, offered in groups.items()]
+    return [(in_words(heading), offered) for heading, offered in groups.items() if offered]
 
 
-def _controls(settings: Settings) -> Component:
-    indicators = indicator_menu(settings)
+def _group_menu() -> list[tuple[str, list[tuple[str, str]]]]:
+    return [
+        (
+            in_words(label),
+            [(f"{sex} {age}", names.capitalised(ShownGroup(sex, age).people)) for age in AGES],
+        )
+        for sex, label in SEX_LABELS.items()
+    ]
+
+
+def _controls(results: Results) -> Component:
+    indicators = indicator_menu(results)
     colourings = {
         "mean": message("Best estimate"),
         "lower": message("Lower bound"),
@@ -139,6 +152,7 @@ def _controls(settings: Settings) -> Component:
             Widget(
                 "ViewSelect", parameter="indicator", label=message("Indicator"), groups=indicators
             ),
+            Widget("ViewSelect", parameter="sex age", label=message("Group"), groups=_group_menu()),
             Widget("Levels", label=message("Areas")),
             Widget(
                 "ViewSelect",
@@ -152,7 +166,7 @@ def _controls(settings: Settings) -> Component:
     )
 
 
-def _map(settings: Settings) -> Component:
+def _map(results: Results) -> Component:
     leaflet = dl.Map(
         id="map",
         center=[0, 20],
@@ -169,7 +183,7 @@ def _map(settings: Settings) -> Component:
     )
     return html.Section(
         [
-            _controls(settings),
+            _controls(results),
             Widget("MapHeading"),
             Widget("Breadcrumb", label=message("Area on view")),
             html.Div(
@@ -186,7 +200,7 @@ def _map(settings: Settings) -> Component:
     )
 
 
-def _side(settings: Settings, regions: Sequence[Region]) -> Component:
+def _side(results: Results, regions: Sequence[Region]) -> Component:
     def pane(tab: Tab, *fixed: Component) -> Widget:
         drawn = [region.container() for region in regions if region.tab == tab]
         return Widget("TabPane", [*fixed, *drawn], tab=tab)
@@ -202,7 +216,7 @@ def _side(settings: Settings, regions: Sequence[Region]) -> Component:
             Widget("Tabs", tabs=list(tabs.items()), label=message("Details")),
             selected,
             pane("area"),
-            pane("targets", targets.controls(settings)),
+            pane("targets", targets.controls(results)),
             pane("table"),
             pane("edit"),
             pane("about"),

@@ -13,14 +13,15 @@ from dashboard.page.number_texts import coded_texts, estimate_texts
 from dashboard.page.titles import title_pattern
 from dashboard.presentation import formats, names, phrases
 from dashboard.presentation.estimates import estimates_of, statistics
-from dashboard.presentation.layer import areas_at, map_layer
+from dashboard.presentation.layer import areas_at, borrows_trend, map_layer
+from dashboard.presentation.ranks import range_text, ranks
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
 from dashboard.views.refit_queue import Source
 from dashboard.views.url import declarations
 from dashboard.views.view import MAX_COMPARED, View, levels_below
 from data.formats.names import fold
 from data.messages import Message, in_words, joined, message
-from engine.indicators.definitions import INDICATORS
+from engine.indicators.definitions import INDICATORS, Indicator
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
@@ -100,17 +101,20 @@ def layer_payload(results: Results, view: View) -> Payload:
     if len(ids) > 1:
         kinds = names.capitalised(names.level_name(layer.level, True))
         place = message("{areas} of {place}", areas=kinds, place=place)
+    subtitle = [f"{place}.", names.explanation(shown, results, view.target)]
+    if results.group.age == "15plus":  # which a reader might take for everyone
+        subtitle.append(phrases.no_children())
     return {
         "baseline": results.baseline.version,
         "ids": layer.ids,
         "bounds": results.study.areas.geometry.loc[outline].total_bounds.tolist(),
         "places": label_places(results.study, layer.ids),
-        "title": title_pattern(shown, settings, view.target),
-        "subtitle": f"{place}. {names.explanation(shown, settings, view.target)}",
+        "title": title_pattern(shown, results, view.target),
+        "subtitle": " ".join(subtitle),
         "notes": [*layer.notes, *_coarse_data_notes(areas, layer.level)],
-        "caveats": _caveats(areas),
+        "caveats": _caveats(areas, shown),
         "unit": names.capitalised(layer.unit),
-        "plainUnit": names.unit(shown),
+        "plainUnit": names.unit(shown, results),
         "startsIn": settings.baseline_year + 1 if shown.since_baseline else int(results.years[0]),
         "swatches": [
             {"colour": colour, "label": label}
@@ -149,12 +153,13 @@ def _coarse_data_notes(areas: pd.DataFrame, level: int) -> list[Message]:
     return notes
 
 
-def _caveats(areas: pd.DataFrame) -> dict[str, list[str]]:
-    """The ids of the areas that had no prevalence data of their own level, or did not converge."""
+def _caveats(areas: pd.DataFrame, shown: Indicator) -> dict[str, list[str]]:
+    """The ids of the areas that lack data of their own, or did not converge."""
     provincial, national = _coarse_data(areas)
     applies = {
         message("Provincial data only"): provincial,
         message("National data only"): national,
+        message("Follows its country's trend"): borrows_trend(areas, shown),
         message("Fit did not converge"): areas["ready"] & ~areas["converged"],
     }
     return {str(text): areas.index[rows].tolist() for text, rows in applies.items() if rows.any()}
@@ -167,9 +172,15 @@ def table_payload(results: Results, view: View) -> Payload:
     estimates = estimates_of(results, view, ids).sel(year=view.year)
     mean, lower, upper = statistics(estimates.astype(float) * formats.display_factor(shown))
     rows = pd.DataFrame({"id": ids, "mean": mean, "width": upper - lower})
-    rows["rank"] = rows["mean"].rank(ascending=False, method="min")
+    ranked = ranks(results, view, ids).reset_index()
+    rows["rank"] = ranked["rank"]
+    rows["rankRange"] = list(map(range_text, ranked["lower"], ranked["upper"]))
     rows["meanText"], rows["widthText"] = estimate_texts(shown, estimates)
-    caveats = [(text, set(some)) for text, some in _caveats(areas).items()]
+    caveats = [(text, set(some)) for text, some in _caveats(areas, shown).items()]
     rows["caveat"] = ["; ".join(text for text, some in caveats if i in some) for i in ids]
     rows["edited"] = (areas["edited"] != "").to_numpy()
-    return {"rows": json.loads(rows.sort_values("rank", kind="stable").to_json(orient="records"))}
+    return {
+        "rows": json.loads(
+            rows.sort_values("mean", ascending=False, kind="stable").to_json(orient="records")
+        )
+    }

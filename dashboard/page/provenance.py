@@ -32,6 +32,7 @@ def sources(results: Results, area_id: str) -> Component:
     if named := [name for name in observed.dropna().unique() if name]:
         entries[message("Observations")] = [", ".join(named)]
     entries[message("Calibration")] = _calibration(results, area_id)
+    entries[message("Sex and age")] = [" ".join(results.group_basis(area_id))]
     entries[message("Source")] = [study.settings.source or study.settings.title]
     terms = [
         html.Div([html.Dt(name), html.Dd([html.P(line) for line in lines])])

@@ -21,6 +21,7 @@ def grid(results: Results, view: View) -> Children:
     """An empty grid. The TableRows widget fills it, so sorting and filters outlive a new year."""
     headings = {
         "rank": message("Rank"),
+        "rankRange": message("Range"),
         "name": message("Area"),
         "place": message("In"),
         "mean": message("Estimate"),
@@ -36,15 +37,22 @@ def grid(results: Results, view: View) -> Children:
         return column(field, type="rightAligned", valueFormatter=text, **settings)
 
     columns = [
-        column("rank", type="rightAligned", width=60),
+        column("rank", type="rightAligned", width=56),
+        column(
+            "rankRange",
+            width=68,
+            sortable=False,
+            cellClass="muted",
+            headerTooltip=message("The 95% range of the rank over the model's draws"),
+        ),
         column(
             "name",
             flex=1,
-            minWidth=100,
+            minWidth=90,
             tooltipField="name",
             cellClassRules={"edited": "params.data.edited"},
         ),
-        column("place", flex=1, minWidth=100, tooltipField="place", cellClass="muted"),
+        column("place", flex=1, minWidth=90, tooltipField="place", cellClass="muted"),
         number("mean", width=104, filter="agNumberColumnFilter"),
         number("width", width=128),
         column("caveat", width=150, cellClass="muted", initialHide=True),

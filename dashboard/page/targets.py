@@ -12,29 +12,40 @@ from dashboard.page.titles import marked, title_pattern
 from dashboard.page.widgets import Widget, segments, view_button
 from dashboard.presentation import names
 from dashboard.presentation.chart_data import range_chart, tally_sentence
-from dashboard.presentation.chart_data.goals import GOALS, PROBABLE
+from dashboard.presentation.chart_data.goals import GOALS, PROBABLE, cascade_steps
 from dashboard.presentation.estimates import means_of
 from dashboard.presentation.formats import format_value
-from dashboard.presentation.layer import areas_at, fit_notes
+from dashboard.presentation.layer import areas_at, borrowed_trend_notes, fit_notes
 from dashboard.views.view import View
 from data.messages import Message, current, in_words, message
-from data.study.settings import Settings
 from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
 from engine.results.snapshot import Results
 
 
-def controls(settings: Settings) -> Component:
+def controls(results: Results) -> Component:
+    settings = results.study.settings
     known = {0.75: message("75% (2020 target)"), 0.9: message("90% (2030 goal)")}
     steps = [
         [round(step * 100), known.get(step, current().number(step, ".0%"))]
         for step in REDUCTION_STEPS
     ]
     chances = sorted(
-        (each for each in INDICATORS.values() if each.is_probability), key=lambda each: each.place
+        (each for each in results.indicators.values() if each.is_probability),
+        key=lambda each: each.place,
     )
-    goals = {each.id: in_words(each.goal_name) for each in chances if each.goal_name}
+    by_kind = (
+        {
+            each.id: in_words(each.goal_name)
+            for each in chances
+            if each.goal_name and bool(each.needs) == of_cascade
+        }
+        for of_cascade in (False, True)
+    )
+    rows = [
+        html.Div(segments("indicator", goals), className="segments") for goals in by_kind if goals
+    ]
     goal = html.Div(
-        [html.Span(message("Goal")), html.Div(segments("indicator", goals), className="segments")],
+        [html.Span(message("Goal")), *rows],
         className="field",
         role="group",
         **aria(label=message("Goal")),
@@ -77,12 +88,19 @@ def panel(results: Results, view: View) -> Children:
     finest = int(results.areas["area_level"].max())
     levels = sorted({min(below, finest), view.level, finest})
     sentences = dict.fromkeys(tally_sentence(results, replace(view, level=n)) for n in levels)
-    unfinished = fit_notes(areas_at(results, view.within, finest))
+    sentences |= dict.fromkeys(_own_chance(results, view))
+    if INDICATORS[view.indicator].needs:  # the steps of the cascade are read together
+        for step in cascade_steps(results):
+            others = replace(view, indicator=step.probability, level=finest)
+            sentences.setdefault(tally_sentence(results, others))
+    districts = areas_at(results, view.within, finest)
+    notes = [*fit_notes(districts), *borrowed_trend_notes(districts, INDICATORS[view.indicator])]
+    name = results.areas.at[view.within, "area_name"]
     return [
         html.Div(
-            [html.H2(results.areas.at[view.within, "area_name"])]
-            + [html.P(sentence) for sentence in (*sentences, *_own_chance(results, view))]
-            + [note(unfinished)],
+            [html.Div([html.H2(name), html.P(names.people(results), className="muted")])]
+            + [html.P(sentence) for sentence in sentences]
+            + [note(notes)],
             className="verdict",
         ),
         *_on_track(results, view, below),
@@ -174,7 +192,7 @@ def _ranges(results: Results, view: View) -> list[Component]:
     if not chart.rows:
         return []
     settings = results.study.settings
-    title = marked(title_pattern(chart.indicator, settings, view.target), settings, view.year)
+    title = marked(title_pattern(chart.indicator, results, view.target), settings, view.year)
     return [
         html.Div(
             [

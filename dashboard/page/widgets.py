@@ -1,5 +1,6 @@
 """Components that live in the browser and follow the view without asking the server."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from dash.development.base_component import Component
@@ -32,3 +33,8 @@ def segments(parameter: str, choices: dict[str, str]) -> list[Widget]:
         Widget("ViewButton", text, changes={parameter: value}, toggle=True)
         for value, text in choices.items()
     ]
+
+
+def by_year(texts: Iterable[str], class_name: str | None = None) -> Widget:
+    """One text for each year, of which that of the year on view is shown."""
+    return Widget("ByYear", texts=list(texts), className=class_name)

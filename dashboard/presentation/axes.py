@@ -64,8 +64,11 @@ def range_axis(chart: RangeChart) -> Axis:
         ticks = [tick for tick in ticks if low <= tick <= high]
         notes.append(message("Logarithmic scale."))
     else:
-        # One district's threefold rise must not squeeze every fall into a corner.
-        low, high = min(max(low, -1), 0, *(row.area.mean for row in chart.rows)), max(high, 0)
+        # A share that is close to its goal everywhere would be one blot on an axis from zero.
+        if chart.indicator.is_signed or chart.indicator.format != "percent" or chart.goal is None:
+            # One district's threefold rise must not squeeze every fall into a corner.
+            low = min(max(low, -1), 0, *(row.area.mean for row in chart.rows))
+            high = max(high, 0)
         margin = 0.03 * (high - low) or 1
         low, high = low - margin, high + margin
         ticks = _multiples(low, high, _round_step(high - low, _MOST_STEPS))

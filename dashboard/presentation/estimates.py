@@ -1,4 +1,4 @@
-"""The estimates that a view asks for. Whatever narrows them down is applied here alone."""
+"""The estimates that a view asks for. The results bring its edits and its group with them."""
 
 from collections.abc import Iterable
 

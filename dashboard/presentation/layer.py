@@ -70,11 +70,11 @@ def map_layer(results: Results, view: View) -> MapLayer:
         estimates=estimates,
         values=_statistic(estimates, statistic),
         scale=_scale(results, shown, scaled, statistic),
-        title=names.title(shown, results.study.settings, view.target),
-        unit=_unit(shown, statistic),
+        title=names.title(shown, results, view.target),
+        unit=_unit(shown, results, statistic),
         hatched=national & (not shown.is_input),
         edited=(areas["edited"] != "").to_numpy(),
-        notes=fit_notes(areas),
+        notes=(*fit_notes(areas), *borrowed_trend_notes(areas, shown)),
     )
 
 
@@ -89,6 +89,23 @@ def fit_notes(areas: pd.DataFrame) -> tuple[str, ...]:
     if unconverged := (ready & ~converged).sum():
         notes.append(phrases.unconverged(names.count_of(unconverged, level)))
     return tuple(notes)
+
+
+def borrows_trend(areas: pd.DataFrame, shown: Indicator) -> pd.Series:
+    """The areas whose change since the baseline year mostly repeats their country's."""
+    return ~areas["own_series"] & (areas["area_level"] > 0) & areas["ready"] & shown.since_baseline
+
+
+def borrowed_trend_notes(areas: pd.DataFrame, shown: Indicator) -> tuple[str, ...]:
+    if not (count := borrows_trend(areas, shown).sum()):
+        return ()
+    some = names.count_of(count, int(areas["area_level"].max()))
+    return (
+        message(
+            "In {areas}, progress follows the country's: there are too few years of local data.",
+            areas=some,
+        ),
+    )
 
 
 def _is_tile(family: pd.DataFrame, level: int) -> np.ndarray:
@@ -112,14 +129,18 @@ def _scale(
     return make_scale(shown, values.sel(year=estimated).transpose("area", "year"), statistic)
 
 
-def _unit(shown: Indicator, statistic: Statistic) -> str:
-    unit = names.unit(shown)
+def _unit(shown: Indicator, results: Results, statistic: Statistic) -> str:
+    unit = names.unit(shown, results)
     match statistic:
         case "lower":
             return message("Lower bound of the 95% uncertainty interval, {unit}", unit=unit)
         case "upper":
             return message("Upper bound of the 95% uncertainty interval, {unit}", unit=unit)
         case "width":
-            unit = message("percentage points") if shown.format == "percent" else unit
+            unit = (
+                message("percentage points, {ages}", ages=results.group.ages)
+                if shown.format == "percent"
+                else unit
+            )
             return message("Width of the 95% uncertainty interval, {unit}", unit=unit)
     return unit

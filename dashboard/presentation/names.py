@@ -1,8 +1,8 @@
-"""What levels and indicators are called, in the language now spoken."""
+"""What levels, groups and indicators are called, in the language now spoken."""
 
 from data.messages import Message, message, plural
-from data.study.settings import Settings
 from engine.indicators.definitions import REDUCTION_TARGET, Indicator
+from engine.results.snapshot import Results
 
 PRODUCT = "HIV Atlas"
 
@@ -47,26 +47,31 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def label(shown: Indicator, settings: Settings, target: float = REDUCTION_TARGET) -> Message:
-    """With the study's baseline year and the chosen reduction target."""
-    return shown.label.filled(baseline=settings.baseline_year, target=target)
+def _filled(text: Message, results: Results, target: float = REDUCTION_TARGET) -> Message:
+    group, baseline = results.group, results.study.settings.baseline_year
+    return text.filled(baseline=baseline, target=target, people=group.people, ages=group.ages)
 
 
-def title(shown: Indicator, settings: Settings, target: float = REDUCTION_TARGET) -> Message:
-    return (shown.title or shown.label).filled(baseline=settings.baseline_year, target=target)
+def title(shown: Indicator, results: Results, target: float = REDUCTION_TARGET) -> Message:
+    return _filled(shown.title or shown.label, results, target)
 
 
-def explanation(shown: Indicator, settings: Settings, target: float = REDUCTION_TARGET) -> Message:
-    return shown.explanation.filled(baseline=settings.baseline_year, target=target)
+def explanation(shown: Indicator, results: Results, target: float = REDUCTION_TARGET) -> Message:
+    return _filled(shown.explanation, results, target)
 
 
-def unit(shown: Indicator) -> Message:
-    """The unit of the number as it is shown, where `Indicator.unit` is that of the stored one."""
-    return (shown.shown_unit or shown.unit).filled()
+def unit(shown: Indicator, results: Results) -> Message:
+    """Of the number as shown, with its group. `Indicator.unit` is that of the stored one."""
+    return _filled(shown.shown_unit or shown.unit, results)
 
 
-def unit_after_value(shown: Indicator) -> Message:
-    return shown.unit_after_value.filled() if shown.unit_after_value else unit(shown)
+def unit_after_value(shown: Indicator, results: Results) -> Message:
+    return _filled(shown.unit_after_value or shown.shown_unit or shown.unit, results)
+
+
+def people(results: Results) -> str:
+    """The group, to stand alone."""
+    return capitalised(results.group.people)
 
 
 def noun(count: Indicator) -> Message:

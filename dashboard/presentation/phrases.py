@@ -51,3 +51,11 @@ def source(settings: Settings) -> Message:
     return message(
         "Source: {source}. Estimated with HIV Atlas (EPP model, 1,000 draws).", source=text
     )
+
+
+def no_children() -> Message:
+    return message("Children are not modelled.")
+
+
+def no_cascade(year: int) -> Message:
+    return message("The study has no cascade data for these areas by {year}.", year=year)

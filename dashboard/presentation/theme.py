@@ -12,6 +12,7 @@ AREA_COLOURS = ("#0b5fa5", "#c8500a", "#00805e", "#b04f8a", "#946a00", "#2b93c9"
 CONTEXT_COLOUR = "#6b7480"
 SPREAD_COLOUR = "#9aa4b0"  # from an area's lowest district to its highest
 GOAL_COLOUR = INK
+SEX_COLOURS = {"female": AREA_COLOURS[1], "male": AREA_COLOURS[2]}
 
 # Text and background.
 MARK_COLOURS = {

@@ -12,7 +12,7 @@ from typing import IO
 
 import flask
 
-from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name
+from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name, group_parts
 from dashboard.presentation.layer import areas_at
 from dashboard.views.refit_queue import BusyError, Source, results_for
 from dashboard.views.requests import explain_refusals, refusal, whole_view
@@ -115,7 +115,10 @@ def _file_name(results: Results, view: View, what: str, ending: str) -> str:
         "trend": [names[view.area], view.indicator, what],
         "fit": [names[view.area], what],
         "art": [names[view.area], what],
+        "coverage": [names[view.area], what],
         "series": [names[view.within], view.indicator],
     }.get(what, [names[view.within], view.indicator, view.year, what])
+    if what not in ("fit", "art", "coverage"):
+        parts += group_parts(view.sex, view.age)
     marks = ["simulated"] * settings.simulated + ["edited"] * bool(view.edits)
     return file_name(*map(str, parts + marks), ending=ending)

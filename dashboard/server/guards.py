@@ -43,7 +43,9 @@ def web_application(source: Source, prefix: str, *, local_only: bool) -> flask.F
 
     if local_only:
         site.before_request(_refuse_foreign_host)
-    RememberedAnswers(site, source, [f"{prefix}data/layer", f"{prefix}data/tooltips"])
+    RememberedAnswers(
+        site, source, [f"{prefix}data/{name}" for name in ("layer", "tooltips", "table")]
+    )
 
     @site.after_request
     def add_security_headers(response: flask.Response) -> flask.Response:

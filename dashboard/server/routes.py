@@ -8,6 +8,7 @@ import flask
 
 from dashboard.page import payloads
 from dashboard.page.geometry import geometry_key, level_file
+from dashboard.presentation.ranks import rank_sentence
 from dashboard.server.regions import REGIONS
 from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, requested_view
@@ -67,6 +68,11 @@ def data_routes(source: Source) -> flask.Blueprint:
     def tooltips() -> payloads.Payload:
         view, _ = requested_view(source)
         return payloads.tooltips_payload(results_for(source, view), view)
+
+    @routes.get("/data/rank")
+    def rank() -> payloads.Payload:
+        view, _ = requested_view(source)
+        return {"text": rank_sentence(results_for(source, view), view)}
 
     @routes.get("/data/table")
     def table() -> payloads.Payload:

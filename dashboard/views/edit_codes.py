@@ -3,7 +3,8 @@
     MWI_3_05~refit~2017:41000,45500,2025:c0.9
 
 is the district, the mode and its amounts. An amount is people on ART, or coverage after a `c`.
-One without a year belongs to the year after the amount before it.
+One without a year belongs to the year after the amount before it. Amounts are for ages
+15-49, unless the mode ends in `.15plus`.
 """
 
 from collections.abc import Container, Iterable
@@ -12,7 +13,7 @@ from urllib.parse import quote
 
 from data.messages import message
 from data.problems import InputError, Problem
-from engine.edits import ArtEdit, Mode
+from engine.edits import EDITED_AGES, ArtEdit, Mode
 from engine.scenarios.refit import MOST_EDITED_COVERAGE, MOST_PEOPLE
 
 MAX_EDITS = 20
@@ -45,9 +46,10 @@ def fit_in_link(codes: list[str]) -> bool:
 
 def decode_edit(code: str, years: Container[int]) -> ArtEdit:
     """The edit that `code` stands for. Raises ValueError if any part of it is unsound."""
-    area_id, mode, amounts = code.rsplit("~", 2)
-    if mode not in get_args(Mode):
-        raise ValueError(f"unknown mode {mode!r}")
+    area_id, meaning, amounts = code.rsplit("~", 2)
+    mode, age = meaning.split(".") if "." in meaning else (meaning, ArtEdit.age)
+    if mode not in get_args(Mode) or age not in EDITED_AGES:
+        raise ValueError(f"unknown mode {meaning!r}")
     on_art: dict[int, float] = {}
     coverage: dict[int, float] = {}
     year = -1
@@ -63,9 +65,7 @@ def decode_edit(code: str, years: Container[int]) -> ArtEdit:
         if not 0 <= value <= most:
             raise ValueError(f"{number!r} is out of range")
         series[year] = value
-    return ArtEdit(
-        area_id, tuple(sorted(on_art.items())), tuple(sorted(coverage.items())), cast(Mode, mode)
-    )
+    return ArtEdit.from_years(area_id, on_art, coverage, cast(Mode, mode), age)
 
 
 def _encode(edit: ArtEdit) -> str:
@@ -74,7 +74,8 @@ def _encode(edit: ArtEdit) -> str:
     parts = [
         text if year - 1 in amounts else f"{year}:{text}" for year, text in sorted(amounts.items())
     ]
-    return f"{edit.area_id}~{edit.mode}~{','.join(parts)}"
+    meaning = edit.mode if edit.age == ArtEdit.age else f"{edit.mode}.{edit.age}"
+    return f"{edit.area_id}~{meaning}~{','.join(parts)}"
 
 
 def _number(value: float, decimals: int) -> str:

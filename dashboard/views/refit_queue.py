@@ -83,9 +83,10 @@ REFITS = RefitQueue()
 
 
 def results_for(source: Source, view: View) -> Results:
-    """The source's results with the view's edits. Raises InputError or BusyError."""
+    """The source's results with the view's edits, for its group. Raises InputError or BusyError."""
     results = source.results
     # A district that awaits its fit has no numbers to edit, and neither have its ancestors.
     ready = results.areas["ready"]
     edits = tuple(edit for edit in view.edits if ready.get(edit.area_id, False))
-    return REFITS.results(results, edits) if edits else results
+    edited = REFITS.results(results, edits) if edits else results
+    return edited.of_group(view.sex, view.age)

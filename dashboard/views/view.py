@@ -10,6 +10,7 @@ from dashboard.views.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.views.parameter import Link, Parameter, among
 from data.messages import message, plural
 from engine.edits import ArtEdit
+from engine.groups.group import AGES, SEXES
 from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS, REDUCTION_TARGET
 from engine.results.snapshot import Results
 
@@ -25,6 +26,10 @@ def levels_below(results: Results, area_id: str) -> list[int]:
     """The levels at which that area can be mapped, coarsest first."""
     found = results.areas["area_level"].loc[results.below(area_id)].unique()
     return sorted(int(level) for level in found if level >= 0)
+
+
+def _indicator(text: str, link: Link) -> str:
+    return among(link.results.indicators)(text, link)
 
 
 def _level(text: str, link: Link) -> int:
@@ -67,7 +72,7 @@ def _compared(area_ids: list[str], link: Link) -> tuple[str, ...]:
 
 
 def _statistic(found: list[Statistic], link: Link) -> Statistic:
-    has_interval = INDICATORS[link["indicator"]].format != "probability"
+    has_interval = not INDICATORS[link["indicator"]].is_probability
     return found[-1] if found and has_interval else "mean"
 
 
@@ -98,7 +103,7 @@ def _one_edit_a_district(edits: list[ArtEdit], link: Link) -> tuple[ArtEdit, ...
 class View:
     indicator: Annotated[
         str,
-        Parameter(among(INDICATORS), "measure", default=lambda _: "incidence", always_stated=True),
+        Parameter(_indicator, "measure", default=lambda _: "incidence", always_stated=True),
     ]
     # of the areas that are coloured
     level: Annotated[int, Parameter(_level, default=_finest_level, always_stated=True)]
@@ -124,3 +129,5 @@ class View:
         tuple[ArtEdit, ...],
         Parameter(_edit, "results", name="edit", write=encode_edits, gather=_one_edit_a_district),
     ] = ()
+    sex: Annotated[str, Parameter(among(SEXES), "results")] = "both"
+    age: Annotated[str, Parameter(among(AGES), "results")] = "15-49"

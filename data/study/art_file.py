@@ -10,6 +10,7 @@ from data.formats.tables import read_table
 from data.messages import listing, message
 from data.problems import InputError, Problem
 from data.study.group_columns import for_everyone
+from data.study.groups import OLDEST
 from data.study.headings import other_headings
 from data.study.rows import check_table
 from data.study.schema import NEW_IN_FORMAT_2
@@ -22,6 +23,7 @@ def read_art_file(
 
     A year whose cells are empty is left out, and so keeps its value; `attrs["warnings"]` says so.
     A file whose `area_id` is among `other_areas` (names by id) is refused.
+    `attrs["age"]` is "15-49" or "15plus" if the file states its ages, and otherwise None.
     """
     columns = ("year", "on_art", "coverage", "final", "indicator")
     table = read_table(source, name, columns=columns, also=other_headings("art"))
@@ -44,10 +46,13 @@ def read_art_file(
         table, cells=table.cells.drop(columns=[*keys, *NEW_IN_FORMAT_2["art"]], errors="ignore")
     )
     rows = check_table(unkeyed, "art", areas=None, one_area=True)
+    of_adults = pd.Series(False, rows.index)
+    if "sex" in rows:
+        of_adults = rows.eval(f"sex == 'both' and age_from == 15 and age_to == {OLDEST}")
     replace(table, cells=rows).fail(
-        ~for_everyone(rows),
-        message("The row is not for both sexes at ages 15-49."),
-        message("Give one row a year, for that group."),
+        ~of_adults if of_adults.any() else ~for_everyone(rows),
+        message("The row is not for both sexes at the same ages as the others, 15-49 or 15+."),
+        message("Give one row a year, with women and men added up."),
     )
     if rows.empty and not table.report.errors:
         table.report.fail(
@@ -61,4 +66,5 @@ def read_art_file(
     )  # a final row stands after an ordinary one
     art = rows[["year", "on_art", "coverage"]].reset_index(drop=True)
     art.attrs["warnings"] = tuple(table.report.warnings)
+    art.attrs["age"] = "15plus" if of_adults.any() else "15-49" if table.has("age") else None
     return art

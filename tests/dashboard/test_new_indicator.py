@@ -49,7 +49,7 @@ def get(results):
 
 
 def test_it_is_in_the_menu(results):
-    assert (ENTRY.id, ENTRY.label) in dict(indicator_menu(results.study.settings))[CONTROL]
+    assert (ENTRY.id, ENTRY.label) in dict(indicator_menu(results))[CONTROL]
 
 
 def test_the_map_takes_its_breaks(get):

@@ -30,9 +30,9 @@ CODE = re.compile(
     "|edits|grid|disabledFor|config|mode|hoverinfo|hovermode|fill|fillcolor|line|marker|font"
     "|.*color|colour|yref|.anchor|layer|side|ticks|spikedash|hoverformat|field|tooltipField"
     "|cellClass|cellClassRules|valueFormatter|filter|getRowId|rowSelection|key|version|baseline"
-    "|study|defaults|goals|probabilities|regions|view|code|column"
+    "|study|parameters|goals|probabilities|regions|view|code|column|age"
 )
-PAIRS = re.compile("groups|tabs|columns|presets|modes")  # lists of an id and its texts
+PAIRS = re.compile("ages|groups|tabs|columns|presets|modes")  # lists of an id and its texts
 NAMES = ["HIV Atlas", "PNG SVG PDF Excel CSV GeoPackage"]
 
 
@@ -47,7 +47,7 @@ def texts(value, key=""):
             if key == "caveats":
                 yield name
     elif isinstance(value, list):
-        is_pair = PAIRS.fullmatch(key) and re.fullmatch("[a-z_]+", str(value[:1] and value[0]))
+        is_pair = PAIRS.fullmatch(key) and re.fullmatch("[a-z_0-9 -]+", str(value[:1] and value[0]))
         for each in value[bool(is_pair) :]:
             yield from texts(each, key if PAIRS.fullmatch(key) else "")
 
@@ -110,6 +110,7 @@ def test_the_regions_of_a_study_that_is_being_fitted():
     "path",
     [
         "data/progress",
+        "data/rank?area=007",
         "data/view?year=1",
         "data/layer?indicator=prevalence&statistic=width",
         "data/layer?indicator=p_deaths_increase&within=B11",

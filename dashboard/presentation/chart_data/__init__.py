@@ -2,7 +2,7 @@
 
 from dashboard.presentation.chart_data.concentration import Concentration, concentration
 from dashboard.presentation.chart_data.goals import tally_sentence
-from dashboard.presentation.chart_data.inputs import art_chart, fit_chart
+from dashboard.presentation.chart_data.inputs import art_chart, coverage_chart, fit_chart
 from dashboard.presentation.chart_data.ranges import Estimate, RangeChart, RangeRow, range_chart
 from dashboard.presentation.chart_data.series import Series, TimeChart
 from dashboard.presentation.chart_data.trend import trend_chart
@@ -16,6 +16,7 @@ __all__ = [
     "TimeChart",
     "art_chart",
     "concentration",
+    "coverage_chart",
     "fit_chart",
     "range_chart",
     "tally_sentence",

@@ -43,6 +43,8 @@ def concentration(results: Results, view: View) -> Concentration:
     """Over the districts of `view.within`, for the count that `view.indicator` is about."""
     quantity = indicator(view.indicator).behind
     what = names.noun(indicator(quantity))
+    if not results.group.is_default:
+        what = message("{what} among {people}", what=what, people=results.group.people)
     leaves = areas_within(results, view.within).loc[lambda areas: areas["is_leaf"]]
     level = int(leaves["area_level"].max())
     ids = leaves.index.tolist()
@@ -62,6 +64,7 @@ def concentration(results: Results, view: View) -> Concentration:
             view.year > results.study.settings.last_year,
             year=view.year,
             what=what,
+            people=results.group.people,
             half=half,
             areas=names.count_of(len(order), level),
             share=message("under 1%") if home < 0.01 else current().number(home, ".0%"),
@@ -80,7 +83,7 @@ def concentration(results: Results, view: View) -> Concentration:
             what=what,
         ),
         share_label=message("Share of {what}", what=what),
-        population_label=message("Share of people aged 15-49"),
+        population_label=message("Share of {people}", people=results.group.people),
         notes=fit_notes(leaves),
     )
 
@@ -89,11 +92,10 @@ def _sentence(projected: bool, **values: object) -> Message:
     if projected:
         return message(
             "In {year}, half of all {what} are projected to be in {half:,} of {areas}, home to "
-            "{share} of people aged 15-49.",
+            "{share} of {people}.",
             **values,
         )
     return message(
-        "In {year}, half of all {what} were in {half:,} of {areas}, home to {share} of people "
-        "aged 15-49.",
+        "In {year}, half of all {what} were in {half:,} of {areas}, home to {share} of {people}.",
         **values,
     )

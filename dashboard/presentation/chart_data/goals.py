@@ -38,8 +38,16 @@ def tally_sentence(results: Results, view: View) -> str:
     if not probable:
         return sentence
     if not almost_certain:
-        return joined([sentence, message("Nowhere does it reach 95%.")])
-    return joined([sentence, message("In {number:,} it is at least 95%.", number=almost_certain)])
+        return joined([sentence, message("Nowhere does the probability reach 95%.")])
+    return joined(
+        [sentence, message("In {number:,} the probability is at least 95%.", number=almost_certain)]
+    )
+
+
+def cascade_steps(results: Results) -> list[Indicator]:
+    """Those of the study's cascade whose goal has a probability of its own."""
+    offered = results.indicators.values()
+    return [indicator(each.measures) for each in offered if each.needs and each.is_probability]
 
 
 def goal_label(shown: Indicator, goal: float) -> Message:
@@ -55,4 +63,6 @@ def why_empty(results: Results, view: View) -> Message:
     settings = results.study.settings
     if indicator(view.indicator).since_baseline and view.year <= settings.baseline_year:
         return phrases.undefined_yet(settings, view.year)
+    if indicator(view.indicator).needs and results.areas.at[view.within, "ready"]:
+        return phrases.no_cascade(view.year)
     return message("No estimate.")

@@ -1,4 +1,7 @@
-"""An area's estimates beside what was observed: prevalence, and people on ART."""
+"""An area's estimates beside what was observed: prevalence, people on ART, and coverage.
+
+They are for both sexes at ages 15-49, whatever the group: the model is fitted to those.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,7 @@ from dashboard.presentation.chart_data.series import (
 )
 from dashboard.presentation.estimates import statistics
 from dashboard.presentation.theme import AREA_COLOURS, CONTEXT_COLOUR
-from data.messages import message
+from data.messages import Message, message
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 
@@ -20,11 +23,11 @@ _MODEL, _OBSERVED, _OTHER = AREA_COLOURS[:3]
 
 
 def fit_chart(results: Results, area_id: str) -> TimeChart:
+    notes, results = _group_note(results), results.of_group()
     study, area = results.study, results.areas.loc[area_id]
     last_year, shown = study.settings.last_year, INDICATORS["prevalence"]
     model = results.estimates(shown.id, [area_id]).sel(area=area_id, year=slice(None, last_year))
     series = make_series(message("Estimate"), "area", _MODEL, model["year"], *statistics(model))
-    notes = []
 
     if area["is_leaf"] and area["ready"]:
         inputs = results.inputs(area_id)
@@ -53,16 +56,14 @@ def fit_chart(results: Results, area_id: str) -> TimeChart:
         series += make_series(
             message("Antenatal clinics"), "observed", _OTHER, clinics.index, share
         )
-        notes.append(
-            message("Antenatal figures inform the pattern between districts, never the level.")
-        )
+        notes.append(_antenatal_note())
 
     calibrated = study.calibration.dropna(subset="plhiv")["area_id"]
     if calibrated.isin([area_id, *results.ancestors(area_id)]).any():
         notes.append(
             message("The estimate is calibrated to larger totals, which can move it off the data.")
         )
-    unit = names.unit(shown)
+    unit = names.unit(shown, results)
     return TimeChart(
         shown,
         message("Estimated and observed HIV prevalence"),
@@ -75,12 +76,13 @@ def fit_chart(results: Results, area_id: str) -> TimeChart:
 
 
 def art_chart(results: Results, area_id: str) -> TimeChart:
+    notes, results = _group_note(results), results.of_group()
+    of_residents = models_residents(results, area_id)
     study, area, shown = results.study, results.areas.loc[area_id], INDICATORS["on_art"]
     last_year = study.settings.last_year
     placed = results.estimates(shown.id, [area_id]).sel(area=area_id)
-    series = make_series(
-        message("Placed on treatment"), "area", _MODEL, results.years, *statistics(placed)
-    )
+    label = message("Residents on treatment") if of_residents else message("Placed on treatment")
+    series = make_series(label, "area", _MODEL, results.years, *statistics(placed))
     if area["edited"]:
         before = results.baseline.estimates(shown.id, [area_id]).sel(area=area_id, statistic="mean")
         series += make_series(
@@ -91,30 +93,72 @@ def art_chart(results: Results, area_id: str) -> TimeChart:
     reported = rows.groupby("year")["on_art"].first()  # a final row only where there is no other
     if area["is_leaf"] and area["ready"]:
         art = results.art(area_id)
-        series += make_series(
-            message("Given to the model"), "input", _OTHER, art.index, art["used"]
-        )
+        if not of_residents:
+            given = message("Given to the model")
+            series += make_series(given, "input", _OTHER, art.index, art["used"])
         reported = art["reported"].fillna(reported)
-    points = make_series(message("Reported"), "observed", _OBSERVED, reported.index, reported)
-    notes = (
-        (
-            message(
-                "The model covers residents aged 15-49. Reports may count older people and people "
-                "from elsewhere, so the two can differ."
-            ),
+    label = message("Counted by clinics") if of_residents else message("Reported")
+    points = make_series(label, "observed", _OBSERVED, reported.index, reported)
+    notes.append(
+        message(
+            "The model covers residents aged 15-49. Reports may count older people and people "
+            "from elsewhere, so the two can differ."
         )
         if points
-        else (message("The study reports no number on treatment for this area itself."),)
+        else message("The study reports no number on treatment at 15-49 for this area itself.")
     )
-    return TimeChart(
-        shown,
-        message("People on treatment (ART), reported and used"),
-        message("people at year end"),
-        (area_id,),
-        (*series, *points),
-        last_year,
-        notes,
+    title = (
+        message("People on treatment (ART), counted and resident")
+        if of_residents
+        else message("People on treatment (ART), reported and used")
     )
+    unit = message("people at year end")
+    return TimeChart(shown, title, unit, (area_id,), (*series, *points), last_year, (*notes,))
+
+
+def coverage_chart(results: Results, area_id: str) -> TimeChart:
+    """Residents' coverage, among the evidence on it."""
+    notes, results = _group_note(results), results.of_group()
+    area, shown = results.areas.loc[area_id], INDICATORS["art_coverage"]
+    coverage = results.estimates(shown.id, [area_id]).sel(area=area_id)
+    series = make_series(message("Estimate"), "area", _MODEL, results.years, *statistics(coverage))
+    if area["is_leaf"] and area["ready"]:
+        art, evidence = results.baseline.art(area_id), results.art_evidence(area_id)
+        label, share = message("Clinic count over people with HIV"), art["reported"] / art["plhiv"]
+        series += make_series(label, "observed", _OBSERVED, art.index, share)
+        kinds = {
+            "survey": (message("Surveys"), AREA_COLOURS[3]),
+            "antenatal": (message("Antenatal clinics"), _OTHER),
+            "modelled": (message("Other models"), CONTEXT_COLOUR),
+        }
+        for kind, rows in evidence.groupby("kind", sort=False):
+            label, colour = kinds[kind]
+            values = (rows[column] for column in ("year", "coverage", "lower", "upper"))
+            series += make_series(label, "observed", colour, *values)
+        if (evidence["kind"] == "antenatal").any():
+            notes.append(_antenatal_note())
+        if attendance := results.attendance(area_id):
+            notes.insert(0, attendance.filled())
+    title, unit = message("Residents' treatment (ART) coverage"), names.unit(shown, results)
+    last_year = results.study.settings.last_year
+    return TimeChart(shown, title, unit, (area_id,), (*series,), last_year, (*notes,))
+
+
+def models_residents(results: Results, area_id: str) -> bool:
+    """Whether clinic counts are evidence on the area's coverage, or are taken as they stand."""
+    own, model = results.areas.at[area_id, "country_id"], results.study.settings.model
+    countries = [own] if own else results.study.countries
+    return all(model.for_country(country).art == "residents" for country in countries)
+
+
+def _group_note(results: Results) -> list[Message]:
+    if results.group.is_default:
+        return []
+    return [message("This chart is for both sexes at ages 15-49, whom the model is fitted to.")]
+
+
+def _antenatal_note() -> Message:
+    return message("Antenatal figures inform the pattern between districts, never the level.")
 
 
 def _rows(table: pd.DataFrame, area_id: str) -> pd.DataFrame:

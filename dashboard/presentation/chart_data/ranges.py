@@ -96,8 +96,8 @@ def range_chart(results: Results, view: View) -> RangeChart:
     notes += fit_notes(family.iloc[children])
     return RangeChart(
         indicator=shown,
-        title=names.title(shown, results.study.settings),
-        unit=names.unit(shown),
+        title=names.title(shown, results),
+        unit=names.unit(shown, results),
         level=int(family["area_level"].iloc[children[0]]),
         rows=tuple(rows),
         lowest_label=lowest,

@@ -58,7 +58,7 @@ def trend_chart(results: Results, view: View) -> TimeChart:
                     what=what,
                 )
             )
-    title, unit = names.title(shown, settings), names.unit(shown)
+    title, unit = names.title(shown, results), names.unit(shown, results)
     if settings.project_to > settings.last_year and not results.edits:
         notes.append(
             message("Projections hold treatment coverage, and transmission at its recent rate.")

@@ -45,7 +45,9 @@ def test_areas_that_rest_on_coarser_data_or_did_not_converge_are_named():
 
 
 def test_the_menu_offers_every_indicator_once():
-    menu = dict(indicator_menu(results().study.settings))
-    assert sorted(each for offered in menu.values() for each, _ in offered) == sorted(INDICATORS)
+    menu = dict(indicator_menu(results()))
+    assert sorted(each for offered in menu.values() for each, _ in offered) == sorted(
+        results().indicators
+    )
     label = "Probability that deaths fell by {target}% since 2010"
     assert menu["Targets"][1] == ("p_deaths_target", label)

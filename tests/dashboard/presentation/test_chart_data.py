@@ -78,7 +78,7 @@ def test_a_survey_interval_matches_the_textbook():
 
 def test_the_art_chart_shows_an_edit():
     series = by_role(chart_data.art_chart(edited(), "-12"))
-    assert at(series["input"], 2017) == pytest.approx(1234, rel=0.1)
+    assert at(series["area"], 2017) == pytest.approx(1234, rel=0.1)
     assert at(series["before"], 2017) == mean("on_art", "-12", 2017)
 
 
@@ -88,6 +88,7 @@ def test_the_art_chart_shows_final_rows_as_reported_but_not_a_plan():
     national = {"area_id": "AAA", "year": [2018], "coverage": 0.6}
     tables["art"] = pd.concat(map(pd.DataFrame, (final, national)))
     chart = chart_data.art_chart(fit(make_study(areas, tables, settings)), "AAA_1_1")
+    assert at(by_role(chart)["input"], 2018) == pytest.approx(5000, rel=0.005)
     reported = by_role(chart)["observed"]
     assert (reported.years.tolist(), reported.mean.tolist()) == ([2018], [5000])
 

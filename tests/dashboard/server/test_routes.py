@@ -16,6 +16,7 @@ from dashboard.server.dash_app import create_app
 from dashboard.server.regions import REGIONS
 from engine.indicators.definitions import INDICATORS
 from tests.browser.browsing import Finished
+from tests.dashboard import grouped_study
 from tests.dashboard.awkward_study import edited, results, view
 
 
@@ -23,6 +24,12 @@ from tests.dashboard.awkward_study import edited, results, view
 def get():
     server = create_app(Finished(results())).server
     return lambda path, **options: server.test_client().get(path, **options)
+
+
+@pytest.fixture(scope="module")
+def grouped():
+    """A study that offers every indicator."""
+    return create_app(Finished(grouped_study.results())).server.test_client()
 
 
 def drawn(numbers, shown):
@@ -51,13 +58,16 @@ def test_geometry_is_compressed_and_cached_under_its_key(get):
 
 
 @pytest.mark.parametrize("indicator", INDICATORS)
-def test_every_indicator_fills_map_table_and_panels(get, indicator):
+def test_every_indicator_fills_map_table_and_panels(grouped, indicator):
+    def get(path):
+        return grouped.get(f"{path}&within=AAA")
+
     layer = get(f"/data/layer?indicator={indicator}").json
-    assert len(layer["classes"]) == len(layer["ids"]) * len(results().years)
+    assert len(layer["classes"]) == len(layer["ids"]) * len(grouped_study.results().years)
     assert max(layer["classes"]) >= 0
     rows = get(f"/data/table?indicator={indicator}").json["rows"]
     assert [row["mean"] for row in rows] == sorted((row["mean"] for row in rows), reverse=True)
-    panels = drawn(results(), view(indicator=indicator))
+    panels = drawn(grouped_study.results(), grouped_study.view(indicator=indicator))
     heading = "Most probable districts" if indicator.startswith("p_") else "Highest districts"
     assert "area-chart" in panels["area"] and heading in panels["area"]
     assert "range-chart" in panels["targets"]

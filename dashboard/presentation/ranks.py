@@ -1,0 +1,64 @@
+"""Where areas rank, and how sure that is."""
+
+import numpy as np
+import pandas as pd
+
+from dashboard.presentation import names
+from dashboard.presentation.estimates import means_of
+from dashboard.presentation.layer import areas_at
+from dashboard.views.view import View
+from data.messages import current, message
+from engine.results.snapshot import Results
+
+# Ranges take every area's draws, which for a continent would hold up the table for seconds.
+MOST_WITH_RANGES = 1000
+
+
+def ranks(results: Results, view: View, area_ids: list[str]) -> pd.DataFrame:
+    """By area, in the view's year: `rank` from the highest, and its `lower` and `upper` end.
+
+    An area without data of its own is counted, but its own place would be the model's assumption.
+    """
+    means = means_of(results, view, area_ids).sel(year=view.year).to_series()
+    compared = area_ids if len(area_ids) <= MOST_WITH_RANGES else []
+    table = results.rank_ranges(compared, view.indicator, view.year).reindex(area_ids)
+    rank = means.rank(ascending=False, method="min").to_numpy()
+    # The rank of the mean need not lie among the ranks of the draws.
+    table = table.assign(
+        rank=rank, lower=np.minimum(table["lower"], rank), upper=np.maximum(table["upper"], rank)
+    )
+    return table.where(results.areas.loc[area_ids, "own_data"], axis=0)
+
+
+def range_text(lower: float, upper: float) -> str:
+    """
+    >>> range_text(1200, 1200), range_text(np.nan, np.nan)
+    ('1,200', '')
+    """
+    ends = (current().number(end, ",.0f") for end in (lower, upper) if np.isfinite(end))
+    return "–".join(dict.fromkeys(ends))
+
+
+def rank_sentence(results: Results, view: View) -> str:
+    """The area's place among its like: in its country, or among countries."""
+    area = results.areas.loc[view.area]
+    among = area["country_id"] if area["area_level"] > 0 else results.top_area
+    peers = areas_at(results, among, area["area_level"]).index.tolist()
+    means = means_of(results, view, peers).sel(year=view.year)
+    if view.area not in peers or len(peers) < 2 or means.sel(area=view.area).isnull():
+        return ""
+    if not area["own_data"]:
+        return message("Not ranked: this area has no data of its own.")
+    own = ranks(results, view, peers).loc[view.area]
+    values = {
+        "rank": int(own["rank"]),
+        "areas": names.count_of(means.count().item(), area["area_level"]),
+        "place": results.areas.at[among, "area_name"],
+    }
+    if span := range_text(own["lower"], own["upper"]):
+        return message(
+            "Ranks {rank:,} of {areas} in {place}, from the highest (95% range: {span})",
+            span=span,
+            **values,
+        )
+    return message("Ranks {rank:,} of {areas} in {place}, from the highest", **values)
