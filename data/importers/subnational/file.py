@@ -86,13 +86,12 @@ def read_subnational(
 def _as_headed(problem: Problem, headings: dict[str, str]) -> Problem:
     """The checks are a study table's, and name its columns; the user's have other headings."""
 
-    def renamed(text: str) -> str:
-        if not isinstance(text, Message):
-            return text
+    def renamed(text: Message) -> Message:
         named = {key: v for key, v in text.values.items() if isinstance(v, str) and v in headings}
         return text.filled(**{key: headings[column] for key, column in named.items()})
 
-    return replace(problem, cause=renamed(problem.cause), remedy=renamed(problem.remedy))
+    remedy = renamed(problem.remedy) if problem.remedy else problem.remedy
+    return replace(problem, cause=renamed(problem.cause), remedy=remedy)
 
 
 def _for_everyone(table: Table) -> Table:

@@ -26,7 +26,7 @@ def read_cells(
         grouped = ~millions & digits.str.fullmatch("[0-9]+([ ,.'’\u00a0\u2009\u202f][0-9]{3})+")
         digits = digits.mask(grouped, digits.str.replace("[^0-9]", "", regex=True))
         values = to_numbers(digits.str.replace(",", ".")) * np.where(millions, 1e6, 1)
-        values, highest = values.round(6), MAX_PEOPLE
+        values, highest = values.clip(upper=2 * MAX_PEOPLE).round(6), MAX_PEOPLE
     else:
         values = to_numbers(bare.str.replace(",", ".")) / per
     possible = values.between(0, highest) & ~(below & (values == 0))
