@@ -6,7 +6,7 @@ import * as areas from "./model/areas.js";
 import * as layer from "./model/layer.js";
 import * as progress from "./model/progress.js";
 import * as regions from "./model/regions.js";
-import { notifyOf, reasonFor, requestJson } from "./model/server.js";
+import { addressDashRequests, notifyOf, reasonFor, requestJson } from "./model/server.js";
 import { notify, state, update } from "./model/state.js";
 import * as view from "./model/view.js";
 import { carried } from "./model/words.js";
@@ -68,6 +68,7 @@ Object.assign(window, {
 });
 
 for (const part of [layer, progress, regions, choropleth]) part.start();
+addressDashRequests();
 window.addEventListener("error", reportFailure, true);
 window.addEventListener("popstate", () => view.readAddress().catch(notifyOf));
 view

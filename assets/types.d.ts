@@ -4,6 +4,7 @@ type Value = string | number | string[];
 
 /** The URL's parameters, all filled in. Only those that a script reads by name are listed. */
 interface View {
+  study: string;
   [name: string]: Value;
   indicator: string;
   level: number;

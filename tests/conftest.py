@@ -28,6 +28,7 @@ def suite_cache(tmp_path_factory):
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HIVATLAS_CACHE", os.environ.get("HIVATLAS_TEST_CACHE", str(folder)))
+        patch.setenv("HIVATLAS_DATA", str(base / "data"))  # never the developer's own studies
         yield
 
 

@@ -17,10 +17,19 @@ function addressOf(path) {
   const [route, query = ""] = path.split(/\?(.*)/);
   const stated = new URLSearchParams(query);
   const missing = (state.view ? state.study.parameters : [])
-    .filter(({ name, role }) => role === "page" && !stated.has(name))
+    .filter(({ name, role }) => role === "page" && !stated.has(name) && state.view[name] !== "")
     .map(({ name }) => `${name}=${encodeURIComponent(String(state.view[name]))}`);
   const whole = [query, ...missing].filter(Boolean).join("&");
   return BASE + route + (whole && `?${whole}`);
+}
+
+/** Dash has no way to add to the addresses of its own requests, which need them as much. */
+export function addressDashRequests() {
+  const plain = window.fetch;
+  window.fetch = (address, options) => {
+    const isDash = typeof address === "string" && address.startsWith(`${BASE}_dash-`);
+    return plain(isDash ? addressOf(address.slice(BASE.length)) : address, options);
+  };
 }
 
 /** @returns {never} */

@@ -22,7 +22,7 @@ FORMAT = b"1"  # part of the key, so that browsers drop files in an older encodi
 _encoding = threading.Lock()
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=5)  # a server holds several studies
 def geometry_key(study: Study) -> str:
     """Changes with a boundary, a name, the hierarchy or a setting; open pages then reload."""
     digest = hashlib.sha256(FORMAT + study.settings.model_dump_json().encode())
@@ -40,7 +40,7 @@ def level_file(study: Study, level: int) -> bytes:
         return _level_file(study, level)
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=12)
 def _level_file(study: Study, level: int) -> bytes:
     levels = study.areas["area_level"]
     undivided = (levels < level) & study.areas.index.isin(study.leaves)

@@ -35,7 +35,7 @@ def download_routes(source: Source) -> flask.Blueprint:
         if ending not in _endings(what):
             return refusal(message("There is no such download."), HTTPStatus.NOT_FOUND)
         if what == "study":
-            if not source.progress.finished:
+            if not source.progress.finished or source.progress.cancelled:
                 raise BusyError(
                     message(
                         "The study is still being fitted. Everything can be downloaded once it is "

@@ -11,6 +11,8 @@ from werkzeug.exceptions import NotFound
 from dashboard.server.address import is_loopback
 from dashboard.server.dash_app import create_app
 from dashboard.server.remembered import RememberedAnswers
+from dashboard.studies.requested import Requested, open_requested_study
+from dashboard.studies.shelf import Shelf
 from dashboard.views.refit_queue import Source
 from dashboard.views.requests import refusal
 from data.messages import in_words, message
@@ -36,13 +38,15 @@ SECURITY_HEADERS = {
 }
 
 
-def web_application(source: Source, prefix: str, *, local_only: bool) -> flask.Flask:
-    source = OnePerRequest(source)
+def web_application(studies: Source | Shelf, prefix: str, *, local_only: bool) -> flask.Flask:
+    source = OnePerRequest(Requested(studies) if isinstance(studies, Shelf) else studies)
     site: flask.Flask = create_app(source, prefix).server
     site.debug = False  # whatever FLASK_DEBUG says
 
     if local_only:
         site.before_request(_refuse_foreign_host)
+    if isinstance(studies, Shelf):
+        open_requested_study(site, studies, prefix)
     RememberedAnswers(
         site, source, [f"{prefix}data/{name}" for name in ("layer", "tooltips", "table")]
     )

@@ -23,7 +23,8 @@ from data.formats.files import MAX_UPLOAD_BYTES
 from data.messages import message
 
 if TYPE_CHECKING:
-    from dashboard.server.live import LiveStudy
+    from dashboard.studies.live import LiveStudy
+    from dashboard.studies.shelf import Shelf
     from engine.running.run import Progress
 
 TICK_SECONDS = 0.2
@@ -58,7 +59,7 @@ def serve(
         running.callback(gc.enable)
         # These take seconds to load, which a port in use should not cost.
         from dashboard.server.guards import web_application
-        from dashboard.server.live import LiveStudy
+        from dashboard.studies.shelf import Shelf
 
         address, port = listener.getsockname()[:2]
         local_only = is_loopback(address)
@@ -71,10 +72,11 @@ def serve(
                     host=address,
                 )
             )
-        study = LiveStudy(folder, workers, announce)
-        running.callback(study.stop)
+        shelf = Shelf(folder, None, workers, announce)
+        running.callback(shelf.stop)
+        study = shelf.served
         study.start()
-        site = web_application(study, prefix, local_only=local_only)
+        site = web_application(shelf, prefix, local_only=local_only)
         running.enter_context(_tuned_for_many_visitors())
         running.enter_context(_answering(site, listener))
 
@@ -84,7 +86,7 @@ def serve(
             if open_browser and _has_screen():
                 _in_background(webbrowser.open, url)
             _in_background(_warm_up, study)
-            _follow(study, watch)
+            _follow(shelf, watch)
         finished = study.progress.finished
     announce(
         message("Stopped.")
@@ -93,12 +95,12 @@ def serve(
     )
 
 
-def _follow(study: "LiveStudy", watch: Callable[["Progress"], None]) -> None:
+def _follow(shelf: "Shelf", watch: Callable[["Progress"], None]) -> None:
     for tick in count():
-        watch(study.fit_progress)
+        watch(shelf.served.fit_progress)
         time.sleep(TICK_SECONDS)
         if tick % TICKS_BETWEEN_LOOKS == 0:
-            study.refresh()
+            shelf.refresh()
 
 
 def _warm_up(study: "LiveStudy") -> None:

@@ -131,3 +131,5 @@ class View:
     ] = ()
     sex: Annotated[str, Parameter(among(SEXES), "results")] = "both"
     age: Annotated[str, Parameter(among(AGES), "results")] = "15-49"
+    # one of the user's studies, which the server has picked by now; none is the one it started with
+    study: Annotated[str, Parameter(lambda text, _: text, "page")] = ""

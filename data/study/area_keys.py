@@ -43,6 +43,11 @@ def area_ids(table: Table, areas: pd.DataFrame) -> pd.Series:
     return with_area_ids(table, areas).cells["area_id"].reindex(table.cells.index)
 
 
+def given_areas(table: Table, areas: pd.DataFrame) -> pd.Series:
+    """What each row calls its area."""
+    return _keys(table, areas)[0]
+
+
 def _keys(table: Table, areas: pd.DataFrame | None) -> tuple[pd.Series, bool, int | None]:
     """What each row calls its area, whether that is a name, and the level that is implied."""
     if table.has("area_id"):

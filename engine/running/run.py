@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Collection
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -17,6 +17,7 @@ from engine.results import notes
 from engine.results.fitted import FittedStudy
 from engine.results.snapshot import Results
 from engine.running.country import CountryFit
+from engine.running.pool import Pool
 from engine.running.workers import Workers, default_count
 
 # Fewer districts than this are fitted before worker processes would have started.
@@ -37,6 +38,7 @@ class Progress:
     finished: bool = False
     error: Message | None = None
     fitted: int = 0  # districts that the cache did not hold
+    cancelled: bool = False
 
 
 class Run:
@@ -48,9 +50,11 @@ class Run:
         workers: int | None = None,
         scheduler: str | None = None,
         countries: Collection[str] | None = None,
+        pool: Pool | None = None,
     ) -> None:
         """Load what the cache holds, of `countries` or of all. `start` fits the rest."""
         self._study, self._count, self._scheduler = study, workers, scheduler
+        self._pool = pool or Pool()
         self._lock = threading.Lock()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._fit_missing, daemon=True)
@@ -79,9 +83,22 @@ class Run:
                 self._workers = Workers.on_cluster(self._scheduler)
             else:
                 few = self.progress.total - self.progress.done < WORTH_PROCESSES
-                self._workers = Workers.local(self._count or (1 if few else default_count()))
+                self._workers = self._pool.join(
+                    self, self._count or (1 if few else default_count())
+                )
             self._thread.start()
         return self
+
+    @property
+    def waiting(self) -> bool:
+        """Whether another study's fit is ahead of this one."""
+        return self._pool.is_waiting(self)
+
+    def hurry(self, country_id: str | None = None) -> None:
+        """Go before other studies' fits, and take this country next."""
+        self._pool.put_first(self)
+        with self._lock:
+            self._missing = sorted(self._missing, key=lambda other: other != country_id)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the run has finished."""
@@ -101,16 +118,20 @@ class Run:
         try:
             # One country's serial steps overlap with the others' fits.
             with ThreadPoolExecutor(min(self._workers.count + 1, 8)) as drivers:
-                list(drivers.map(self._fit_country, self._missing))
+                list(drivers.map(lambda _: self._fit_next(), range(len(self._missing))))
         finally:
             with suppress(Exception):  # results stand even if a broken pool will not close
                 self._workers.close()
             self.progress = replace(self.progress, finished=True, seconds_left=None)
 
-    def _fit_country(self, country_id: str) -> None:
+    def _fit_next(self) -> None:
+        assert self._workers
+        with suppress(CancelledError):
+            self._workers.await_turn()
         if self._stopping.is_set():
             return
-        assert self._workers
+        with self._lock:
+            country_id = self._missing.pop(0)
         fitted = self.results.fitted
         try:
             country, key = self._study.only([country_id]), self._keys[country_id]

@@ -48,13 +48,16 @@ class Workers:
         count: int,
         shut_down: Callable[[], None],
         run: Callable[..., Any] | None = None,
+        has_turn: Callable[[], bool] = lambda: True,
     ) -> None:
         """`run` is called in a worker, with a task and its arguments."""
         self.count = count
         self._executor = executor
         self._shut_down = shut_down
         self._run = run or _on_one_thread
+        self._has_turn = has_turn
         self._closed = threading.Event()
+        self._closing = threading.Lock()
 
     @classmethod
     def local(cls, count: int) -> "Workers":
@@ -86,12 +89,21 @@ class Workers:
         checked = partial(if_agreeing, fingerprint(), _on_one_thread)
         return cls(client.get_executor(pure=False), count, client.close, checked)
 
+    def lent(self, give_back: Callable[[], None], has_turn: Callable[[], bool]) -> "Workers":
+        """The same workers for one of several users, whose `close` leaves them running."""
+        return Workers(self._executor, self.count, give_back, self._run, has_turn)
+
+    def await_turn(self) -> None:
+        while not self._has_turn() and not self._closed.wait(0.1):
+            pass
+        if self._closed.is_set():
+            raise CancelledError
+
     def map(self, task: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """Only a few tasks are under way at a time, which bounds memory."""
         pending: deque[Future[T]] = deque()
         for each in arguments:
-            if self._closed.is_set():
-                raise CancelledError
+            self.await_turn()
             with _ctrl_c_held_back():
                 pending.append(self._executor.submit(self._run, task, *each))
             if len(pending) > self.count + 1:
@@ -101,9 +113,10 @@ class Workers:
 
     def close(self) -> None:
         """Stop at once, whatever is under way."""
-        if not self._closed.is_set():
-            self._closed.set()
-            self._shut_down()
+        with self._closing:
+            if not self._closed.is_set():
+                self._closed.set()
+                self._shut_down()
 
     def _result(self, future: Future[T]) -> T:
         while not wait([future], timeout=0.2).done:

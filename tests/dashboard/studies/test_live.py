@@ -4,8 +4,8 @@ import time
 import pandas as pd
 import pytest
 
-from dashboard.server import live
-from dashboard.server.live import LiveStudy
+from dashboard.studies import live
+from dashboard.studies.live import LiveStudy
 from data.study.reading import read_study
 from engine.running.run import fit
 from tests.studies import made_up_folder
