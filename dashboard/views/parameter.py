@@ -1,6 +1,6 @@
 """What there is to declare about a parameter of the URL, and the reading of a query."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 from urllib.parse import parse_qs
@@ -63,11 +63,9 @@ class Link:
         return parameter.default(self) if parameter.default else self[str(parameter.follows)]
 
 
-def among(choices: Iterable[str]) -> Reader:
-    allowed = set(choices)
-
+def among(choices: Container[str]) -> Reader:
     def read(text: str, link: Link) -> str:
-        if text.lower() not in allowed:
+        if text.lower() not in choices:
             raise ValueError(text)
         return text.lower()
 

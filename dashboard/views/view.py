@@ -44,7 +44,7 @@ def _finest_level(link: Link) -> int:
 
 
 def _year(text: str, link: Link) -> int:
-    return int(among(map(str, link.results.years))(text, link))
+    return int(among([str(year) for year in link.results.years])(text, link))
 
 
 def _last_estimated(link: Link) -> int:
