@@ -62,6 +62,7 @@ def without_targets(study: Study, of_everyone: bool) -> Study:
     return replace(study, calibration=calibration, by_group=by_group)
 
 
+@cache
 def run_cohorts(path: Path) -> tuple[People, Pattern]:
     """On the file's infections at ages 15-49, and its numbers on ART by sex at ages 15+."""
     study, projection = read(path)

@@ -13,7 +13,7 @@ from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import Hierarchy
 from engine.inputs.population import complete_population
 from engine.inputs.prevalence.observations import mean_prevalence, read_observations
-from engine.inputs.prevalence.small_area import fit_small_area
+from engine.inputs.prevalence.small_area import SmallAreaFit, fit_small_area
 from engine.inputs.structure import Structure
 from engine.inputs.yearly import column
 
@@ -40,14 +40,18 @@ def leave_one_survey_out(study: Study) -> pd.DataFrame:
     return pd.DataFrame(results)
 
 
-def _score(rest: Study, survey: pd.DataFrame, year: int) -> dict[str, float]:
-    areas = Hierarchy(rest)
-    people = complete_population(areas, rest.population).people
-    correlation = rest.settings.model.for_country(rest.countries[0]).prevalence_correlation
-    structure = Structure(rest, areas, people).of(np.arange(areas.leaf_count))
-    rows = read_observations(rest, areas, people, structure)
-    fit = fit_small_area(areas, rows, people, rest.settings.last_year, correlation)
+def fit_prevalence(country: Study) -> tuple[SmallAreaFit, Hierarchy, np.ndarray]:
+    """With the areas, and their people by leaf and year."""
+    areas, settings = Hierarchy(country), country.settings
+    people = complete_population(areas, country.population).people
+    correlation = settings.model.for_country(country.countries[0]).prevalence_correlation
+    structure = Structure(country, areas, people).of(np.arange(areas.leaf_count))
+    rows = read_observations(country, areas, people, structure)
+    return fit_small_area(areas, rows, people, settings.last_year, correlation), areas, people
 
+
+def _score(rest: Study, survey: pd.DataFrame, year: int) -> dict[str, float]:
+    fit, areas, people = fit_prevalence(rest)
     leaves, step = areas.ids.get_indexer(survey["area_id"]), year - FIRST_FITTED_YEAR
     mean, variance = fit.mean[leaves, step], fit.covariance[leaves, step, step]
     observed, size = survey["mean"].to_numpy(), survey["sample_size"].to_numpy()
@@ -55,14 +59,14 @@ def _score(rest: Study, survey: pd.DataFrame, year: int) -> dict[str, float]:
     national = np.average(observed, weights=people[leaves, column(year)])
     return {
         "districts": len(survey),
-        "covered": _covered(observed, size / (1 + fit.variances.clustering), mean, as_surveyed),
-        "covered_binomial": _covered(observed, size, mean, variance),
+        "covered": covered(observed, size / (1 + fit.variances.clustering), mean, as_surveyed),
+        "covered_binomial": covered(observed, size, mean, variance),
         "model_error": np.abs(mean_prevalence(mean, variance) - observed).mean(),
         "national_error": np.abs(national - observed).mean(),
     }
 
 
-def _covered(share: np.ndarray, size: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> float:
+def covered(share: np.ndarray, size: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> float:
     """How many binomial samples lie within the central 95%, given a normal probit."""
     prevalence = ndtr(mean + np.sqrt(variance) * NORMAL_QUANTILES[:, None])
     # A continuous mid-p value, since effective sample sizes are not whole numbers.

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from data.bundled import BUNDLED_STUDY
+from data.importers.naomi.importer import import_naomi
 from data.study.reading import read_study
 from engine.running.run import fit
 
@@ -58,3 +59,9 @@ def countries():
 @pytest.fixture(scope="session")
 def malawi(public):
     return fit(read_study(public / "malawi-study"))
+
+
+@pytest.fixture(scope="session")
+def malawi_from_naomi(public):
+    """The study in format 2. Its survey of 2020 repeats that of 2016, and is no evidence."""
+    return import_naomi(public / "naomi-malawi", leave_out_surveys=["DEMO2020PHIA"]).study

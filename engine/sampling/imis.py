@@ -25,7 +25,9 @@ def expected_distinct(weights: np.ndarray, resamples: int) -> float:
     return float(-np.expm1(resamples * np.log1p(-np.minimum(weights, 1 - 1e-6))).sum())
 
 
-def find_mode(likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray) -> np.ndarray:
+def find_mode(
+    likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray, least_gain: float = 0.02
+) -> np.ndarray:
     """Damped Gauss-Newton. Lanes are free, so each step tries many dampings at once."""
     dampings = np.concatenate([[0], np.logspace(-1, 6, 31)])
     point, height = start.astype(np.float64), -np.inf
@@ -39,7 +41,7 @@ def find_mode(likelihood: Likelihood, start: np.ndarray, log_factors: np.ndarray
         gain = heights[best] - height
         if gain > 0:
             point, height = trials[:, best], heights[best]
-        if not gain > 0.02:
+        if not gain > least_gain:
             break
     return point
 

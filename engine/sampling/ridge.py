@@ -12,6 +12,7 @@ from engine.sampling.likelihood import Likelihood
 from engine.sampling.mixture import LOOSE, Bend, Component, Mixture, polynomial
 
 PRIOR_SAMPLES = 256  # to start the search for the mode from
+LEAST_GAIN = 1.0  # in log density; the pilots do the rest
 PILOTS = ((192, 2), (320, 3))  # trajectories, and the degree of the polynomial fitted to them
 # Than the fitted spread: of a pilot, of the loose coordinates, and of the others.
 PILOT_WIDER, LOOSE_WIDER, TIGHT_WIDER = 1.25, 1.08, 1.03
@@ -22,7 +23,8 @@ def follow_ridge(
     likelihood: Likelihood, log_factors: np.ndarray, rng: np.random.Generator
 ) -> Mixture:
     points, evaluation = imis.sample_prior(likelihood, log_factors, rng, PRIOR_SAMPLES)
-    mode = imis.find_mode(likelihood, points[:, evaluation.log_posterior.argmax()], log_factors)
+    start = points[:, evaluation.log_posterior.argmax()]
+    mode = imis.find_mode(likelihood, start, log_factors, LEAST_GAIN)
     local = likelihood.linearise(mode, log_factors)
     precision, tight = local.precision, np.delete(np.arange(len(mode)), LOOSE)
     given_loose = precision[np.ix_(tight, tight)]

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.special import ndtr
 
 from bench.survey_agreement import compare_surveys
-from bench.survey_validation import _covered
+from bench.survey_validation import covered
 from tests.engine.inputs.countries import grid, leaves_of, rows, study
 
 AREAS = grid(20, 30)
@@ -23,8 +23,8 @@ def test_a_true_prediction_scores_95_percent_and_a_shifted_one_less(size):
     random = np.random.default_rng(0)
     mean = random.uniform(-1.6, -0.9, 5000)
     share = random.binomial(size, ndtr(random.normal(mean, 0.07))) / size
-    assert _covered(share, size, mean, 0.07**2) == approx(0.95, abs=0.01)
-    assert _covered(share, size, mean + 0.3, 0.07**2) < 0.85
+    assert covered(share, size, mean, 0.07**2) == approx(0.95, abs=0.01)
+    assert covered(share, size, mean + 0.3, 0.07**2) < 0.85
 
 
 @pytest.mark.parametrize("design_effect", [1, 3])

@@ -325,13 +325,18 @@ def start_share(share: float, stage: int, untreated: np.ndarray, treated: np.nda
 
 
 @kernel
-def stage_under_50(stage: int, untreated: np.ndarray, mortality: np.ndarray) -> tuple[float, float]:
-    """Its untreated people, and the deaths expected of them."""
-    size = deaths = TINY
-    for age in range(UNDER_50):
-        size += untreated[stage, age]
-        deaths += untreated[stage, age] * mortality[stage, age]
-    return size, deaths
+def describe_stage(
+    stage: int, untreated: np.ndarray, mortality: np.ndarray
+) -> tuple[float, float, float]:
+    """Its untreated people, those of them under 50, and their unscaled mortality."""
+    size = younger = TINY
+    deaths = 0.0
+    for age in range(AGES):
+        people = untreated[stage, age]
+        size += people
+        younger += people if age < UNDER_50 else 0.0
+        deaths += people * mortality[stage, age]
+    return size, younger, deaths / size
 
 
 @kernel
@@ -344,15 +349,20 @@ def start_art(
     treated: np.ndarray,
 ) -> None:
     """Among stages partly by expected deaths and the rest by size; within a stage by size."""
-    all_eligible = all_deaths = 0.0
+    all_eligible = all_deaths = younger = younger_deaths = 0.0
     for stage in range(first_eligible, STAGES):
-        size, deaths = stage_under_50(stage, untreated, mortality)
+        size, young, death_rate = describe_stage(stage, untreated, mortality)
         all_eligible += size
-        all_deaths += deaths
+        all_deaths += size * death_rate
+        younger += young
+        younger_deaths += young * death_rate
+    by_size, by_risk = (1 - by_deaths) / all_eligible, by_deaths / (all_deaths + TINY)
+    starting = need / (by_size * younger + by_risk * younger_deaths + TINY)  # at all ages
     for stage in range(first_eligible, STAGES):
-        size, deaths = stage_under_50(stage, untreated, mortality)
-        starting = need * (by_deaths * deaths / all_deaths + (1 - by_deaths) * size / all_eligible)
-        start_share(min(starting / size, 1.0), stage, untreated, treated)
+        _, _, death_rate = describe_stage(stage, untreated, mortality)
+        start_share(
+            min(starting * (by_size + by_risk * death_rate), 1.0), stage, untreated, treated
+        )
 
 
 @kernel
@@ -360,7 +370,7 @@ def start_art_from_lowest_stage(
     need: float, first_eligible: int, untreated: np.ndarray, treated: np.ndarray
 ) -> None:
     for stage in range(STAGES - 1, first_eligible - 1, -1):
-        size, _ = stage_under_50(stage, untreated, untreated)
+        _, size, _ = describe_stage(stage, untreated, untreated)
         starting = min(need, size)
         start_share(starting / size, stage, untreated, treated)
         need -= starting

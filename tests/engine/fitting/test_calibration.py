@@ -133,3 +133,16 @@ def test_a_target_before_the_epidemic_is_left_out_with_a_warning():
     assert results.calibration("AAA")["factor"].nunique() == 1
     assert any("in 1972 were not matched" in warning for warning in results.warnings("AAA"))
     assert results.table(["AAA"], ["p_ipr_target"])["year"].min() == 1976
+
+
+def test_a_factor_that_drifts_is_warned_of_though_it_stays_near_one():
+    deaths = fit(made_up_study()).table(["AAA"], ["deaths"], [2010, 2018])["mean"].to_numpy()
+
+    def drifts(factors):
+        rows = zip((2010, 2018), deaths * factors, strict=True)
+        results = calibrated(*({"area_id": "AAA", "year": y, "deaths": n} for y, n in rows))
+        return [w for w in results.warnings("AAA_1_1") if "part of the trend" in w]
+
+    [warning] = drifts([1.2, 0.8])
+    assert "deaths were scaled by 1.20 in 2010 and by 0.80 in 2018" in warning
+    assert not drifts([1.4, 1.3])

@@ -116,23 +116,33 @@ def test_a_failing_district_neither_stops_the_run_nor_leaves_the_total(monkeypat
     assert "It broke." in results.warnings("AAA_1_1")[0]
     assert "1 district here could not be fitted" in results.warnings("AAA")[0]
     others = ["AAA_1_2", "AAA_2_1", "AAA_2_2"]
-    deaths, people = (
-        results.estimates(n, others).sel(statistic="mean").to_numpy().sum(0)
-        for n in ("deaths", "population")
-    )
-    mortality = (
-        results.estimates("mortality", ["AAA"]).sel(statistic="mean").squeeze("area").to_numpy()
-    )
-    np.testing.assert_allclose(mortality, 1e5 * deaths / people, rtol=1e-4)
-    assert (
-        results.estimates("population", ["AAA"]).sel(statistic="mean").squeeze("area").to_numpy()
-        > people
-    ).all()
+    counted = results.estimates("plhiv", ["AAA", *others]).sel(statistic="mean", year=2015)
+    observed = study.prevalence.merge(study.population).query("area_id == 'AAA_1_1' & year == 2015")
+    stand_in = (counted[0] - counted[1:].sum()).item()
+    assert stand_in == pytest.approx((observed["mean"] * observed["population"]).item(), rel=0.05)
     assert results.draws("AAA_1", "deaths").mean(1) == pytest.approx(
         results.estimates("deaths", ["AAA_1"]).sel(statistic="mean").squeeze("area").to_numpy(),
         rel=1e-5,
     )
     assert fitted_anew(study) == 1  # the next run tries it again
+
+
+@pytest.mark.parametrize("failing", ["AAA_1_1", "AAA_2_2"])
+def test_a_failing_district_does_not_pass_its_burden_to_the_others(monkeypatch, failing):
+    areas, tables, settings = made_up_parts(format=2)
+    targets = {"year": 2015, "plhiv": 70_000, "deaths": 1500, "new_infections": 2500}
+    tables["calibration"] = pd.DataFrame({"area_id": ["AAA"], **targets})
+    tables["population"]["population"] += int(failing[-1])  # so that no fit is in the cache
+    study, real = make_study(areas, tables, settings), District.fit
+    with monkeypatch.context() as patch:
+        patch.setattr(District, "fit", lambda d: 1 / 0 if d.area_id == failing else real(d))
+        without = fit(study, workers=1)
+    whole, other = fit(study, workers=1), "AAA_1_2"
+    for name in ("plhiv", "deaths", "new_infections"):
+        means = [each.table([other], [name], [2015])["mean"].item() for each in (without, whole)]
+        assert means[0] == pytest.approx(means[1], rel=0.02)
+    assert any("1 other district of this country could not" in w for w in without.warnings(other))
+    assert without.of_group("female", "15plus").table(["AAA"], ["plhiv"])["mean"].notna().all()
 
 
 def test_a_failing_country_leaves_the_others_and_no_total(monkeypatch):
