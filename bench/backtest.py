@@ -14,26 +14,29 @@ from bench.spectrum import down_to_level
 from data.importers.unaids.importer import import_unaids
 from data.study.schema import COLUMNS, Study
 from engine.inputs.complete import complete_country
-from engine.inputs.population import population_by_leaf
 from engine.inputs.yearly import column
 from engine.results.snapshot import Results
 from engine.running.run import fit
 
-AHEAD = 5
+AHEAD, PROVINCES = 5, 6
 LOWEST_PREVALENCE = 0.005
 QUANTITIES = ("new_infections", "deaths")
 
 
 def by_province(workbook: Path) -> Study:
-    """The countries above that prevalence. Provinces' own walks cancel nearly as districts' do."""
+    """The countries above that prevalence, each as a few equal provinces without data.
+
+    Their own walks then mostly cancel, as districts' do, at a twentieth of the cost.
+    """
     study = import_unaids(workbook).study
     latest = study.prevalence.sort_values("year").groupby("area_id")["mean"].last()
-    study = study.only(latest.index[latest > LOWEST_PREVALENCE])
-    people = population_by_leaf(study)[2020].groupby(study.areas["parent_area_id"]).sum()
-    people = people.drop(study.countries, errors="ignore").rename("population")
-    provinces = people.rename_axis("area_id").reset_index().assign(year=2020)
-    study = down_to_level(study, 1)
-    return replace(study, population=pd.concat([study.population, provinces], ignore_index=True))
+    study = down_to_level(study.only(latest.index[latest > LOWEST_PREVALENCE]), 1)
+    areas = study.areas[study.areas.groupby("parent_area_id").cumcount() < PROVINCES]
+    areas = pd.concat([study.areas.loc[study.countries], areas[areas["area_level"] == 1]])
+    national = study.population[study.population["area_id"].isin(study.countries)]
+    provinces = areas.loc[areas["area_level"] == 1, []].reset_index(names="area_id")
+    population = pd.concat([national, provinces.assign(year=2020, population=1e5)])
+    return replace(study, areas=areas, population=population.reset_index(drop=True))
 
 
 def cut_at(study: Study, year: int) -> Study:

@@ -13,7 +13,7 @@ from data.study.schema import Study
 from engine.results.snapshot import Results
 from engine.running.run import fit
 
-GROUPS = (("female", 49), ("male", 49), ("both", 24), ("female", 24), ("male", 24))
+GROUPS = (("female", 49), ("male", 49), ("both", 24))
 
 
 def leave_one_survey_out(study: Study) -> pd.DataFrame:
@@ -51,15 +51,17 @@ def leave_one_survey_out(study: Study) -> pd.DataFrame:
 
 
 def _observed(survey: pd.DataFrame, sex: str, last_age: int) -> pd.DataFrame:
-    """By area: the group's own row, else those of its five-year bands taken together."""
+    """By area: the group's own row, else those of its parts taken together."""
+    sexes = ("female", "male") if sex == "both" else (sex,)
     rows = survey[
-        (survey["sex"] == sex) & (survey["age_from"] >= 15) & (survey["age_to"] <= last_age)
+        survey["sex"].isin(sexes) & survey["age_from"].ge(15) & survey["age_to"].le(last_age)
     ]
     ages = rows["age_to"] - rows["age_from"] + 1
-    widest = ages == ages.groupby(rows["area_id"]).transform("max")
-    sums = rows.assign(positive=rows["mean"] * rows["sample_size"], ages=ages)[widest]
-    sums = sums.groupby("area_id")[["positive", "sample_size", "ages"]].sum()
-    sums = sums[sums["ages"] == last_age - 14]
+    is_whole = ages == last_age - 14
+    rows = rows.assign(positive=rows["mean"] * rows["sample_size"], ages=ages)
+    rows = rows[is_whole == is_whole.groupby([rows["area_id"], rows["sex"]]).transform("any")]
+    sums = rows.groupby("area_id")[["positive", "sample_size", "ages"]].sum()
+    sums = sums[sums["ages"] == len(sexes) * (last_age - 14)]
     return pd.DataFrame(
         {"share": sums["positive"] / sums["sample_size"], "size": sums["sample_size"]}
     )

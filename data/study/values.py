@@ -17,6 +17,7 @@ from data.study.schema import TARGET_QUANTITIES
 
 ASSUMED_SAMPLE = 1000  # people, behind a prevalence with no stated uncertainty
 MAX_COVERAGE = 2  # clinics serve non-residents, so coverage can pass 1; beyond this it is percent
+_SMALL_SAMPLE = 100  # in which so high a prevalence can be chance
 _HIGH_PREVALENCE = 0.6
 _MAX_BACKGROUND_MORTALITY = 0.5
 
@@ -85,7 +86,7 @@ def prevalence_values(table: Table) -> pd.DataFrame:
         message("Give the bounds with more digits, or leave them empty."),
     )
     table.warn(
-        (mean > _HIGH_PREVALENCE) & (mean < 1),
+        (mean > _HIGH_PREVALENCE) & (mean < 1) & ~(values["sample_size"] < _SMALL_SAMPLE),
         message(
             "mean is {cell}, which is read as {share:.0%} of people.",
             cell=table.cell("mean"),

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from engine.groups import parts as p
-from engine.groups.group import cells_of
+from engine.groups.group import YOUNGER, cells_of
 from engine.groups.means import TINY, shared_out, younger_total
 from engine.inputs.targets import GroupTarget
 
@@ -59,7 +59,8 @@ def _rake(means: np.ndarray, targets: list[GroupTarget], original: np.ndarray) -
             if known.size:
                 cells = cells_of(target.sex, *target.ages)
                 means[_MOVED[target.quantity], cells] *= np.exp(np.interp(years, known, misses))
-        means = shared_out(totals, means)
+        # Scaling ages 50+ with the rest would undo a target for all adults.
+        means[:, YOUNGER] = shared_out(totals, means)[:, YOUNGER]
         means = np.clip(means, original / LARGEST_FACTOR, original * LARGEST_FACTOR)
         if (np.abs(means - before) <= TOLERANCE * before + TINY).all():
             break

@@ -19,7 +19,7 @@ def group_counts(counts: Counts, means: np.ndarray, noise: np.ndarray, group: Sh
     # A part that has nobody on average follows the population.
     wanted = wanted + 1e-9 * (means[p.POPULATION] / younger_total(means[p.POPULATION]))[..., None]
     shares = np.repeat(wanted, noise.shape[-1], axis=-1).astype(np.float32)
-    for (moved, _), factors in zip(KINDS, noise, strict=True):
+    for moved, factors in zip(KINDS, noise, strict=True):
         shares[moved] *= factors
     weights = (parts + TINY) / (parts + TINY).sum(axis=-1, keepdims=True)
     for round_ in range(ROUNDS + 1):

@@ -17,12 +17,12 @@ WITH_OWN_PARAMETERS = 0.6  # of that
 DISTRICT_SD = np.tile([0.10, 0.04, 0.06], 2)
 DRIFT = 0.5  # of each, for every ten years before or after the last estimate
 
-# Each kind of noise: the parts that it moves, and those by which a cell counts in it.
+# The parts that each kind of noise moves: infections, deaths, people with HIV, and the untreated.
 KINDS = (
-    (p.OF_QUANTITY["new_infections"],) * 2,
-    (p.OF_QUANTITY["deaths"],) * 2,
-    (slice(p.UNAWARE, p.POPULATION), p.OF_QUANTITY["plhiv"]),
-    (p.UNTREATED,) * 2,
+    p.OF_QUANTITY["new_infections"],
+    p.OF_QUANTITY["deaths"],
+    slice(p.UNAWARE, p.POPULATION),
+    p.UNTREATED,
 )
 
 

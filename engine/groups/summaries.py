@@ -61,18 +61,17 @@ def _sigma_points(
     means: np.ndarray, sd: np.ndarray, drift: np.ndarray, cells: np.ndarray
 ) -> np.ndarray:
     """[part, year, point, area]: the group's means, then a pair for each term of the noise."""
-    points = np.repeat(means[:, cells].sum(axis=1)[:, :, None], 1 + 4 * len(KINDS), axis=2)
-    for kind, (moved, weighed) in enumerate(KINDS):
-        people = means[weighed].sum(axis=0)
-        # How the log of the group's ratio answers to each cell's noise.
-        taken = people[cells & YOUNGER].sum(axis=0) / (people[YOUNGER].sum(axis=0) + TINY)
-        slope = people * (cells[:, None, None] - YOUNGER[:, None, None] * taken)
-        spread = np.linalg.norm(slope * sd[:, None], axis=0) / (people[cells].sum(axis=0) + TINY)
-        for term, size in enumerate((spread, spread * drift[:, None])):
-            for side, sign in enumerate((1, -1)):
-                points[moved, :, 1 + 4 * kind + 2 * term + side] *= np.exp(
-                    sign * size - size**2 / 2
-                )
+    totals = means[:, cells].sum(axis=1)
+    points = np.repeat(totals[:, :, None], 1 + 4 * len(KINDS), axis=2)
+    # How the log of each part's ratio answers to each cell's noise.
+    taken = means[:, cells & YOUNGER].sum(axis=1) / (means[:, YOUNGER].sum(axis=1) + TINY)
+    inside, younger = (each.astype(np.float32)[:, None, None] for each in (cells, YOUNGER))
+    slope = means * (inside - younger * taken[:, None]) * sd[:, None]
+    spread = np.sqrt(np.einsum("pcya,pcya->pya", slope, slope)) / (totals + TINY)
+    sizes = np.stack([spread, -spread, spread * drift[:, None], -spread * drift[:, None]], axis=2)
+    factors = np.exp(sizes - sizes**2 / 2)
+    for kind, moved in enumerate(KINDS):
+        points[moved, :, 1 + 4 * kind : 5 + 4 * kind] *= factors[moved]
     return points
 
 

@@ -119,8 +119,10 @@ def _districts(
     covariance = np.linalg.inv(prior + np.eye(years.size) * precision[:, years, None])
     mean = national[years] + (covariance @ pull[:, years, None])[..., 0]
     share = weights[:, years] / weights[:, years].sum(axis=0)
-    for _ in range(5):
-        mean += national[years] - logit((share * expit(mean)).sum(axis=0))
+    variance = np.einsum("ltt->lt", covariance)
+    give = variance / (share * variance).sum(axis=0)  # the least known make up the nation's figure
+    for _ in range(8):
+        mean += give * (national[years] - logit((share * expit(mean)).sum(axis=0))).clip(-0.5, 0.5)
     held = np.clip(np.arange(YEARS.size), first, end - 1) - first
     before = np.where(np.arange(YEARS.size) < first, np.nan, 0)
-    return mean[:, held] + before, np.sqrt(np.einsum("ltt->lt", covariance))[:, held] + before
+    return mean[:, held] + before, np.sqrt(variance)[:, held] + before

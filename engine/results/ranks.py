@@ -26,7 +26,7 @@ def rank_ranges(
         parts = p.to_parts(counts) * ratios[:, : p.POPULATION].transpose(1, 2, 0)[..., None]
         sd = np.linalg.norm(DISTRICT_SD[group.cells]) / group.cells.sum()
         noise = np.random.default_rng(0).standard_normal((len(KINDS), areas, count))
-        for (moved, _), normal in zip(KINDS, noise, strict=True):
+        for moved, normal in zip(KINDS, noise, strict=True):
             parts[moved] *= np.exp(sd * normal)
         counts = np.where(np.isnan(counts), np.nan, p.to_counts(parts))
     flat = Counts(counts.reshape(len(counts), years, -1), np.repeat(people.T, count, axis=1))

@@ -229,7 +229,7 @@ class Results:
 
     def _checked_years(self, years: Sequence[int] | None) -> np.ndarray:
         known = self.years.tolist()
-        for year in set(years or ()) - set(known):
+        for year in set(() if years is None else years) - set(known):
             cause = message("The study has no estimates for {year}.", year=year)
             remedy = message(
                 "Choose a year from {first} to {last}.", first=known[0], last=known[-1]

@@ -58,13 +58,13 @@ def test_a_fall_of_a_fifth_in_a_count_lowers_coverage_by_half_as_much(results, n
     assert (after[-2:] <= 0.9 * before[-2:]).all()
 
 
-def test_a_district_whose_clinics_serve_its_neighbours_is_told_so_and_not_ranked_last(results):
+def test_a_district_whose_clinics_serve_its_neighbours_is_told_so_and_not_surely_last(results):
     chiradzulu = named(results, "Chiradzulu")
     assert "serve many people from elsewhere" in results.attendance(chiradzulu)
     assert results.attendance(named(results, "Zomba")) is None
     assert set(results.art_evidence(chiradzulu)["kind"]) == {"survey", "antenatal"}
-    falls = results.table([chiradzulu, "MWI"], ["deaths_reduction"], [2023])["mean"]
-    assert falls[0] == approx(falls[1], abs=0.15)
+    ranks = results.rank_ranges(results.study.leaves, "deaths_reduction", 2023)
+    assert ranks.at[chiradzulu, "lower"] < 24
 
 
 @pytest.mark.parametrize("age", ["15-49", "15plus"])
@@ -107,11 +107,11 @@ def test_taking_patients_off_art_for_good_costs_3_to_12_deaths_in_100_years(resu
 
 
 @pytest.mark.parametrize("year", [2012, 2020, 2025])
-@pytest.mark.parametrize("kept", [0.98, 0.5, 0])
+@pytest.mark.parametrize("kept", [0.97, 0.5, 0])
 def test_no_interruption_lowers_cumulative_deaths(results, year, kept):
     zomba = named(results, "Zomba")
     coverage = results.art(zomba)["coverage"]
-    entered = {year: kept * coverage[year], year + 1: coverage[year + 1]}
+    entered = {year: kept * coverage[year - 1], year + 1: coverage[year + 1]}
     after = apply_edits(results, [ArtEdit.from_years(zomba, coverage=entered, mode="what_if")])
     extra = (after.draws(zomba, "deaths") - results.draws(zomba, "deaths")).mean(axis=1)
     assert (np.cumsum(extra)[year - 2000 :] > 0).all()

@@ -22,7 +22,9 @@ def test_cohorts_fed_its_infections_follow_it_every_year(public, name, quantity)
     assert ratios.to_numpy() == approx(1, abs=LIMITS[quantity])
 
 
-@pytest.mark.parametrize(("name", "limit"), zip(FILES, (0.07, 0.07, 0.12), strict=True))
+@pytest.mark.parametrize(
+    ("name", "limit"), [(MALAWI_2024, 0.07), (MALAWI_2019, 0.07), (BOTSWANA, 0.12)]
+)
 def test_one_uncalibrated_area_is_near_it(public, name, limit):
     errors = spectrum.mean_errors(public / name)
     assert errors["new_infections"] <= limit

@@ -123,6 +123,13 @@ def test_a_total_for_all_adults_calibrates_ages_15_to_49_where_they_have_none(re
     assert mean(calibrated, "deaths") == approx(1.5 * mean(results, "deaths"), rel=0.05)
 
 
+def test_totals_for_all_adults_are_met_at_ages_50_and_over(results):
+    younger, older = (mean(results, "deaths", age=age) for age in ("15-49", "50plus"))
+    rows = {"area_id": "AAA", "year": 2018, "age": ["15-49", "15+"]}
+    calibrated = fitted(calibration=pd.DataFrame(rows | {"deaths": [younger, younger + 2 * older]}))
+    assert mean(calibrated, "deaths", age="50plus") == approx(2 * older, rel=5e-3)
+
+
 def test_a_districts_own_ages_reach_its_groups():
     population = made_up_parts()[1]["population"]
     people = population.query("area_id == @DISTRICT and year == 2018")["population"].item()
