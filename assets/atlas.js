@@ -70,8 +70,9 @@ Object.assign(window, {
 for (const part of [layer, progress, regions, choropleth]) part.start();
 addressDashRequests();
 window.addEventListener("error", reportFailure, true);
-window.addEventListener("popstate", () => view.readAddress().catch(notifyOf));
+const studyLoaded = loadStudy();
+window.addEventListener("popstate", () => view.readAddress(studyLoaded).catch(notifyOf));
 view
-  .readAddress(loadStudy())
+  .readAddress(studyLoaded)
   .then(() => new DashRenderer())
   .catch(refuseToStart);

@@ -6,9 +6,10 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pandas as pd
+import psutil
 import pytest
 from diskcache.core import MODE_PICKLE
 
@@ -103,7 +104,12 @@ def test_a_lost_worker_ends_the_fit_with_advice(larger, tmp_path):
 
 
 def workers_of(process):
-    return [child for child in process.family() if "popen_loky" in " ".join(child.cmdline())]
+    found = []
+    for child in process.family():
+        with suppress(psutil.NoSuchProcess):  # libraries run short commands while they load
+            if "popen_loky" in " ".join(child.cmdline()):
+                found.append(child)
+    return found
 
 
 def test_damaged_entries_are_made_again_and_a_pickle_is_never_loaded(small, filled_cache, tmp_path):
