@@ -19,6 +19,7 @@ from engine.inputs.assumptions import natural_history
 from engine.models.epp import fast
 from engine.models.epp import model as m
 from engine.models.epp.model import ArtSteps, Demography, Model
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 
@@ -59,7 +60,7 @@ def observed_epidemics(rng: np.random.Generator) -> Iterator[tuple[Model, Counts
     noise_root = np.linalg.cholesky(COVARIANCE)
     while True:
         model = random_model(rng)
-        normal = rng.standard_normal((prior.parameter_count(LAST_YEAR), CANDIDATES))
+        normal = rng.standard_normal((parameter_count(LAST_YEAR), CANDIDATES))
         truths = simulate(model, normal, sd * rng.standard_normal((3, CANDIDATES)) - sd**2 / 2)
         prevalence = INDICATORS["prevalence"].formula(truths, BASELINE).astype(float)
         observed = ndtri(prevalence) + noise_root @ rng.standard_normal(prevalence.shape)

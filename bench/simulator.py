@@ -18,6 +18,7 @@ from data.study.reading import read_study
 from engine.fitting.district import District, country_settings
 from engine.inputs.complete import complete_country
 from engine.models.epp import fast, plain
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import prior
 
 DRAWS = 1024
@@ -45,7 +46,7 @@ def microseconds_a_draw(work: Callable[[], object], repeats: int) -> float:
 def compare_simulators() -> None:
     rng = np.random.default_rng(0)
     model = random_model(rng)
-    parameters = prior.to_parameters(rng.standard_normal((prior.parameter_count(LAST_YEAR), DRAWS)))
+    parameters = prior.to_parameters(rng.standard_normal((parameter_count(LAST_YEAR), DRAWS)))
     factors, each = np.ones((3, DRAWS)), parameters.T.copy()
     slow = microseconds_a_draw(lambda: [plain.simulate(model, draw) for draw in each], 4)
     quick = microseconds_a_draw(

@@ -44,16 +44,18 @@ class Calibration:
 def calibrate(area_id: str, seed: int, draws: np.ndarray, targets: np.ndarray) -> Calibration:
     """Factors that bring an area's summed draws to `targets`.
 
-    `targets` is [quantity, year, (value, lower, upper)], NaN where there is none.
+    `targets` is [quantity, year, (value, lower, upper)], NaN where there is none. `draws` may end
+    with the last year that has one.
     """
     value = targets[..., 0]
-    unreachable = value > LARGEST_FACTOR * draws[: len(QUANTITIES)].mean(axis=2)
+    draws = np.pad(draws[: len(QUANTITIES)], ((0, 0), (0, value.shape[1] - draws.shape[1]), (0, 0)))
+    unreachable = value > LARGEST_FACTOR * draws.mean(axis=2)
     known = ~np.isnan(value) & ~unreachable
     width = (targets[..., 2] - targets[..., 1]) / value
     assumed = np.isnan(width)
     width = np.where(assumed, 2 * ASSUMED_HALF_WIDTH[:, None], width)
     noise = _noise(seed, area_id, value.shape[1])[known]
-    sums = draws[: len(QUANTITIES)][known]
+    sums = draws[known]
 
     widening = _widening(sums, noise, width[known])
     mean = (sums * _spread(noise, widening)).mean(axis=1, dtype=np.float64)

@@ -16,6 +16,7 @@ from engine.models.epp import model as m
 from engine.models.epp.art_schedule import ArtSchedule
 from engine.models.epp.grid import START_YEAR
 from engine.models.epp.model import ArtSteps, Demography, Model, NaturalHistory
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
@@ -127,15 +128,17 @@ class District:
         plan = entries.over(self.final_rows).within(lambda year: year > settings.last_year)
         return replace(fit, art=enter_plan(art, plan, show, settings.project_to)), sampled
 
-    def simulate(self, fit: Fit, first_year: int | None = None) -> np.ndarray:
+    def simulate(self, fit: Fit, first_year: int | None = None, project: bool = True) -> np.ndarray:
         """Uncalibrated outputs [row, year, draw] through `project_to`; see `epp.model`."""
         settings = self.settings
-        first, last = first_year or settings.first_year, settings.project_to
+        first = first_year or settings.first_year
+        last = settings.project_to if project else settings.last_year
         # Past the fitted years, the walk continues from its prior.
-        unfitted = prior.parameter_count(last) - len(fit.points)
+        unfitted = parameter_count(last) - len(fit.points)
         walk = stream(settings.seed, self.area_id, "walk").standard_normal((unfitted, prior.DRAWS))
         parameters = prior.to_parameters(np.vstack([fit.points, walk]))
-        model, sets = self._model(fit.art.steps(last), last), self._log_factors.shape[1]
+        art = fit.art.steps(last) if project else fit.art.past_steps()
+        model, sets = self._model(art), self._log_factors.shape[1]
         factors = np.repeat(np.exp(self._log_factors), prior.DRAWS // sets, axis=1)
         paths = np.repeat(posterior.path_of_each_set(model, sets), prior.DRAWS // sets)
         shocks, deaths = future_steps(
@@ -157,19 +160,22 @@ class District:
             return natural_history_sets(self.settings.seed)
         return np.zeros((3, prior.SETS if self.inputs.art_paths.size else 1))
 
-    def _model(self, art: ArtSteps, last_year: int) -> Model:
-        inputs, settings = self.inputs, self.settings.model
+    def _model(self, art: ArtSteps) -> Model:
+        demography, eligible = self._without_art
+        return Model(self.history, demography, art, eligible[: len(art.people)])
+
+    @cached_property
+    def _without_art(self) -> tuple[Demography, np.ndarray]:
+        inputs, settings, last = self.inputs, self.settings.model, self.settings.project_to
         thresholds = eligibility(settings, with_symptoms=settings.rates == "national")
-        return Model(
-            self.history,
-            Demography.from_years(inputs.population, inputs.entrants, inputs.exit_rate, last_year),
-            art,
-            m.first_eligible_stages(thresholds, last_year),
+        return (
+            Demography.from_years(inputs.population, inputs.entrants, inputs.exit_rate, last),
+            m.first_eligible_stages(thresholds, last),
         )
 
     def _likelihood(self, art: ArtSchedule) -> Likelihood:
         inputs = self.inputs
-        model = self._model(art.past_steps(), self.settings.last_year)
+        model = self._model(art.past_steps())
         series = inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance
         return Likelihood(model, *series)
 

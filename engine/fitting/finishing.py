@@ -29,13 +29,14 @@ def for_calibration(district: District, outputs: np.ndarray) -> np.ndarray:
     rows[:SIMULATED_ROWS] = outputs[:SIMULATED_ROWS]
     if _has_residents(district):
         _cap(rows)
-        rows[MOVABLE] = rows[m.ON_ART] * _movable_years(district)[:, None]
+        rows[MOVABLE] = rows[m.ON_ART] * _movable_years(district)[: outputs.shape[1], None]
         rows[ROOM] = room(rows[MOVABLE], rows[m.PLHIV])
     return rows
 
 
 def scale(rows: np.ndarray, multiplier: np.ndarray, art_follows: bool) -> None:
     """ART stays what was given: a count is left alone, and a coverage follows PLHIV."""
+    multiplier = multiplier[:, : rows.shape[1]]
     rows[: len(QUANTITIES)] *= multiplier
     if art_follows:
         rows[len(QUANTITIES) :] *= multiplier[m.PLHIV]

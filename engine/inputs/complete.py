@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from data.study.schema import Study
 from engine.inputs.art.reported import complete_art
@@ -20,6 +19,7 @@ from engine.inputs.structure import Structure
 from engine.inputs.targets import GroupTarget, calibration_targets, group_targets
 from engine.inputs.yearly import column
 from engine.models.cohorts.model import FIRST_AGE
+from engine.threads import one_thread
 
 NONE = np.empty((0, 0), dtype=np.float32)
 
@@ -35,8 +35,7 @@ class CountryInputs:
 
 
 def complete_country(country: Study) -> CountryInputs:
-    # More threads would change the last digits, and with them the keys of cached fits.
-    with threadpool_limits(1):
+    with one_thread():
         return _complete(country)
 
 

@@ -98,6 +98,8 @@ class CountryFit:
         sums = self._fit(advance)
         if not sums:
             raise ArithmeticError(next(iter(self.failures.values())))
+        if self.failures:  # their stand-ins need the others' future too
+            sums = self._fit(lambda districts, fitted_anew: None, project=True)
         districts = [district for _, district in self._districts()]
         self.stand_ins = stand_in_draws(districts, self.failures, sums.values())
         for area_id, rows in self.stand_ins.items():
@@ -130,16 +132,16 @@ class CountryFit:
                     again = True
         return again
 
-    def _fit(self, advance: Advance) -> dict[str, np.ndarray]:
+    def _fit(self, advance: Advance, project: bool = False) -> dict[str, np.ndarray]:
         """The uncalibrated sum of each parent's own leaves."""
         targets = self.inputs.targets
 
-        def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray]]:
+        def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray], bool]:
             for district in chunk.districts:
                 if fit := self.cache.load_fit(district):
                     chunk.fits[district.area_id] = fit
             ids = (district.area_id for district in chunk.districts)
-            return chunk, {i: targets[i] for i in ids if i in targets}
+            return chunk, {i: targets[i] for i in ids if i in targets}, project
 
         sums: dict[str, np.ndarray] = {}
         results = self.workers.map(fit_chunk, map(arguments, self.chunks))

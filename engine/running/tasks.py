@@ -46,14 +46,17 @@ class Summarised:
     total: Counts | None = None
 
 
-def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray]) -> Fitted:
-    """Fit what is not known, and sum the draws that the larger areas' calibration needs."""
+def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray], project: bool = False) -> Fitted:
+    """Fit what is not known, and sum the draws that the larger areas' calibration needs.
+
+    That is the estimated years', unless told to `project`.
+    """
     result = Fitted()
     for district in chunk.districts:
         area_id = district.area_id
         try:
             fit = chunk.fits.get(area_id) or district.fit()
-            rows = for_calibration(district, district.simulate(fit))
+            rows = for_calibration(district, district.simulate(fit, project=project))
             if not np.isfinite(rows.sum()):
                 raise FloatingPointError(message("Its simulated epidemics are not finite."))
         except NoEpidemicError:

@@ -21,11 +21,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import loky
 import psutil
-from threadpoolctl import threadpool_limits
 
 from data.messages import Message, message
 from data.problems import InputError, Problem
 from engine.running.agreement import difference, fingerprint, if_agreeing
+from engine.threads import one_thread
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -186,8 +186,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 def _on_one_thread(task: Callable[..., T], *arguments: Any) -> T:
-    # The matrices are small: more BLAS threads would only take cores from other workers.
-    with threadpool_limits(1):
+    with one_thread():
         return task(*arguments)
 
 

@@ -14,8 +14,8 @@ integral is a fixed quadrature, which defines the coordinate and need not be acc
 
 import numpy as np
 
+from engine.models.epp.parameters import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID
 from engine.sampling import prior
-from engine.sampling.prior import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID
 
 TIMING, LATE_RATE = LOG_R0, LOG_R_INF
 SEEDED, TAKEN_OFF, LATE = 1975.5, 1994.0, 2003.0

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.models.epp import fast, grid
 from engine.models.epp.model import PLHIV, Model
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import coordinates, prior
 from engine.sampling.probit import probit
 
@@ -59,7 +60,7 @@ class Likelihood:
         self.model = model
         self.path = 0  # the column of the ART paths that draws follow unless told otherwise
         self.first_year, self.last_year = int(years[0]), int(years[-1])
-        self.dimensions = prior.parameter_count(self.last_year)
+        self.dimensions = parameter_count(self.last_year)
         self._rows = years - self.first_year
         population = model.demography.population[[grid.mid_year_step(year) for year in years]]
         self._population = population.astype(np.float32)[:, None]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.models.epp.parameters import LOG_ALPHA, LOG_IOTA
 from engine.sampling.likelihood import Linearisation
-from engine.sampling.prior import LOG_ALPHA, LOG_IOTA
 
 # Than the local curvature says: the posterior's tails are heavier than a Gaussian's.
 WIDER = 1.1

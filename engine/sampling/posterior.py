@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.models.epp.model import Model
+from engine.models.epp.parameters import LOG_R_INF, WALK
 from engine.sampling import imis
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.mixture import Mixture
-from engine.sampling.prior import DRAWS, LOG_R_INF, WALK
+from engine.sampling.prior import DRAWS
 from engine.sampling.ridge import follow_ridge
 
 PROPOSALS_A_DRAW = 3.2  # in one round: 32 for a set

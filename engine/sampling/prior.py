@@ -1,15 +1,9 @@
-"""The r-hybrid parameters and their priors.
-
-Parameters are indexed [parameter, draw]. The sampler works on standard normal values.
-"""
+"""The priors of the r-hybrid parameters. The sampler works on standard normal values."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from engine.models.epp import grid
-
-LOG_R0, LOG_R_INF, LOG_ALPHA, T_MID, LOG_IOTA = range(5)
-WALK = 5  # and one more row for each later five years
+from engine.models.epp.parameters import LOG_IOTA, WALK
 
 LOGISTIC_MEAN = np.array([np.log(0.35), np.log(0.09), np.log(0.2), 1993.0])
 LOGISTIC_SD = np.array([0.5, 0.3, 0.5, 5.0])
@@ -20,10 +14,6 @@ DRAWS = 1000
 SETS = 100
 # Log SD of the factors on progression, untreated mortality and on-ART mortality.
 NATURAL_HISTORY_SD = np.array([0.10, 0.15, 0.25])
-
-
-def parameter_count(last_year: int) -> int:
-    return WALK + grid.walk_count(last_year)
 
 
 def to_parameters(normal: np.ndarray) -> np.ndarray:

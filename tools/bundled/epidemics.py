@@ -18,6 +18,7 @@ from engine.inputs.population import DEFAULT_RATES
 from engine.models.epp import fast, model
 from engine.models.epp.grid import START_YEAR
 from engine.models.epp.model import ArtSteps, Demography, Model, first_eligible_stages
+from engine.models.epp.parameters import LOG_IOTA, LOG_R0, parameter_count
 from engine.sampling import prior
 from tools.bundled.anchors import ANCHOR_YEAR, ANCHOR_YEARS, SHARE_15_49, misses
 
@@ -186,8 +187,8 @@ def _national_epidemic(
         return approx_fprime(values, residuals, STEP)
 
     # The prior's centre is no epidemic, so start from several that are.
-    starts = np.zeros((3, prior.parameter_count(LAST_YEAR) + 1))
-    starts[:, prior.LOG_R0], starts[:, prior.LOG_IOTA] = (0.5, 1.0, 1.5), (1.5, 0.5, 0.0)
+    starts = np.zeros((3, parameter_count(LAST_YEAR) + 1))
+    starts[:, LOG_R0], starts[:, LOG_IOTA] = (0.5, 1.0, 1.5), (1.5, 0.5, 0.0)
     fits = [least_squares(residuals, start, jacobian, ftol=1e-4) for start in starts]
     return unpack(min(fits, key=lambda fit: fit.cost).x)
 

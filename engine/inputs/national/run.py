@@ -33,6 +33,7 @@ from engine.models.cohorts.model import ENTRANT_LAG, Drivers
 from engine.models.epp import fast
 from engine.models.epp import model as m
 from engine.models.epp.grid import START_YEAR
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import coordinates, imis, prior
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.streams import stream
@@ -173,7 +174,7 @@ class _RegionRun:
             self.mode = points[:, evaluation.log_posterior.argmax()]
         self.mode = imis.find_mode(likelihood, self.mode, imis.NO_CHANGE)
         normal, _ = coordinates.to_normal(self.mode[:, None])
-        normal = np.pad(normal, ((0, prior.parameter_count(last) - len(normal)), (0, 0)))
+        normal = np.pad(normal, ((0, parameter_count(last) - len(normal)), (0, 0)))
         outputs = fast.simulate(
             model, prior.to_parameters(normal), np.ones((3, 1)), START_YEAR, last
         )

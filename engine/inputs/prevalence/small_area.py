@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 from scipy.special import erfcx, ndtri
-from threadpoolctl import threadpool_limits
 
 from data.study.settings import FIRST_FITTED_YEAR
 from engine.inputs.hierarchy import Hierarchy
@@ -27,6 +26,7 @@ from engine.inputs.smoothing.nested_normal import Filter, Link, Moments, NestedN
 from engine.inputs.smoothing.spatial import spatial_field
 from engine.inputs.smoothing.tiers import Tiers
 from engine.inputs.yearly import column
+from engine.threads import one_thread
 
 FREE_BIAS_SD = 10.0  # so wide that antenatal rows, and other groups', say nothing about the level
 TOLERANCE = 0.002  # on the probit scale: under 1% of prevalence
@@ -49,8 +49,7 @@ def fit_small_area(
     areas: Hierarchy, rows: pd.DataFrame, people: np.ndarray, last_year: int, correlation: float
 ) -> SmallAreaFit:
     """Fit the model to one country's `read_observations`. `correlation` is that of a series."""
-    # More threads would change the last digits, and with them the keys of cached fits.
-    with threadpool_limits(1):
+    with one_thread():
         model = _Model(areas, rows, people, last_year, correlation)
         search = VarianceSearch(model.deviance, _uninformed(rows, areas))
         # The stand-ins and the variances depend on each other, so they take turns.

@@ -24,7 +24,7 @@ from engine.models.epp.grid import (
     step_count,
 )
 from engine.models.epp.model import STAGES, Model, NaturalHistory
-from engine.sampling.prior import (
+from engine.models.epp.parameters import (
     LOG_ALPHA,
     LOG_IOTA,
     LOG_R0,

@@ -19,7 +19,7 @@ from engine.models.epp.grid import (
     calendar_years,
 )
 from engine.models.epp.model import DURATIONS, STAGES, ArtSteps, Model, NaturalHistory
-from engine.sampling.prior import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID, WALK
+from engine.models.epp.parameters import LOG_ALPHA, LOG_IOTA, LOG_R0, LOG_R_INF, T_MID, WALK
 
 
 class Trajectory(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 from data.study.settings import ModelSettings
 from engine.inputs.assumptions import natural_history
 from engine.models.epp.model import ArtSteps, Demography, Model, first_eligible_stages
+from engine.models.epp.parameters import parameter_count
 from engine.sampling import prior
 
 LAST_YEAR = 2019
@@ -43,5 +44,5 @@ def art(values, is_count):
 
 def prior_draws(count, seed=0):
     rng = np.random.default_rng(seed)
-    parameters = prior.to_parameters(rng.standard_normal((prior.parameter_count(LAST_YEAR), count)))
+    parameters = prior.to_parameters(rng.standard_normal((parameter_count(LAST_YEAR), count)))
     return parameters, np.exp(prior.natural_history_sets(rng))[:, np.arange(count) % prior.SETS]

@@ -7,6 +7,7 @@ from engine.inputs.complete import complete_country
 from engine.models.epp import fast, grid, plain
 from engine.models.epp import model as m
 from engine.models.epp.art_schedule import ArtSchedule
+from engine.models.epp.parameters import LOG_IOTA
 from engine.sampling import prior
 from tests.engine.models.cases import LAST_YEAR, YEARS, art, forward, model_of, prior_draws, total
 from tests.studies import made_up_study
@@ -113,6 +114,6 @@ def test_no_negative_compartment_no_nan_and_people_are_conserved(normal, factors
     none = np.zeros_like(model.demography.entrants)
     closed = model._replace(demography=model.demography._replace(entrants=none, exit_rate=none))
     rate = plain.transmission_rate(parameters[:, 0].copy(), grid.step_count(LAST_YEAR))
-    outputs = plain.run(closed, rate, np.exp(parameters[prior.LOG_IOTA, 0]), False)[3]
+    outputs = plain.run(closed, rate, np.exp(parameters[LOG_IOTA, 0]), False)[3]
     living = np.cumsum(outputs[m.NEW_INFECTIONS] - outputs[m.DEATHS])
     np.testing.assert_allclose(outputs[m.PLHIV_YEAR_END], living, atol=1e-6)

@@ -1,6 +1,7 @@
 import numpy as np
 from scipy.special import ndtri
 
+from engine.models.epp.parameters import LOG_R0
 from engine.sampling import coordinates, prior
 from engine.sampling.probit import probit
 
@@ -28,7 +29,7 @@ def test_a_point_outside_the_prior_has_no_weight():
     point[coordinates.TIMING] = -100  # below the seed alone
     normal, log_jacobian = coordinates.to_normal(point)
     assert np.isfinite(log_jacobian).all()
-    assert normal[prior.LOG_R0, 0] < -9
+    assert normal[LOG_R0, 0] < -9
 
 
 def test_natural_history_factors_have_mean_one_and_the_stated_spread():
