@@ -17,6 +17,7 @@ import * as mapParts from "./widgets/map_parts.js";
 import * as messages from "./widgets/messages.js";
 import * as search from "./widgets/search.js";
 import * as sharing from "./widgets/sharing.js";
+import * as studies from "./widgets/studies.js";
 
 async function loadStudy() {
   /** @type {Study} */
@@ -53,6 +54,7 @@ Object.assign(window, {
     ...outcomes,
     ...search,
     ...sharing,
+    ...studies,
   },
   dash_clientside: Object.assign(window.dash_clientside ?? {}, {
     hivatlas: {

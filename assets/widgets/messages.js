@@ -45,7 +45,8 @@ export function Progress() {
   );
 }
 
-export function Edits() {
+/** @param {{children?: React.ReactNode}} props */
+export function Edits({ children }) {
   const { edit } = usePart("view");
   if (!edit.length) return null;
   const ids = edit.map(current.editedArea);
@@ -55,5 +56,6 @@ export function Edits() {
     h("span", null, h("strong", null, say("editsInForce")), " ", say("editsExplained")),
     ids.map((area) => h(AreaLink, { key: area, area, changes: { tab: "edit" } })),
     h(ViewButton, { changes: { edit: [] }, className: "link push" }, say("removeEdits")),
+    children,
   );
 }

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from dashboard.commands import steps, terminal
+from dashboard.commands import terminal
 from dashboard.commands.options import StudyFolder, WorkerCount
 from data.messages import message
 
@@ -21,12 +21,22 @@ def serve(
         str, Option(help=message("The path under which a proxy shows the page."))
     ] = "/",
     workers: WorkerCount = None,
+    uploads: Annotated[
+        bool | None,
+        Option(
+            "--uploads/--no-uploads",
+            help=message(
+                "Whether visitors can add and change studies. By default only on this computer, "
+                "and with no STUDY and no prefix."
+            ),
+        ),
+    ] = None,
 ) -> None:
     from dashboard.server import listening
 
     with terminal.progress_bar() as bar:
         listening.serve(
-            steps.or_bundled(folder),
+            folder,
             host=host,
             port=port,
             prefix=prefix,
@@ -34,4 +44,5 @@ def serve(
             open_browser=not no_browser,
             announce=terminal.say,
             watch=bar,
+            uploads=uploads,
         )

@@ -1,6 +1,7 @@
 """The frame of the page: header, map, controls, and room for the panels."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import dash_leaflet as dl
 from dash import html
@@ -22,14 +23,22 @@ from engine.results.snapshot import Results
 TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
 
 
-def layout(results: Results, regions: Sequence[Region]) -> Component:
+class Offers(NamedTuple):
+    """What a server that holds several studies adds to the page."""
+
+    studies: Component | None = None
+    real_data: Component | None = None
+    keep_edits: Component | None = None
+
+
+def layout(results: Results, regions: Sequence[Region], offers: Offers) -> Component:
     settings = results.study.settings
-    strips: list[Component] = [Widget("Progress"), Widget("Edits")]
+    strips: list[Component] = [Widget("Progress"), Widget("Edits", offers.keep_edits)]
     if settings.simulated:
-        strips.insert(0, _simulated_strip())
+        strips.insert(0, _simulated_strip(offers))
     return html.Div(
         [
-            html.Header(_header(results)),
+            html.Header(_header(results, offers)),
             html.Section(strips, className="strips", **aria(label=message("State of the figures"))),
             Widget("Workspace", [_map(results), _side(results, regions)]),
             Widget("Notices"),
@@ -39,7 +48,7 @@ def layout(results: Results, regions: Sequence[Region]) -> Component:
     )
 
 
-def _header(results: Results) -> Component:
+def _header(results: Results, offers: Offers) -> Component:
     return html.Div(
         [
             html.H1([html.B(names.PRODUCT), html.Span(results.study.settings.title)]),
@@ -48,6 +57,7 @@ def _header(results: Results) -> Component:
             ),
             html.Div(
                 [
+                    offers.studies,
                     view_button(html.Span(message("About")), "button icon-about", tab="about"),
                     Widget("Menu", Widget("ShareLink"), label=message("Share"), icon="share"),
                     Widget("Menu", _downloads(results), label=message("Download"), icon="download"),
@@ -59,7 +69,7 @@ def _header(results: Results) -> Component:
     )
 
 
-def _simulated_strip() -> Component:
+def _simulated_strip(offers: Offers) -> Component:
     return html.Div(
         [
             html.Span(
@@ -71,7 +81,9 @@ def _simulated_strip() -> Component:
                     ),
                 ]
             ),
-            view_button(message("How to load real data"), tab="about"),
+            view_button(message("How to load real data"), tab="about")
+            if offers.real_data is None
+            else offers.real_data,
         ],
         className="strip strip-simulated",
     )

@@ -68,11 +68,11 @@ def progress_payload(source: Source) -> Payload:
         "error": progress.error and in_words(progress.error),
         "done": progress.done,
         "total": progress.total,
-        "text": _progress_text(progress),
+        "text": progress_text(progress),
     }
 
 
-def _progress_text(progress: Progress) -> str:
+def progress_text(progress: Progress) -> str:
     parts = [
         message(
             "Estimating: {countries_done} of {countries}, {done:,} of {districts}.",

@@ -1,6 +1,7 @@
 """The Dash application."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from html import escape
 from http import HTTPStatus
@@ -12,12 +13,12 @@ import dash
 import flask
 
 from dashboard.editor.wiring import add_editor
-from dashboard.page.layout import layout
-from dashboard.presentation import theme
+from dashboard.page.layout import Offers, layout
 from dashboard.presentation.names import PRODUCT
 from dashboard.server import regions
 from dashboard.server.downloads import download_routes
 from dashboard.server.routes import data_routes, pack_scripts_once
+from dashboard.studies.frame import COLOUR_STYLE
 from dashboard.views.refit_queue import Source
 from data.messages import current, message
 
@@ -30,16 +31,6 @@ MEDIA_TYPES = {
     ".css": "text/css; charset=utf-8",
     ".svg": "image/svg+xml",
     ".woff2": "font/woff2",
-}
-
-# The colours that the page shares with its charts and exports, as the style sheets name them.
-_COLOURS = {
-    "ink": theme.INK,
-    "muted": theme.MUTED,
-    "line": theme.FAINT,
-    "wash": theme.WASH,
-    **dict(zip(("amber", "amber-wash"), theme.MARK_COLOURS["simulated"], strict=True)),
-    **dict(zip(("edited", "edited-wash"), theme.MARK_COLOURS["edited"], strict=True)),
 }
 
 _PAGE = """<!DOCTYPE html>
@@ -66,6 +57,7 @@ _PAGE = """<!DOCTYPE html>
 </html>"""
 _GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
 _GUARD = "guard.js"
+_STUDIES = "studies"  # the folder of the assets of those pages, which Dash does not draw
 
 
 class _Atlas(dash.Dash):
@@ -84,7 +76,7 @@ class _Atlas(dash.Dash):
                 "modules": "\n".join(modules),
                 "start": self.get_asset_url("atlas.js"),
                 "icon": _icon(),
-                "colours": "; ".join(f"--{name}: {value}" for name, value in _COLOURS.items()),
+                "colours": COLOUR_STYLE,
                 "language": current().code.replace("_", "-"),
             }
         )
@@ -111,7 +103,7 @@ def _sentences() -> dict[str, str]:
 @cache
 def _modules() -> list[str]:
     names = (path.relative_to(ASSETS).as_posix() for path in ASSETS.rglob("*.js"))
-    return sorted(name for name in names if name != _GUARD)
+    return sorted(name for name in names if name != _GUARD and not name.startswith(f"{_STUDIES}/"))
 
 
 def _state_media_type(response: flask.Response) -> flask.Response:
@@ -127,7 +119,9 @@ def _icon() -> str:
     return "data:image/svg+xml," + quote((ASSETS / "icon.svg").read_text(encoding="utf-8"))
 
 
-def create_app(source: Source, prefix: str = "/") -> dash.Dash:
+def create_app(
+    source: Source, prefix: str = "/", offers: Callable[[], Offers] = Offers
+) -> dash.Dash:
     """The dashboard for `source`, with every route below the path `prefix`."""
     prefix = f"/{prefix.strip('/')}/".replace("//", "/")
     app = _Atlas(
@@ -136,6 +130,7 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
         update_title=None,
         assets_folder=str(ASSETS),
         assets_ignore=r"\.js$",  # Dash would load them as plain scripts, not as modules
+        assets_path_ignore=[f"^{_STUDIES}$"],
         url_base_pathname=prefix,
         compress=True,
         suppress_callback_exceptions=True,  # the regions' contents come later than the layout
@@ -145,7 +140,7 @@ def create_app(source: Source, prefix: str = "/") -> dash.Dash:
     app.server.after_request(pack_scripts_once)
     app.server.after_request(_state_media_type)
     app.server.json.sort_keys = False
-    app.layout = lambda: layout(source.results, regions.REGIONS)
+    app.layout = lambda: layout(source.results, regions.REGIONS, offers())
     regions.add_callbacks(app, source)
     add_editor(app, source)
     for routes in (data_routes(source), download_routes(source)):

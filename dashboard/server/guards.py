@@ -1,5 +1,6 @@
 """The dashboard as it faces a network: guarded, with a health route."""
 
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlsplit
@@ -8,13 +9,19 @@ import flask
 from dash.exceptions import DependencyException
 from werkzeug.exceptions import NotFound
 
+from dashboard.editor.form import too_large
+from dashboard.page.layout import Offers
 from dashboard.server.address import is_loopback
 from dashboard.server.dash_app import create_app
 from dashboard.server.remembered import RememberedAnswers
+from dashboard.studies.offers import offers
+from dashboard.studies.permission import Uploads
 from dashboard.studies.requested import Requested, open_requested_study
+from dashboard.studies.routes import add_studies
 from dashboard.studies.shelf import Shelf
 from dashboard.views.refit_queue import Source
 from dashboard.views.requests import refusal
+from data.formats.files import MAX_BODY_BYTES
 from data.messages import in_words, message
 from engine.results.snapshot import Results
 from engine.running.run import Progress
@@ -38,14 +45,26 @@ SECURITY_HEADERS = {
 }
 
 
-def web_application(studies: Source | Shelf, prefix: str, *, local_only: bool) -> flask.Flask:
+def web_application(
+    studies: Source | Shelf, prefix: str, *, local_only: bool, uploads: Uploads = Uploads.OFF
+) -> flask.Flask:
     source = OnePerRequest(Requested(studies) if isinstance(studies, Shelf) else studies)
-    site: flask.Flask = create_app(source, prefix).server
+    offered = partial(offers, studies, uploads) if isinstance(studies, Shelf) else Offers
+    site: flask.Flask = create_app(source, prefix, offered).server
     site.debug = False  # whatever FLASK_DEBUG says
 
     if local_only:
         site.before_request(_refuse_foreign_host)
+
+    @site.before_request
+    def refuse_large_body() -> flask.Response | None:
+        request = flask.request
+        if (request.content_length or 0) > MAX_BODY_BYTES and request.endpoint != "drafts.upload":
+            return refusal(too_large(), HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+        return None
+
     if isinstance(studies, Shelf):
+        add_studies(site, studies, source, prefix, uploads)
         open_requested_study(site, studies, prefix)
     RememberedAnswers(
         site, source, [f"{prefix}data/{name}" for name in ("layer", "tooltips", "table")]

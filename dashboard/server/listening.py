@@ -19,7 +19,8 @@ import waitress
 from waitress import wasyncore
 
 from dashboard.server.address import checked_prefix, is_loopback, listen, page_url
-from data.formats.files import MAX_UPLOAD_BYTES
+from data.folders import studies_folder
+from data.formats.files import MAX_BODY_BYTES, MAX_FILE_BYTES
 from data.messages import message
 
 if TYPE_CHECKING:
@@ -33,15 +34,17 @@ TURN_SECONDS = 0.001  # a thread waits this long for a busy one, after each call
 GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
 
 LIMITS = {
-    "max_request_body_size": 2 * MAX_UPLOAD_BYTES,  # an upload comes with the editor's state
+    "max_request_body_size": MAX_BODY_BYTES,
     "max_request_header_size": 32_768,  # a link full of edits, and a proxy's cookies
     "threads": 24,  # downloads and queued refits each hold one, and must leave some for browsing
     "connection_limit": 400,  # a browser keeps six open
 }
+# Waitress keeps a body of over half a megabyte in a temporary file.
+FOR_UPLOADS = {"max_request_body_size": MAX_FILE_BYTES + 1, "recv_bytes": 1 << 18}
 
 
 def serve(
-    folder: Path,
+    folder: Path | None,
     *,
     host: str,
     port: int,
@@ -50,8 +53,13 @@ def serve(
     open_browser: bool,
     announce: Callable[[str], None],
     watch: Callable[["Progress"], None],
+    uploads: bool | None = None,
 ) -> None:
-    """Blocks until Ctrl-C or SIGTERM. `watch` hears of the fit several times a second."""
+    """Blocks until Ctrl-C or SIGTERM. `watch` hears of the fit several times a second.
+
+    No `folder` is the bundled study. Without a word on `uploads`, they are on only for a server
+    that is plainly one person's: no folder, no prefix, and on loopback.
+    """
     prefix = checked_prefix(prefix)
     with listen(host, port) as listener, ExitStack() as running:
         running.enter_context(_sigterm_as_ctrl_c())
@@ -59,7 +67,10 @@ def serve(
         running.callback(gc.enable)
         # These take seconds to load, which a port in use should not cost.
         from dashboard.server.guards import web_application
+        from dashboard.studies.permission import Uploads
         from dashboard.studies.shelf import Shelf
+        from data.bundled import BUNDLED_STUDY
+        from data.library.store import Library
 
         address, port = listener.getsockname()[:2]
         local_only = is_loopback(address)
@@ -72,13 +83,22 @@ def serve(
                     host=address,
                 )
             )
-        shelf = Shelf(folder, None, workers, announce)
+        if uploads and not local_only:
+            announce(message("Warning: with --uploads, they can also change and delete studies."))
+        personal = folder is None and local_only and prefix == "/"
+        unasked = Uploads.THIS_COMPUTER if personal and uploads is None else Uploads.OFF
+        changes = Uploads.ON if uploads else unasked
+        library = Library(studies_folder()) if personal or uploads else None
+        if library:
+            library.recover()
+        shelf = Shelf(folder or BUNDLED_STUDY, library, workers, announce)
         running.callback(shelf.stop)
         study = shelf.served
         study.start()
-        site = web_application(shelf, prefix, local_only=local_only)
+        site = web_application(shelf, prefix, local_only=local_only, uploads=changes)
         running.enter_context(_tuned_for_many_visitors())
-        running.enter_context(_answering(site, listener))
+        limits = LIMITS if changes is Uploads.OFF else LIMITS | FOR_UPLOADS
+        running.enter_context(_answering(site, listener, limits))
 
         url = page_url(address, port, prefix)
         with suppress(KeyboardInterrupt):
@@ -120,12 +140,12 @@ def _warm_up(study: "LiveStudy") -> None:
 
 
 @contextmanager
-def _answering(site: Any, listener: socket.socket) -> Iterator[None]:
+def _answering(site: Any, listener: socket.socket, limits: dict[str, int]) -> Iterator[None]:
     logging.getLogger("waitress").setLevel(logging.WARNING)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
     channels: dict[int, Any] = {}
     server = waitress.create_server(
-        site, channels, sockets=[listener], ident="hivatlas", asyncore_use_poll=True, **LIMITS
+        site, channels, sockets=[listener], ident="hivatlas", asyncore_use_poll=True, **limits
     )
     thread = _in_background(server.run)
     try:

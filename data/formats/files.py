@@ -16,6 +16,7 @@ from data.problems import InputError, Problem
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UPLOAD_BYTES = 1_000_000
+MAX_BODY_BYTES = 2 * MAX_UPLOAD_BYTES  # of a request: an upload comes with the editor's state
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {

@@ -1,0 +1,68 @@
+"""The document around each of the Studies pages."""
+
+from typing import Any
+
+import flask
+from markupsafe import Markup
+
+from dashboard.presentation import theme
+from dashboard.presentation.names import PRODUCT
+from dashboard.studies.markup import address, link, tag
+from data.formats.files import MAX_FILE_BYTES
+from data.messages import current, message
+
+# The colours that the pages share with the charts and exports, as the style sheets name them.
+_COLOURS = {
+    "ink": theme.INK,
+    "muted": theme.MUTED,
+    "line": theme.FAINT,
+    "wash": theme.WASH,
+    **dict(zip(("amber", "amber-wash"), theme.MARK_COLOURS["simulated"], strict=True)),
+    **dict(zip(("edited", "edited-wash"), theme.MARK_COLOURS["edited"], strict=True)),
+}
+COLOUR_STYLE = "; ".join(f"--{name}: {value}" for name, value in _COLOURS.items())
+_STYLES = ("styles/base.css", "styles/frame.css", "studies/studies.css")
+
+
+def page(title: str, *content: Any, **state: Any) -> flask.Response:
+    """`state` tells assets/studies/page.js to ask again (`data_poll`) or to leave (`data_go`)."""
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title, " · ", PRODUCT),
+        tag("link", rel="icon", href="assets/icon.svg"),
+        (tag("link", rel="stylesheet", href=f"assets/{name}") for name in _STYLES),
+        tag("script", type="module", src="assets/studies/page.js"),
+    )
+    masthead = tag(
+        "div",
+        tag("h1", tag("a", tag("b", PRODUCT), href=address())),
+        tag("nav", link(message("Studies"), address("studies")), class_="actions"),
+        class_="masthead",
+    )
+    status = tag(
+        "div",
+        id="status",
+        class_="notices",
+        role="status",
+        data_unreachable=message(
+            "The atlas's server did not answer. Check that it is still running, then try again."
+        ),
+        data_sending=message("Sending {file}: {percent}%", file="{file}", percent="{percent}"),
+        data_working=message("Working on it…"),
+        data_reading=message("Reading and checking your files…"),
+        data_dismiss=message("Dismiss"),
+        data_limit=MAX_FILE_BYTES,
+        data_too_large=message(
+            "{file} is over the limit of {limit} MB. Leave out what is not needed, or simplify "
+            "boundaries.",
+            file="{file}",
+            limit=MAX_FILE_BYTES // 10**6,
+        ),
+    )
+    body = tag("body", tag("header", masthead), tag("main", content, **state), status)
+    document = tag("html", head, body, lang=current().code.replace("_", "-"), style=COLOUR_STYLE)
+    return flask.Response(
+        Markup("<!DOCTYPE html>") + document, headers={"Cache-Control": "no-store"}
+    )
