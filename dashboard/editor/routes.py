@@ -6,6 +6,7 @@ from http import HTTPStatus
 from typing import Any
 
 import flask
+import pandas as pd
 from pydantic import BaseModel, Field
 
 from dashboard.editor import actions, sheet
@@ -67,17 +68,7 @@ def editor_routes(source: Source) -> flask.Blueprint:
 
     @routes.get("/download/art.csv")
     def art_file() -> flask.Response:
-        view = whole_view(source)
-        edits = [edit for edit in view.edits if edit.age == ArtEdit.age]
-        if of_adults := tuple(edit for edit in view.edits if edit not in edits):
-            # Final rows count ages 15-49, and only running an edit says how many those are.
-            edited = results_for(source, replace(view, edits=of_adults)).edited
-            edits += [district.edit_15_49 for district in edited.values()]
-            if any(edited_years(e) and e.area_id not in edited for e in of_adults):
-                raise BusyError(
-                    message("An edited district is still being fitted. Please try again later.")
-                )
-        text = csv_text(art_with_edits(source.results, edits))
+        text = csv_text(art_of_view(source, whole_view(source)))
         return _attachment(text.encode("utf-8-sig"), "art.csv")
 
     @routes.get("/download/effect.csv")
@@ -97,6 +88,20 @@ def editor_routes(source: Source) -> flask.Blueprint:
         return _attachment(content, _name(results, view, "estimates", ending))
 
     return routes
+
+
+def art_of_view(source: Source, view: View) -> pd.DataFrame:
+    """The study's ART table with the view's edits in it."""
+    edits = [edit for edit in view.edits if edit.age == ArtEdit.age]
+    if of_adults := tuple(edit for edit in view.edits if edit not in edits):
+        # Final rows count ages 15-49, and only running an edit says how many those are.
+        edited = results_for(source, replace(view, edits=of_adults)).edited
+        edits += [district.edit_15_49 for district in edited.values()]
+        if any(edited_years(e) and e.area_id not in edited for e in of_adults):
+            raise BusyError(
+                message("An edited district is still being fitted. Please try again later.")
+            )
+    return art_with_edits(source.results, edits)
 
 
 def _read_request(baseline: Results, view: View) -> tuple[DraftRequest, Draft]:

@@ -16,7 +16,12 @@ def panel(results: Results, view: View) -> Children:
     simulated = results.study.settings.simulated
     real_data = _section(
         message("Load real data"),
-        html.P(message("Try Malawi, from Naomi's demonstration data (needs a connection once):")),
+        html.P(
+            message(
+                "On your own computer, the Studies page downloads real data or takes your files. "
+                "In a terminal, try Malawi, from Naomi's demonstration data:"
+            )
+        ),
         html.Pre("hivatlas example malawi --out malawi\nhivatlas serve malawi"),
         html.P(
             message(

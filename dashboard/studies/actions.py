@@ -8,7 +8,7 @@ from urllib.parse import parse_qs
 
 import flask
 
-from dashboard.editor.art_table import art_with_edits
+from dashboard.editor.routes import art_of_view
 from dashboard.studies.desk import Desk
 from dashboard.studies.examples import OFFERED, Examples
 from dashboard.studies.markup import address
@@ -24,7 +24,7 @@ from data.messages import in_words, message
 from data.problems import InputError, Problem
 
 Answer = dict[str, Any]
-_CHOSEN = ("country", "province_level", "district_level", "unit")
+_CHOSEN = ("country", "province_level", "district_level", "unit", "last_year")
 
 
 def _not_understood() -> InputError:
@@ -183,7 +183,7 @@ def study_actions(shelf: Shelf, source: Source, examples: Examples) -> flask.Blu
         if not all(results.areas.at[edit.area_id, "ready"] for edit in view.edits):
             wait = message("Wait until the edited districts have been fitted.")
             return refusal(wait, HTTPStatus.CONFLICT)
-        art, study_id = art_with_edits(results, view.edits), view.study
+        art, study_id = art_of_view(source, view), view.study
         if study_id == SERVED:
             title = in_words(message("{title}, with edits", title=results.study.settings.title))
             study_id = changes.add_copy(library, results.study, title)

@@ -1,5 +1,6 @@
 """“Add a study”, which also replaces the files of one: what was handed in, and what it makes."""
 
+from datetime import date
 from typing import Any
 
 import flask
@@ -25,6 +26,7 @@ from data.library.drafts import Draft
 from data.library.recognising import KINDS, TABLE_KINDS, UNUSED, Item
 from data.library.review import Review
 from data.messages import Message, message
+from data.study.settings import FIRST_FITTED_YEAR
 
 
 def empty_page(token: str = "") -> flask.Response:
@@ -134,9 +136,7 @@ def _choices(draft: Draft, found: Review) -> Markup | None:
         fields.append(field(label, tag("select", chosen, name=name, id=name, **action)))
 
     if len(found.levels) > 2:
-        levels = {"": message("Chosen from the files")} | {
-            k: v for k, v in found.levels.items() if k
-        }
+        levels = {"": message("Automatic")} | {k: v for k, v in found.levels.items() if k}
         offer(message("Provinces"), "province_level", levels)
         offer(message("Districts"), "district_level", levels)
     if route in ("unaids", "ihme"):
@@ -147,9 +147,16 @@ def _choices(draft: Draft, found: Review) -> Markup | None:
         and (found.areas is None or draft.record.choices.country)
     ):
         offer(message("Use the atlas's own districts of"), "country", _countries())
+    if route in ("naomi", "spectrum", "tables") and (found.study or draft.record.choices.last_year):
+        years = {year: year for year in range(date.today().year, FIRST_FITTED_YEAR, -1)}
+        if found.study and not draft.record.choices.last_year:
+            usual = message("Automatic ({year})", year=found.study.settings.last_year)
+        else:
+            usual = message("Automatic")
+        offer(message("Last year to estimate"), "last_year", {"": usual, **years})
     if route == "ihme":
         units = {"percent": message("Percent"), "fraction": message("Fractions")}
-        offer(message("Prevalence is in"), "unit", {"": message("Chosen from the files"), **units})
+        offer(message("Prevalence is in"), "unit", {"": message("Automatic"), **units})
     return tag("section", fields, class_="choices") if fields else None
 
 

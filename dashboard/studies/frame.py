@@ -1,5 +1,6 @@
 """The document around each of the Studies pages."""
 
+from http import HTTPStatus
 from typing import Any
 
 import flask
@@ -7,8 +8,10 @@ from markupsafe import Markup
 
 from dashboard.presentation import theme
 from dashboard.presentation.names import PRODUCT
-from dashboard.studies.markup import address, link, tag
+from dashboard.studies.markup import address, back, heading, link, tag
+from dashboard.views.refit_queue import BusyError
 from data.formats.files import MAX_FILE_BYTES
+from data.library.store import UnknownStudyError
 from data.messages import current, message
 
 # The colours that the pages share with the charts and exports, as the style sheets name them.
@@ -66,3 +69,11 @@ def page(title: str, *content: Any, **state: Any) -> flask.Response:
     return flask.Response(
         Markup("<!DOCTYPE html>") + document, headers={"Cache-Control": "no-store"}
     )
+
+
+def refusal_page(error: Exception) -> flask.Response:
+    title = message("This page cannot be shown")
+    response = page(title, back(), heading(title), tag("p", str(error), role="alert"))
+    statuses = {UnknownStudyError: HTTPStatus.NOT_FOUND, BusyError: HTTPStatus.SERVICE_UNAVAILABLE}
+    response.status_code = statuses.get(type(error), HTTPStatus.BAD_REQUEST)
+    return response

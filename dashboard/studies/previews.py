@@ -50,7 +50,9 @@ def _map(study: Study) -> Markup:
         "{count} have prevalence figures of their own, and are darker.",
         count,
     )
-    if not count:
+    if count == len(leaves):
+        key = message("Each has prevalence figures of its own.")
+    elif not count:
         key = message("None has prevalence figures of its own.")
     drawing = tag("svg", paths, viewBox=box, role="img", aria_label=title, class_="areas")
     return _figure(title, drawing, key)

@@ -4,6 +4,7 @@ from http import HTTPStatus
 
 import flask
 
+from dashboard.studies.frame import refusal_page
 from dashboard.studies.live import LiveStudy
 from dashboard.studies.shelf import SERVED, Shelf
 from dashboard.views.requests import refusal
@@ -43,11 +44,15 @@ def open_requested_study(site: flask.Flask, shelf: Shelf, prefix: str) -> None:
     @site.before_request
     def open_study() -> flask.Response | None:
         request = flask.request
-        if request.path == prefix:  # the page is alike for all, and says that it is loading
-            return None
         try:
+            if request.path == prefix:  # the page comes at once, and says that it is loading
+                if not shelf.if_open(requested_id()):
+                    shelf.folder(requested_id())
+                return None
             study = flask.g.study = shelf.open(requested_id())
         except UnknownStudyError as error:
+            if request.path == prefix:
+                return refusal_page(error)
             return refusal(str(error), HTTPStatus.NOT_FOUND)
         except InputError as error:
             return refusal(str(error), HTTPStatus.CONFLICT)

@@ -11,9 +11,8 @@ from dashboard.studies.actions import draft_actions, study_actions
 from dashboard.studies.add_page import draft_page, empty_page
 from dashboard.studies.desk import Desk
 from dashboard.studies.examples import Examples
-from dashboard.studies.frame import page
+from dashboard.studies.frame import refusal_page
 from dashboard.studies.list_page import list_page
-from dashboard.studies.markup import back, heading, tag
 from dashboard.studies.permission import Uploads, allowed, objection
 from dashboard.studies.shelf import Shelf
 from dashboard.studies.study_page import keep_page, study_page
@@ -23,7 +22,6 @@ from data.library.changes import write_zip
 from data.library.store import UnknownStudyError, writing
 from data.library.summaries import summary_of
 from data.library.template import template
-from data.messages import message
 from data.problems import InputError
 
 
@@ -99,7 +97,7 @@ def _working_pages(source: Source, desk: Desk, uploads: Uploads) -> flask.Bluepr
     def workbook() -> flask.Response:
         country = flask.request.args.get("country", "")
         content = io.BytesIO(template(country))
-        name = file_name("hiv atlas", country, ending="xlsx")
+        name = file_name(country, "template", ending="xlsx")
         return flask.send_file(content, MEDIA_TYPES["xlsx"], as_attachment=True, download_name=name)
 
     @routes.get("/studies-keep")
@@ -113,16 +111,6 @@ def _working_pages(source: Source, desk: Desk, uploads: Uploads) -> flask.Bluepr
 def _explaining(name: str) -> flask.Blueprint:
     routes = flask.Blueprint(name, __name__)
 
-    @routes.errorhandler(InputError)
-    @routes.errorhandler(BusyError)
-    def explain(error: Exception) -> flask.Response:
-        title = message("This page cannot be shown")
-        response = page(title, back(), heading(title), tag("p", str(error), role="alert"))
-        statuses = {
-            UnknownStudyError: HTTPStatus.NOT_FOUND,
-            BusyError: HTTPStatus.SERVICE_UNAVAILABLE,
-        }
-        response.status_code = statuses.get(type(error), HTTPStatus.BAD_REQUEST)
-        return response
-
+    routes.register_error_handler(InputError, refusal_page)
+    routes.register_error_handler(BusyError, refusal_page)
     return routes

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import IO
 
 import pandas as pd
-import tomli_w
 
 from data.formats.tables import read_table
 from data.importers.examples import DownloadProgress, example_plan, import_example
@@ -22,12 +21,11 @@ from data.library.record import SOURCES, Change, Record, digest_of, own_files, r
 from data.library.review import BUILT
 from data.library.spreadsheets import write_table
 from data.library.store import Library
-from data.library.summaries import settings_path, summary_of
+from data.library.summaries import change_settings, summary_of
 from data.messages import message
 from data.problems import InputError, Problem
 from data.study.reading import read_study
 from data.study.schema import Study
-from data.study.settings_file import read_settings
 from data.study.writing import write_study
 
 LONGEST_TITLE = 120
@@ -149,6 +147,4 @@ def _set_title(version: Path, title: str) -> None:
     if not 0 < len(title) <= LONGEST_TITLE:
         cause = message("A study's name has 1 to {limit} letters.", limit=LONGEST_TITLE)
         raise InputError(Problem("", cause, message("Type another.")))
-    path = settings_path(version)
-    given = read_settings(path) if path.exists() else {}
-    path.write_bytes(tomli_w.dumps(given | {"title": title}).encode())
+    change_settings(version, title=title)

@@ -99,6 +99,7 @@ class Draft:
         self._hold([item for item in self.record.items if item.name != name])
 
     def take_for(self, name: str, kind: str) -> None:
+        self.record.choices.kinds[name] = kind
         self._hold([replace(i, kind=kind) if i.name == name else i for i in self.record.items])
 
     def write(self) -> None:
@@ -108,14 +109,17 @@ class Draft:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def _making_way(self, new: list[Item], along: list[str]) -> tuple[list[Item], list[Message]]:
-        chosen = {item.name: item.kind for item in self.record.items}
-        # A mended copy is what the user said that the first one was.
-        new = [replace(i, kind=chosen.get(i.name, UNUSED)) if not i.kind else i for i in new]
+        earlier, chosen = {i.name: i.kind for i in self.record.items}, self.record.choices.kinds
+        # A mended copy is what the user said that the first one was, and so is a damaged one.
+        new = [
+            replace(i, kind=chosen.get(i.name) or i.kind or earlier.get(i.name, UNUSED))
+            for i in new
+        ]
         by_file = {item.file.lower(): item for item in new}
-        by_kind = {_role(item): item for item in new if _role(item)}
+        by_kind = {self._role(item): item for item in new if self._role(item)}
         kept, news = [], []
         for item in self.record.items:
-            rival = None if item.file in along else by_kind.get(_role(item))
+            rival = None if item.file in along else by_kind.get(self._role(item))
             if item.file.lower() in by_file:
                 news.append(message("{file} was replaced by its new copy.", file=item.file))
             elif rival:
@@ -135,9 +139,10 @@ class Draft:
                 if path.name.lower() not in held:
                     path.unlink()
 
-
-def _role(item: Item) -> str:
-    """Files of one role replace each other. A workbook is whole, where a CSV file is one sheet."""
-    if item.kind == "unaids" and not item.file.lower().endswith(".csv"):
-        return item.kind
-    return "" if item.kind in SEVERAL_ALLOWED else item.kind
+    def _role(self, item: Item) -> str:
+        """Files of one role replace each other; those of none stand side by side."""
+        if item.kind == "unaids":  # a workbook is whole, where a CSV file is one sheet
+            return "" if item.file.lower().endswith(".csv") else item.kind
+        if item.kind == "spectrum":  # a new study may be gathering one for each region
+            return item.kind if self.record.study_id and len(self.of_kind(item.kind)) == 1 else ""
+        return "" if item.kind in SEVERAL_ALLOWED else item.kind

@@ -120,9 +120,10 @@ def _head(path: Path) -> bytes:
 
 def _is_unaids(grid: pd.DataFrame) -> bool:
     top = fold(" ".join(grid.head(10).iloc[:, :100].to_numpy().ravel()))
-    marks = ("hiv estimates with uncertainty", "adults 15 49 prevalence", "know their hiv status")
+    marks = r"hiv estimates with uncertainty|adults? 15 49 prevalence|know their hiv status"
+    marks += r"|source unaids \d{4} estimates"
     keyless = not re.search(r"\barea (id|name)\b", top)
-    return keyless and any(mark in top for mark in marks) and grid.shape[1] > 8
+    return keyless and bool(re.search(marks, top)) and grid.shape[1] > 5
 
 
 def _table_kind(grid: pd.DataFrame, sheet: str, stem: str) -> str:

@@ -25,8 +25,10 @@ class Choices(BaseModel):
     country: str = ""
     province_level: int | None = None
     district_level: int | None = None
+    last_year: int | None = None
     unit: Literal["percent", "fraction"] | None = None
     leave_out_surveys: list[str] = []
+    kinds: dict[str, str] = {}  # of the files that the user has had to explain
     aliases: dict[str, dict[str, str]] = {}  # by country or table, then name: an area's id
 
 

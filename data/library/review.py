@@ -23,6 +23,7 @@ from data.library.needs import NAOMI_TABLES, Plan, plan_for, rivals
 from data.library.receiving import link_or_copy
 from data.library.recognising import KINDS
 from data.library.spreadsheets import IN_TABLES, NoBoundariesError, Spreadsheets
+from data.library.summaries import change_settings
 from data.messages import Message, message, plural, year_spans
 from data.problems import InputError, Problem
 from data.study.reading import read_study
@@ -96,6 +97,8 @@ def _build(draft: Draft, found: Review, sheets: Spreadsheets, scratch: Path) -> 
     others = [kind for kind in TABLES if kind not in _READ_BY[route]]
     if items := [*draft.of_kind(*others), *draft.of_kind("edits")]:
         sheets.lay_over(study, items, built)
+        notes = dict.fromkeys([*study.settings.notes, *found.report.notes()])
+        change_settings(built, notes=list(notes))
         study = read_study(built)
         found.warnings = list(dict.fromkeys([*found.warnings, *sheets.faults.warnings]))
     built.rename(draft.folder / BUILT)
@@ -115,6 +118,7 @@ def _import(draft: Draft, route: str, scratch: Path) -> Imported:
             workbook=None if spectrum else workbook,
             province_level=choices.province_level,
             district_level=choices.district_level,
+            last_year=choices.last_year,
             leave_out_surveys=choices.leave_out_surveys if draft.of_kind("naomi_survey") else (),
         )
     aliases = _aliases_file(draft, scratch)
@@ -131,7 +135,9 @@ def _import(draft: Draft, route: str, scratch: Path) -> Imported:
         )
     local = _one(draft.paths("prevalence"))
     if route == "spectrum":
-        return import_spectrum(spectrum, subnational=local, aliases=aliases)
+        return import_spectrum(
+            spectrum, subnational=local, aliases=aliases, last_year=choices.last_year
+        )
     assert workbook
     return import_unaids(
         workbook, subnational=local, countries=countries, aliases=local and aliases

@@ -1,8 +1,8 @@
 """A draft's own tables: read as a study's are, with the names that the user has settled."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 
@@ -12,14 +12,16 @@ import pandas as pd
 from data.formats.asides import names_total
 from data.formats.boundaries import read_boundaries
 from data.formats.files import atomic_write
+from data.formats.names import fold
 from data.formats.tables import Table, read_table
 from data.importers.places.geography import GEOGRAPHY_CREDIT, bundled_geography, geography_notes
 from data.importers.places.matching import Gazetteer, Place
 from data.importers.report import ImportReport, Unmatched, stacked
 from data.library.drafts import Draft
 from data.library.recognising import Item
+from data.library.template import KEYS
 from data.messages import in_words, joined, listing, message
-from data.problems import InputError, Report
+from data.problems import InputError, Problem, Report
 from data.study.area_keys import area_ids, given_areas
 from data.study.areas import check_areas
 from data.study.cohorts_file import read_cohorts
@@ -27,7 +29,7 @@ from data.study.headings import other_headings, sought_columns
 from data.study.overlaps import part_by_group
 from data.study.reading import assemble
 from data.study.rows import check_table, table_from_memory
-from data.study.schema import MAIN_COLUMNS, TABLES, Study
+from data.study.schema import TABLES, Study
 from data.study.settings_file import read_settings
 from data.study.writing import csv_text, whole_table
 
@@ -52,6 +54,8 @@ class Spreadsheets:
         draft, faults = self.draft, self.faults
         files = {item.kind: draft.folder / item.file for item in draft.record.items}
         given = read_settings(files["settings"]) if "settings" in files else {}
+        if last_year := draft.record.choices.last_year:
+            given["last_year"] = last_year
         items = {item.kind: item for item in draft.of_kind(*TABLES)}
         readers = {kind: partial(self._table, items[kind]) for kind in TABLES if kind in items}
         credits = [listing(list(dict.fromkeys(item.file for item in items.values())))]
@@ -108,17 +112,20 @@ class Spreadsheets:
             write_table(rows, folder / f"{kind}.csv")
 
     def _read(self, item: Item, faults: Report) -> Table:
-        kind = _table_of(item)
+        kind, noted = _table_of(item), Report()
         table = read_table(
             self.draft.folder / item.file,
             item.name,
             columns=sought_columns(kind),
             also=other_headings(kind),
             sheet=item.sheet,
-            report=faults,
+            report=noted,
         )
+        table = replace(table, report=faults)
+        faults.errors += noted.errors
         figures = [column for column in TABLES[kind] if table.has(column)]
-        if item.sheet is None or not table.has("area_id", "area_name", *MAIN_COLUMNS[kind]):
+        if not figures or not table.has(*KEYS):
+            faults.warnings += noted.warnings
             return table
         # The template lists every area, and most users have figures for only some.
         return table.without(pd.concat(map(table.blank, figures), axis=1).all(axis=1))
@@ -154,6 +161,8 @@ class Spreadsheets:
             return
         assert self.areas is not None
         gazetteer = Gazetteer(self.areas.assign(country_id=IN_TABLES), IN_TABLES)
+        free = gazetteer.areas["area_name"].drop(taken, errors="ignore")
+        spellings = {fold(text): area for area, own in free.items() for text in (area, own)}
         for name in names:
             namesakes = tuple(map(gazetteer.describe, gazetteer.find(Place(name))))
             cause = (
@@ -162,15 +171,23 @@ class Spreadsheets:
                 else message("no area has this name")
             )
             close = namesakes or gazetteer.suggest(name, taken)
+            if not close:  # a slip in an id, or in a word such as "District"
+                near = get_close_matches(fold(name[:100]), spellings, 3, 0.8)
+                close = tuple(
+                    map(gazetteer.describe, dict.fromkeys(map(spellings.__getitem__, near)))
+                )
             self.report.unmatched.append(Unmatched(IN_TABLES, name, cause, close))
 
     def _country(self, items: list[Item]) -> str:
         """The bundled country whose ids the tables use, as those of the template do."""
         countries = bundled_geography()[0]["country_id"]
         found: Counter[str] = Counter()
-        for item in items:
-            with suppress(InputError):
-                found.update(self._read(item, Report()).ids("area_id").map(countries).dropna())
+        tables = [self._read(item, Report()) for item in items]
+        for table in tables:
+            found.update(table.ids("area_id").map(countries).dropna())
+        if all(table.cells.empty for table in tables):
+            cause = message("No row has both a year and a figure.")
+            raise InputError(Problem(items[0].file, cause, message("Fill it in, and save it.")))
         if not found:
             raise NoBoundariesError
         return found.most_common(1)[0][0]

@@ -1,9 +1,11 @@
-"""What a list says of a study, without reading its tables."""
+"""A stored study's settings: what a list says of it without reading its tables."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from data.library.record import own_files
 from data.problems import InputError
@@ -23,6 +25,12 @@ class Summary:
 def settings_path(study: Path) -> Path:
     named = (path for path in own_files(study) if path.name.lower().startswith(SETTINGS_FILE))
     return next(named, study / SETTINGS_FILE)
+
+
+def change_settings(study: Path, **changes: Any) -> None:
+    path = settings_path(study)
+    given = read_settings(path) if path.exists() else {}
+    path.write_bytes(tomli_w.dumps(given | changes).encode())
 
 
 def summary_of(study: Path) -> Summary:

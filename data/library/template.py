@@ -9,6 +9,7 @@ from data.importers.places.geography import GEOGRAPHY_CREDIT, bundled_geography
 from data.messages import in_words, message
 
 # Sheets and headings are those of a study's tables, and so the same in every language.
+KEYS = ("area_id", "area_name", "within", "year")
 SHEETS = {
     "prevalence": ("mean", "lower", "upper", "sample_size", "source"),
     "art": ("on_art", "coverage"),
@@ -61,7 +62,7 @@ def template(country: str) -> bytes:
             guide.write_string(2 * at, 0, in_words(line))
         for title, figures in SHEETS.items():
             sheet = book.add_worksheet(title)
-            sheet.write_row(0, 0, ("area_id", "area_name", "within", "year", *figures), bold)
+            sheet.write_row(0, 0, (*KEYS, *figures), bold)
             sheet.freeze_panes(1, 2)
             sheet.set_column(0, 2, 26)
             for at, column in enumerate(figures, 4):

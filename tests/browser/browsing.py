@@ -10,6 +10,7 @@ import waitress
 from playwright.sync_api import expect
 
 from dashboard.server.guards import web_application
+from dashboard.studies.permission import Uploads
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
@@ -31,9 +32,9 @@ class Finished:
 
 
 @contextmanager
-def serving(source, prefix="/"):
+def serving(source, prefix="/", uploads=Uploads.OFF):
     """Serve the dashboard, with its guards, on a free loopback port, and yield its address."""
-    site = web_application(source, prefix, local_only=True)
+    site = web_application(source, prefix, local_only=True, uploads=uploads)
     server = waitress.create_server(site, host="127.0.0.1", port=0, threads=8)
     thread = threading.Thread(target=server.run, daemon=True)
     thread.start()

@@ -107,3 +107,26 @@ def test_a_prefix_must_be_a_plain_path(folder, prefix):
 def test_a_host_that_is_no_address_is_named(folder):
     with pytest.raises(InputError, match=r"--host: .* is not an address of this computer"):
         serve_briefly(folder, host="two..dots")
+
+
+@pytest.mark.parametrize(
+    ("named", "options", "status"),
+    [
+        (False, {}, 200),
+        (False, {"uploads": False}, 403),
+        (False, {"prefix": "/atlas/"}, 403),
+        (True, {}, 403),
+        (True, {"uploads": True}, 200),
+    ],
+)
+def test_uploads_are_on_unasked_only_for_one_persons_server(
+    folder, monkeypatch, named, options, status
+):
+    monkeypatch.setattr("data.bundled.BUNDLED_STUDY", folder)
+    statuses = []
+
+    def begin_a_study(url):
+        statuses.append(fetch(f"{url}studies/new", b"", {"X-Requested-With": "test"}).status)
+
+    serve_briefly(folder if named else None, begin_a_study, **options)
+    assert statuses == [status]
