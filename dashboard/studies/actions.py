@@ -84,7 +84,9 @@ def draft_actions(shelf: Shelf, desk: Desk) -> flask.Blueprint:
             sent = {name: _sent(name) for name in _CHOSEN if name in flask.request.get_json()}
             kept = draft.record.choices.model_dump(exclude=set(sent))
             try:
-                draft.record.choices = Choices(**kept, **{k: v for k, v in sent.items() if v})
+                draft.record.choices = Choices.model_validate(
+                    kept | {k: v for k, v in sent.items() if v}
+                )
             except ValueError as error:
                 raise _not_understood() from error
             draft.write()

@@ -89,7 +89,8 @@ class Spreadsheets:
 
         They take the place of the rows for the same area and year.
         """
-        self.areas, tables = study.areas, {}
+        self.areas = study.areas
+        tables: dict[str, pd.DataFrame] = {}
         for item in items:
             kind = _table_of(item)
             table = self._table(item)
