@@ -13,8 +13,8 @@ from engine.sampling.prior import DRAWS
 from engine.sampling.streams import stream
 
 # Log SDs of a year's step. Sized on the backtest's cut at 2014: see docs/validation.md.
-TRANSMISSION_SD = 0.085
-DEATHS_SD = 0.07
+TRANSMISSION_SD = 0.07
+DEATHS_SD = 0.035
 
 
 @lru_cache(maxsize=16)
