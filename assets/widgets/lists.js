@@ -1,7 +1,7 @@
 /* Lists of areas in the side panel, linked with the map. */
 
 import * as areas from "../model/areas.js";
-import { notifyOf, requestJson } from "../model/server.js";
+import { notifyOf, reasonFor, requestJson } from "../model/server.js";
 import * as current from "../model/view.js";
 import { say } from "../model/words.js";
 import { AreaLink, ViewButton } from "./controls.js";
@@ -49,7 +49,7 @@ export function Rank() {
     let wanted = true;
     requestJson(`data/rank?${query}`).then(
       ({ text }) => wanted && setAnswer({ query, text }),
-      notifyOf,
+      (error) => wanted && setAnswer({ query, text: reasonFor(error) }),
     );
     return () => {
       wanted = false;

@@ -55,6 +55,11 @@ def rank_sentence(results: Results, view: View) -> str:
         "areas": names.count_of(means.count().item(), area["area_level"]),
         "place": results.areas.at[among, "area_name"],
     }
+    if own["lower"] == own["upper"]:
+        return message(
+            "Ranks {rank:,} of {areas} in {place}, from the highest, in 95% of draws or more",
+            **values,
+        )
     if span := range_text(own["lower"], own["upper"]):
         return message(
             "Ranks {rank:,} of {areas} in {place}, from the highest (95% range: {span})",

@@ -15,7 +15,8 @@ from engine.scenarios.refit import apply_edits
 from tests.dashboard.awkward_study import ACCENTS, EDIT, FORMULA, MARKUP, MATHS, results, view
 
 EDITED = "edit=-12~what_if~2017:1234,1500"
-BACKGROUND = "/geometry/|/data/progress"  # fetched whether or not the year changes
+# Fetched whether or not the year changes; and the rank's range, which nothing waits for.
+BACKGROUND = "/geometry/|/data/progress|/data/rank"
 
 
 @pytest.fixture(scope="module")
@@ -216,7 +217,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(url, visit):
     expect(page.locator(".headline")).to_contain_text("2017")
     expect(page.locator(".area-heading")).to_contain_text("District in South")
     visitor.button("Treatment").press("Enter")
-    expect(page.locator("#area .chart-title")).to_contain_text("reported and used")
+    expect(page.locator("#area .chart-title").first).to_contain_text("(ART) coverage")
     expect(visitor.button("Treatment")).to_be_focused()
     visitor.button("Table").press("Enter")
     page.locator(".ag-row[row-id='A21'] [col-id=name]").press("Enter")

@@ -188,7 +188,7 @@ def test_a_slide_has_the_maps_colours_and_excel_the_tooltips_numbers(site, visit
         numbers = table.loc[district, ["mean", "lower", "upper"]]
         mean, interval = format_parts(INDICATORS["mortality"], *numbers)
         tooltip = visitor.tooltip(site.study, district)
-        expect(tooltip.locator(".figure b")).to_have_text(mean)
+        expect(tooltip.locator(".number b")).to_have_text(mean)
         expect(tooltip.locator(".interval")).to_contain_text(interval.replace("–", " to "))
         assert f"fill: {visitor.colour_of(site.study, district)}" in drawing
     legend = visitor.page.locator(".legend .classes i")

@@ -158,7 +158,7 @@ def test_a_rank_comes_with_its_range_and_needs_local_data(client):
     assert rows[HUB]["rankRange"] == span
     sentence = get(client, "/data/rank", area=HUB).json["text"]
     assert sentence.startswith(f"Ranks {rows[HUB]['rank']:.0f} of 4 districts in Azania")
-    assert sentence.endswith(f"(95% range: {span})")
+    assert sentence.endswith(f"(95% range: {span})" if lower < upper else "of draws or more")
     assert (rows[UNSEEN]["rank"], rows[UNSEEN]["rankRange"]) == (None, "")
     assert get(client, "/data/rank", area=UNSEEN).json["text"].startswith("Not ranked")
 
