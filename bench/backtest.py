@@ -48,7 +48,7 @@ def cut_at(study: Study, year: int) -> Study:
     for country_id in study.countries:
         country = study.only([country_id])
         [whole] = complete_country(down_to_level(country, 0)).leaves
-        coverage = whole.national_coverage[column(later)]  # type: ignore[arg-type]
+        coverage = whole.national_coverage[column(later)]
         plans += [
             pd.DataFrame({"area_id": leaf, "year": later, "coverage": coverage, "final": True})
             for leaf in country.leaves
@@ -57,7 +57,7 @@ def cut_at(study: Study, year: int) -> Study:
     tables["art"] = pd.concat([tables["art"], *plans], ignore_index=True).fillna({"source": ""})
     by_group = {k: rows if k == "population" else known(rows) for k, rows in study.by_group.items()}
     settings = study.settings.model_copy(update={"last_year": year, "project_to": year + AHEAD})
-    return replace(study, settings=settings, by_group=by_group, **tables)  # type: ignore[arg-type]
+    return replace(study, settings=settings, by_group=by_group, **tables)
 
 
 def score(study: Study, results: Results) -> pd.DataFrame:

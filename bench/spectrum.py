@@ -49,7 +49,7 @@ def down_to_level(study: Study, level: int) -> Study:
 
     tables = {name: kept(getattr(study, name)) for name in COLUMNS}
     by_group = {name: kept(table) for name, table in study.by_group.items()}
-    return replace(study, areas=areas, by_group=by_group, **tables)  # type: ignore[arg-type]
+    return replace(study, areas=areas, by_group=by_group, **tables)
 
 
 def without_targets(study: Study, of_everyone: bool) -> Study:

@@ -29,7 +29,7 @@ def without_survey(study: Study, source: str, year: int) -> Study:
 
     by_group = {name: rest(study.by_group[name]) for name in ("prevalence", "art")}
     tables = {"prevalence": rest(study.prevalence), "art": rest(study.art)}
-    return replace(study, **tables, by_group={**study.by_group, **by_group})  # type: ignore[arg-type]
+    return replace(study, **tables, by_group={**study.by_group, **by_group})
 
 
 def print_check(

@@ -77,10 +77,10 @@ class ResultCache:
             record = vars(inputs) | {"region": inputs.region.area_id}
             self.disk.put(f"inputs {key} {inputs.area_id}", record)
         for area_id, region in regions.items():
-            record = dict(vars(region))
+            parts: Record = dict(vars(region))
             for name in ("history", "cohort_rates"):
-                record |= _nested(name, record.pop(name)._asdict())
-            self.disk.put(f"region {key} {area_id}", record)
+                parts |= _nested(name, parts.pop(name)._asdict())
+            self.disk.put(f"region {key} {area_id}", parts)
 
     def load_inputs(self, key: str, area_id: str) -> LeafInputs | None:
         record = self.disk.get(f"inputs {key} {area_id}")

@@ -7,7 +7,6 @@ NaN where undefined. A probability's draws are 1 where its condition is met, and
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -79,7 +78,8 @@ def yearly_change_in_rate(quantity: str) -> Formula:
     return Rescaled(_over_baseline(quantity), rescale)
 
 
-class Condition(NamedTuple):
+@dataclass(frozen=True)
+class Condition:
     """The formula of a probability."""
 
     measure: Formula

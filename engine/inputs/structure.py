@@ -1,5 +1,7 @@
 """Each leaf's people by sex and five-year band, as shares of those aged 15-49."""
 
+from functools import reduce
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,8 @@ class Structure:
         """That of those leaves together."""
         if len({id(self.leaves[leaf]) for leaf in leaves}) == 1:
             return self.leaves[leaves[0]]
-        return _normalised(sum(self.leaves[i] * self._people[i, :, None, None] for i in leaves))
+        people = (self.leaves[i] * self._people[i, :, None, None] for i in leaves)
+        return _normalised(reduce(np.add, people))
 
 
 def by_single_age(structure: np.ndarray, people: np.ndarray) -> np.ndarray:

@@ -1,14 +1,17 @@
 """Arrays with a row for each area and a column for each year. NaN marks a missing value."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from data.study.settings import FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR
 
 # One year more than a study may hold, since a year's end lies between two mid-years.
 YEARS = np.arange(FIRST_POSSIBLE_YEAR, LAST_POSSIBLE_YEAR + 2)
+Years = TypeVar("Years", int, np.ndarray)
 
 
-def column(year: int) -> int:
+def column(year: Years) -> Years:
     """Where `year` stands in a yearly array."""
     return year - FIRST_POSSIBLE_YEAR
 

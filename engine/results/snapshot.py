@@ -144,7 +144,7 @@ class Results:
             return values
         if isinstance(condition := shown.formula, Condition):
             measure = INDICATORS[shown.measures]
-            condition = condition._replace(threshold=target) if shown.follows_target else condition
+            condition = replace(condition, threshold=target) if shown.follows_target else condition
             values[..., 0] = probability(measure, self._summaries(ids, measure, target), condition)
             return values
         means = np.array([self._group_means(area_id) for area_id in ids])

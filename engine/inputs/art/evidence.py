@@ -84,7 +84,7 @@ def _counts(
     national: np.ndarray,
 ) -> pd.DataFrame:
     rows = rows.drop_duplicates(["area", "year"], keep="last")
-    area, year = rows["area"].to_numpy(), column(rows["year"].to_numpy(int))
+    area, year = rows["area"].to_numpy(), column(np.asarray(rows["year"], dtype=int))
     totals, latest = areas.members @ _smoothed(plhiv), year.max(initial=0)
     size = totals[:, latest] / np.median(totals[: areas.leaf_count, latest])
     attendance = np.clip(ATTENDANCE_SD * size**SIZE_EXPONENT, *ATTENDANCE_LIMITS)
