@@ -14,11 +14,11 @@ import numba
 import numpy as np
 import scipy
 from scipy import linalg
-from threadpoolctl import threadpool_limits
 
 from data.messages import Message, joined, message
 from engine.cache.versions import engine_version
 from engine.errors import FitError
+from engine.threads import one_thread
 
 T = TypeVar("T")
 Fingerprint = Mapping[str, str]
@@ -60,9 +60,11 @@ def if_agreeing(expected: Fingerprint, task: Callable[..., T], *arguments: Any) 
 def _rounding() -> str:
     """A hash of each kind of arithmetic for which the libraries choose code by the processor."""
     results = []
-    with threadpool_limits(1):
+    with one_thread():
         for precision in (np.float32, np.float64):
-            values = np.random.default_rng(0).uniform(0.1, 2, (24, 512)).astype(precision)
+            values: np.ndarray = (
+                np.random.default_rng(0).uniform(0.1, 2, (24, 512)).astype(precision)
+            )
             square = values @ values.T
             results += [np.exp(values), np.log(values), square, values[0] @ values.T]
             results += [np.linalg.eigh(square)[0], linalg.cholesky(square)]
