@@ -128,7 +128,13 @@ class District:
         plan = entries.over(self.final_rows).within(lambda year: year > settings.last_year)
         return replace(fit, art=enter_plan(art, plan, show, settings.project_to)), sampled
 
-    def simulate(self, fit: Fit, first_year: int | None = None, project: bool = True) -> np.ndarray:
+    def simulate(
+        self,
+        fit: Fit,
+        first_year: int | None = None,
+        project: bool = True,
+        checkpoint: fast.Checkpoint | None = None,
+    ) -> np.ndarray:
         """Uncalibrated outputs [row, year, draw] through `project_to`; see `epp.model`."""
         settings = self.settings
         first = first_year or settings.first_year
@@ -144,7 +150,9 @@ class District:
         shocks, deaths = future_steps(
             settings.seed, self.inputs.country_id, settings.last_year, last
         )
-        outputs = fast.simulate(model, parameters, factors, first, last, False, paths, shocks)
+        outputs = fast.simulate(
+            model, parameters, factors, first, last, False, paths, shocks, checkpoint
+        )
         if projected := last - settings.last_year:
             outputs[m.DEATHS, -projected:] *= deaths[-projected:]
         return outputs

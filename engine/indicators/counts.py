@@ -23,6 +23,11 @@ class Counts:
         return Counts(self.draws + other.draws, self.population + other.population)
 
     @property
+    def positions(self) -> np.ndarray:
+        """Each year's distance from the first."""
+        return np.arange(len(self.population))
+
+    @property
     def plhiv(self) -> np.ndarray:
         """At mid-year."""
         return self.draws[m.PLHIV]

@@ -7,6 +7,7 @@ from data.messages import joined, message
 from data.problems import InputError, Problem
 from engine.indicators import formulas as f
 from engine.indicators import spreads
+from engine.indicators.effects import EFFECTS
 from engine.indicators.indicator import (
     REDUCTION_STEPS,
     REDUCTION_TARGET,
@@ -429,6 +430,8 @@ INDICATORS = {each.id: each for each in _ALL}
 
 def indicator(indicator_id: str) -> Indicator:
     """The indicator of that id, or an error that lists the valid ones."""
+    if indicator_id in EFFECTS:
+        return EFFECTS[indicator_id]
     if indicator_id not in INDICATORS:
         cause = message("There is no indicator '{id}'.", id=indicator_id)
         remedy = message("Choose one of: {ids}.", ids=joined(INDICATORS, ", "))

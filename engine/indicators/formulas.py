@@ -72,7 +72,7 @@ def fall_in_rate(quantity: str) -> Formula:
 
 def yearly_change_in_rate(quantity: str) -> Formula:
     def rescale(values: np.ndarray, counts: Counts, baseline: int) -> np.ndarray:
-        years = np.maximum(np.arange(len(counts.population), dtype=np.float32) - baseline, 1)
+        years = np.maximum(counts.positions - counts.positions[baseline], 1).astype(np.float32)
         return np.log(values * (counts.people[baseline] / counts.people)) / years[:, None]
 
     return Rescaled(_over_baseline(quantity), rescale)

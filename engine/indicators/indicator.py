@@ -55,6 +55,7 @@ class Indicator:
     has_goal_path: bool = False  # its trend shows the way to the goals for the count behind it
 
     since_baseline: bool = False  # it has no value until after the baseline year
+    is_effect: bool = False  # it compares a scenario with the future without it
     is_input: bool = False  # it is given, so it has no interval and rests on no ART data
     behind: str  # the id of the count of people that it is chiefly about
     probability: str = "p_infections_target"  # the id of the one that the Targets tab opens with
@@ -70,4 +71,6 @@ class Indicator:
     @property
     def is_signed(self) -> bool:
         """Whether it is a change, which may lie on either side of zero."""
-        return self.since_baseline and not self.is_probability
+        return (self.since_baseline or self.is_effect) and not (
+            self.is_probability or self.is_input
+        )

@@ -148,7 +148,18 @@ class FittedStudy:
         return self.cache.load_counts(country.key, area_id) or self._sum(area_id)
 
     def scaling(self, area_id: str) -> Scaling:
-        return Scaling(combined(self.calibrations(area_id)), self._country(area_id).art_shift)
+        shift = self._country(area_id).art_shift
+        return Scaling(self._multiplier(*(c.area_id for c in self.calibrations(area_id))), shift)
+
+    @cached_property
+    def _multiplier(self) -> Callable[..., np.ndarray | None]:
+        """Neighbouring districts have the same, and a scenario asks for each one's in turn."""
+
+        @lru_cache(maxsize=8)
+        def of_areas(*area_ids: str) -> np.ndarray | None:
+            return combined(self._country(a).calibrations[a] for a in area_ids)
+
+        return of_areas
 
     def shown(
         self, district: District, outputs: np.ndarray, scaling: Scaling | None = None

@@ -28,6 +28,7 @@ from engine.indicators.definitions import (
     Indicator,
     indicator,
 )
+from engine.indicators.effects import CHANCES, GOAL_FALL, TOTALS
 from engine.indicators.formulas import Condition
 from engine.indicators.samples import Sample
 from engine.indicators.summaries import STATISTICS, Summary, baseline_position, select
@@ -35,9 +36,12 @@ from engine.inputs.leaf import LeafInputs
 from engine.results import notes, treatment
 from engine.results.areas import common, describe_areas
 from engine.results.edited import EditedDistrict
+from engine.results.effects import total_estimates
 from engine.results.fitted import FittedStudy
 from engine.results.long_table import long_table
+from engine.results.outcome import Outcome
 from engine.results.ranks import rank_ranges
+from engine.results.rules import Plan, Scenario, rules_of
 from engine.results.warnings import converged, warnings_about
 from engine.sampling.prior import DRAWS
 
@@ -51,6 +55,10 @@ class Results:
     edited_summaries: Mapping[str, Summary] = field(default_factory=dict)
     unedited: "Results | None" = None
     group: ShownGroup = field(default_factory=ShownGroup)
+    # A scenario lies over the edits: `edited_summaries` and `edited` are without it.
+    outcome: Outcome | None = None
+    under_scenario: "Results | None" = None
+    places: Mapping[str, int] = field(default_factory=dict)  # an allocation's, for its map
     # The same results by group, which all of them share.
     _views: dict[ShownGroup, "Results"] = field(default_factory=dict)
 
@@ -81,16 +89,56 @@ class Results:
     def edits(self) -> tuple[ArtEdit, ...]:
         return tuple(district.edit for district in self.edited.values())
 
+    @property
+    def scenario(self) -> Scenario:
+        return self.outcome.scenario if self.outcome else ()
+
+    @property
+    def without_scenario(self) -> "Results":
+        """With the edits alone: what a scenario is compared with."""
+        return (self.under_scenario or self).of_group(self.group.sex, self.group.age)
+
+    def with_outcome(self, outcome: Outcome) -> "Results":
+        under = self.without_scenario.of_group()
+        unedited = under.baseline
+        return replace(under, unedited=unedited, outcome=outcome, under_scenario=under, _views={})
+
+    def with_places(self, places: Mapping[str, int]) -> "Results":
+        return replace(self, places=places, unedited=self.unedited or self, _views={})
+
+    def in_scenario(self, area_id: str) -> bool:
+        """Whether the scenario changes the area."""
+        return self.outcome is not None and area_id in self.outcome.totals
+
+    def scenario_descriptions(self, area_ids: Iterable[str]) -> list[Message]:
+        """The parts of the scenario that reach any of these areas."""
+        tree, changed = self.fitted.tree, set(filter(self.in_scenario, area_ids))
+        above = {each for area_id in changed for each in (area_id, *tree.ancestors(area_id))}
+        return [
+            part.describe(tree.name.__getitem__)
+            for part in self.scenario
+            if (above and isinstance(part, Plan))
+            or any(
+                rule.area_id in above or not changed.isdisjoint(tree.ancestors(rule.area_id))
+                for rule in rules_of((part,) if above else ())
+            )
+        ]
+
     @cached_property
     def version(self) -> str:
         """Differs whenever a number or a name does."""
-        return digest([self.fitted.version, repr(self.edits), repr(self.group)])
+        return digest([self.fitted.version, repr((self.edits, self.scenario)), repr(self.group)])
 
     @cached_property
     def areas(self) -> pd.DataFrame:
         """Every area, each before those below it, with what its estimates rest on."""
         if not self.group.is_default:
             return self.of_group().areas
+        if self.outcome:
+            areas = self.without_scenario.areas.copy()
+            changed = areas.index.isin(list(self.outcome.totals))
+            modes = np.where(areas["edited"] == "", "scenario", "mixed")
+            return areas.assign(edited=areas["edited"].mask(changed, modes))
         if self.unedited is None:
             return describe_areas(self.fitted)
         areas, tree = self.unedited.areas.copy(), self.fitted.tree
@@ -130,16 +178,51 @@ class Results:
         known = self.fitted.summaries
         ready = [at for at, area_id in enumerate(ids) if self.fitted.tree.check(area_id) in known]
         values = np.full((len(ids), len(self.years), len(STATISTICS)), np.nan, np.float32)
-        if ready:
+        if ready and shown.is_effect:
+            values[ready] = self._effects([ids[at] for at in ready], shown)
+        elif ready:
             found = self._summaries([ids[at] for at in ready], shown, target)
             values[ready] = found[..., : len(STATISTICS)]
         axes = {"area": _labels(ids), "year": self.years, "statistic": _labels(STATISTICS)}
         return xr.DataArray(values, axes, tuple(axes), name=indicator_id)
 
+    def _effects(self, ids: list[str], shown: Indicator) -> np.ndarray:
+        values = np.zeros((len(ids), len(self.years), len(STATISTICS)), np.float32)
+        future = self._future
+        if shown.id in CHANCES:
+            after, before = (
+                each.estimates(CHANCES[shown.id], ids, GOAL_FALL).to_numpy()
+                for each in (self, self.without_scenario)
+            )
+            values[:, future] = (after - before)[:, future]
+        elif shown.id not in TOTALS:
+            values[:, future] = np.array([self.places.get(a, 0) for a in ids])[:, None, None]
+        elif self.outcome:
+            under, by_group = self.without_scenario, not self.group.is_default
+            for at, area_id in enumerate(ids):
+                if area_id in self.outcome.totals:
+                    values[at, future] = total_estimates(
+                        TOTALS[shown.id],
+                        self.group,
+                        self.outcome.totals[area_id],
+                        under._group_means(area_id)[..., future],
+                        self.outcome.group_change(area_id) if by_group else None,
+                        self.fitted.noise(area_id).sd if by_group else np.zeros(0),
+                    )
+        return values
+
+    @property
+    def _future(self) -> slice:
+        return slice(self.study.settings.last_year + 1 - self.study.settings.first_year, None)
+
+    def summary(self, area_id: str) -> Summary:
+        """For ages 15-49."""
+        changed = self.outcome.summaries.get(area_id) if self.outcome else None
+        return changed or self.edited_summaries.get(area_id) or self.fitted.summaries[area_id]
+
     def _summaries(self, ids: list[str], shown: Indicator, target: float) -> np.ndarray:
         fitted, settings = self.fitted, self.study.settings
-        summaries = [self.edited_summaries.get(a) or fitted.summaries[a] for a in ids]
-        values = select(summaries, shown, target)
+        values = select(list(map(self.summary, ids)), shown, target)
         if self.group.is_default:
             return values
         if isinstance(condition := shown.formula, Condition):
@@ -157,7 +240,11 @@ class Results:
         changes = (
             self.edited[leaf].group_means - before[leaf] for leaf in self._edited_in(area_id)
         )
-        return sum(changes, before[area_id])
+        means = sum(changes, before[area_id])
+        if self.outcome and self.in_scenario(area_id):
+            means = means.copy()
+            means[..., self._future] += self.outcome.group_change(area_id)
+        return np.maximum(means, 0) if self.outcome else means
 
     def _edited_in(self, area_id: str) -> list[str]:
         if area_id not in self.edited_summaries and area_id not in self.edited:
@@ -183,8 +270,11 @@ class Results:
             baseline_position(settings),
         )
         table = pd.DataFrame(np.nan, pd.Index(area_ids, name="area_id"), ["lower", "upper"])
-        if not ids or shown.is_probability or shown.is_input:
+        if not ids or shown.is_probability or shown.is_input or shown.is_effect:
             return table
+        if self.outcome:  # it keeps no draws of districts, and changes no estimated year
+            past = year <= settings.last_year
+            return self.without_scenario.rank_ranges(area_ids, shown.id, year) if past else table
         years = [baseline, at] if at > baseline else [at]
         samples = (
             Sample.of(self.of_group().counts(a)) if self._edited_in(a) else self.fitted.sample(a)
@@ -219,7 +309,7 @@ class Results:
         for each in chosen:
             estimates.loc[{"indicator": each}] = self.estimates(each, ids, target).sel(year=wanted)
         areas = self.areas.loc[ids]
-        if self.edits:
+        if self.edits or self.outcome:
             with speaking(ENGLISH):
                 areas = areas.assign(edit=self._edit_descriptions(ids))
         return long_table(estimates, areas, units, self.study.settings, self.group)
@@ -244,6 +334,9 @@ class Results:
             sentence = joined([sentence, district.interruption or ""], ". ")
             for area_id in (leaf, *self.ancestors(leaf)):
                 described.setdefault(area_id, []).append(sentence)
+        for area_id in filter(self.in_scenario, area_ids):
+            rules = joined(self.scenario_descriptions([area_id]))
+            described.setdefault(area_id, []).append(message("Scenario: {rules}", rules=rules))
         return ["; ".join(described.get(area_id, ())) for area_id in area_ids]
 
     def counts(self, area_id: str) -> Counts:
@@ -255,7 +348,15 @@ class Results:
         return sum(map(self._as_one_area, others), self._as_one_area(first))
 
     def change(self, area_id: str) -> Counts:
-        """What the edits add to an area's counts, draw by draw."""
+        """What the edits and the scenario add to an area's counts, draw by draw."""
+        if self.outcome:
+            total = self.without_scenario.change(area_id).draws
+            if self.in_scenario(area_id) and self.group.is_default:
+                total[:, self._future] += self.outcome.change(area_id)
+            elif self.in_scenario(area_id):
+                before, after = self.paired_counts(area_id)
+                total += after.draws - before.draws
+            return Counts(total, np.zeros(len(self.years)))
         shape = (COUNT_ROWS, len(self.years), DRAWS)
         total = np.zeros(shape, dtype=np.float32)
         for leaf in self.edited:
@@ -268,7 +369,12 @@ class Results:
         return Counts(total, np.zeros(len(self.years)))
 
     def paired_counts(self, area_id: str) -> tuple[Counts, Counts]:
-        """Before and after the edits. For a group, the area's own ratios stand for its leaves'."""
+        """Before and after the scenario, or without one the edits.
+
+        For a group, the area's own ratios stand for its leaves'.
+        """
+        if self.outcome:
+            return self.without_scenario._as_one_area(area_id), self._as_one_area(area_id)
         before = self.baseline._as_one_area(area_id)
         return before, self._changed(before, self.change(area_id))
 
@@ -281,7 +387,7 @@ class Results:
         return group_counts(counts, self._group_means(area_id), noise, self.group)
 
     def _changed(self, counts: Counts, change: Counts) -> Counts:
-        if not self.edited:
+        if not self.edited and not self.outcome:
             return counts
         return Counts(np.maximum(counts.draws + change.draws, 0), counts.population)
 
@@ -302,6 +408,8 @@ class Results:
     def art(self, area_id: str, age: str = "15-49") -> pd.DataFrame:
         """A leaf's ART by year, at "15-49" or "15plus": means at year end, as an edit counts."""
         check_edited_age(age)
+        if self.outcome:  # edits are made under it
+            return self.without_scenario.art(area_id, age)
         district = self.fitted.district(area_id)
         fit = self.edited[area_id].fit if area_id in self.edited else self.fitted.fit(district)
         table = treatment.art_table(self.fitted, district, fit)

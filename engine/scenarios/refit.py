@@ -46,7 +46,7 @@ def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
     """The baseline of `results` with these edits, at most one for each district.
 
     The natural-history sets and the calibration factors stay the baseline's, so an edit is not
-    scaled away. Larger areas change by the districts' differences, draw by draw.
+    scaled away. Larger areas change by the districts' differences, draw by draw. Any scenario goes.
     """
     edits = tuple(edits)
     _check(results.study.settings, results.fitted.tree, edits)

@@ -57,6 +57,18 @@ MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * D
 kernel = compiled(**INNER_LOOP, fastmath=True)
 
 
+class Checkpoint:
+    """Every draw's state as `year` begins. The first run that is given it fills it in.
+
+    Later runs start there, so they must differ from the first in nothing before that year, and
+    their outputs for earlier years are zero.
+    """
+
+    def __init__(self, year: int) -> None:
+        self.step = step_count(year - 1)
+        self.states = np.empty((0, 0), dtype=np.float32)
+
+
 def simulate(
     model: Model,
     parameters: np.ndarray,
@@ -66,6 +78,7 @@ def simulate(
     plhiv_only: bool = False,
     paths: np.ndarray | None = None,
     shocks: np.ndarray | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> np.ndarray:
     """The outputs named in `model`, as [row, year, draw].
 
@@ -88,6 +101,13 @@ def simulate(
         raise ValueError("The model has no such path.")
     rows = 1 if plhiv_only else m.OUTPUTS
     out = np.zeros((rows, last_year - first_year + 1, draws), dtype=np.float32)
+    resumes = checkpoint is not None and checkpoint.states.size > 0
+    blocks = -(-draws // LANES) if checkpoint else 0
+    checkpoint = checkpoint or Checkpoint(START_YEAR)
+    if not resumes:
+        checkpoint.states = np.zeros((blocks, SIZE + SHARED + 2), dtype=np.float32)
+    if len(checkpoint.states) != blocks:
+        raise ValueError("The checkpoint is of other draws.")
     run(
         model,
         np.ascontiguousarray(parameters, dtype=np.float64),
@@ -98,6 +118,9 @@ def simulate(
         steps,
         np.empty(SIZE + LANES, dtype=np.float32),
         np.empty(SHARED, dtype=np.float32),
+        checkpoint.states,
+        checkpoint.step,
+        resumes,
         out,
     )
     return out
@@ -114,6 +137,9 @@ def run(
     steps: int,
     memory: np.ndarray,
     shared: np.ndarray,
+    states: np.ndarray,
+    saved_step: int,
+    resumes: bool,
     out: np.ndarray,
 ) -> None:
     history, demography, art, first_eligible = model
@@ -126,7 +152,11 @@ def run(
         lanes = min(LANES, draws - first)
         start_block(s, parameters, first, lanes)
         art_began = interrupted = False
-        for step in range(SEED_STEP, steps):
+        if resumes:
+            art_began, interrupted = restore(states[first // LANES], s, shared)
+        for step in range(saved_step if resumes else SEED_STEP, steps):
+            if step == saved_step and not resumes:
+                save(states[first // LANES], s, shared, art_began, interrupted)
             since_1970, into_year = divmod(step + 5, STEPS_A_YEAR)
             year = since_1970 - first_year
             people = demography.population[step]
@@ -176,6 +206,26 @@ def run(
                     record_year_end(s, f32(people), out, year, first, lanes)
                 clear(s, INFECTIONS)
                 clear(s, DEATHS)
+
+
+@kernel
+def save(
+    state: np.ndarray, s: np.ndarray, shared: np.ndarray, art_began: bool, interrupted: bool
+) -> None:
+    for i in range(SIZE):
+        state[i] = s[i]
+    for i in range(SHARED):
+        state[SIZE + i] = shared[i]
+    state[SIZE + SHARED], state[SIZE + SHARED + 1] = art_began, interrupted
+
+
+@kernel
+def restore(state: np.ndarray, s: np.ndarray, shared: np.ndarray) -> tuple[bool, bool]:
+    for i in range(SIZE):
+        s[i] = state[i]
+    for i in range(SHARED):
+        shared[i] = state[SIZE + i]
+    return state[SIZE + SHARED] > 0, state[SIZE + SHARED + 1] > 0
 
 
 @kernel

@@ -1,0 +1,149 @@
+"""Plans and costs, from tables with a row for each area."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from data.formats.tables import Table, read_table
+from data.messages import message
+from data.problems import Problem
+from data.study.area_keys import with_area_ids
+from data.study.columns import people, proportion
+from data.study.headings import AREA_HEADINGS
+from data.study.schema import Study
+from engine.inputs.tree import Tree
+from engine.results.rules import Add, Lose, Plan, Reach, Rule
+from engine.scenarios.checks import rule_problems
+
+_KEYS = ("area_id", "area_name")
+_RULES = ("lose", "reach", "places")
+_OTHER_NAMES = {
+    "lose": ("share", "loss", "lost", "share_lost", "cut"),
+    "from": ("start", "month"),
+    "months": ("duration",),
+    "reach": ("coverage",),
+    "by": ("year",),
+    "cost": ("costs", "unit_cost", "cost_per_person"),
+}
+
+
+def read_plan(
+    study: Study,
+    source: Path | bytes,
+    name: str,
+    defaults: dict[str, str] | None = None,
+) -> tuple[Plan, list[Problem]]:
+    """The plan, and warnings. `defaults` stand in for absent columns `from`, `months` and `by`."""
+    table = _read(study, source, name, (*_RULES, "from", "months", "by"))
+    if not any(map(table.has, _RULES)):
+        raise table.lacks(
+            _RULES, message("Add lose and from, or reach and by, or places, for each area.")
+        )
+    absent = {column: text for column, text in (defaults or {}).items() if not table.has(column)}
+    table = replace(table, cells=table.cells.assign(**absent))
+    rules = [*_losses(table), *_reaches(table), *_additions(table)]
+    empty = table.blank("lose") & table.blank("reach") & table.blank("places")
+    table.warn(empty, message("The row changes nothing."), message("Fill it in, or delete it."))
+    table.report.raise_errors()
+
+    tree, faults = Tree(study), dict[str, tuple[Problem, list[int]]]()
+    for row, rule in rules:
+        for problem in rule_problems(study.settings, tree, rule):
+            faults.setdefault(str(problem), (problem, []))[1].append(row)
+    for problem, rows in faults.values():
+        marked = pd.Series(table.cells.index.isin(rows), table.cells.index)
+        table.fail(marked, problem.cause, problem.remedy or message("Correct it."))
+    if not rules:
+        table.report.fail(
+            name, message("The plan changes nothing."), message("Fill in a row for each area.")
+        )
+    _warn_of_overlaps(table, tree, [(row, rule) for row, rule in rules if isinstance(rule, Lose)])
+    table.report.raise_errors()
+    return Plan(tuple(rule for _, rule in rules)), table.report.warnings
+
+
+def read_costs(study: Study, source: Path | bytes, name: str) -> tuple[tuple[str, float], ...]:
+    """What one more person on ART costs, by area."""
+    table = _read(study, source, name, ("cost",))
+    table.require("cost")
+    costs = table.numbers("cost")
+    table.fail(
+        table.blank("cost") | (costs <= 0),
+        message("The cost is empty, or not above 0."),
+        message("Give what one more patient costs there."),
+    )
+    _refuse_repeats(table, table.cells[["area_id"]])
+    if table.cells.empty:
+        table.report.fail(
+            name, message("The file has no costs."), message("Fill in a row for each area.")
+        )
+    table.report.raise_errors()
+    return tuple(sorted(zip(table.cells["area_id"], costs.tolist(), strict=True)))
+
+
+def _read(study: Study, source: Path | bytes, name: str, columns: tuple[str, ...]) -> Table:
+    others = {other: own for own in columns for other in _OTHER_NAMES.get(own, ())}
+    headings = [heading for _, ids, names in AREA_HEADINGS for heading in (*ids, *names)]
+    table = read_table(source, name, columns=(*_KEYS, *columns), also=(*others, *headings))
+    for other, own in others.items():
+        if table.has(other) and not table.has(own):
+            percent = {own if each == other else each for each in table.percent_columns}
+            cells = table.cells.rename(columns={other: own})
+            table = replace(table, cells=cells, percent_columns=frozenset(percent))
+    return with_area_ids(table, study.areas)
+
+
+def _losses(table: Table) -> list[tuple[int, Rule]]:
+    share = proportion(table, "lose", 1)
+    if (table := table.without(~(share > 0))).cells.empty:
+        return []
+    table.require("from")
+    start, months = table.periods("from"), table.numbers("months")
+    table.fail(
+        months % 1 > 0,
+        message("months is {cell}, which is not whole.", cell=table.cell("months")),
+        message("Give whole months, or leave the cell empty for a loss for good."),
+    )
+    rows = start.assign(area_id=table.cells["area_id"], share=share, months=months)
+    _refuse_repeats(table, rows[["area_id", "year", "first"]])
+    return [
+        (row, Lose(area_id, lost, int(year), int(month), None if math.isnan(n) else int(n)))
+        for row, month, _, year, area_id, lost, n in rows.dropna(subset="year").itertuples()
+    ]
+
+
+def _reaches(table: Table) -> list[tuple[int, Rule]]:
+    coverage = proportion(table, "reach", 1)
+    if (table := table.without(coverage.isna())).cells.empty:
+        return []
+    table.require("by")
+    rows = table.cells[["area_id"]].assign(coverage=coverage, year=table.years("by"))
+    _refuse_repeats(table, rows[["area_id", "year"]])
+    return [(row, Reach(a, share, int(year))) for row, a, share, year in rows.dropna().itertuples()]
+
+
+def _additions(table: Table) -> list[tuple[int, Rule]]:
+    places = people(table, "places").round()
+    table = table.without(~(places > 0))
+    _refuse_repeats(table, table.cells[["area_id"]])
+    return [(row, Add(a, int(places[row]))) for row, a in table.cells["area_id"].items()]
+
+
+def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
+    table.fail(
+        keys.duplicated() & keys.notna().all(axis=1),
+        message("An earlier row says this of the same area."),
+        message("Keep one."),
+    )
+
+
+def _warn_of_overlaps(table: Table, tree: Tree, losses: list[tuple[int, Rule]]) -> None:
+    areas = {rule.area_id for _, rule in losses}
+    rows = [row for row, rule in losses if areas.intersection(tree.ancestors(rule.area_id))]
+    table.warn(
+        pd.Series(table.cells.index.isin(rows), table.cells.index),
+        message("An area above this one loses patients too, and both losses apply."),
+        message("If that row is a total, delete it."),
+    )
