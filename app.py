@@ -8,7 +8,16 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from dashboard.commands import examples, exporting, fitting, importing, refitting, serving, terminal
+from dashboard.commands import (
+    examples,
+    exporting,
+    fitting,
+    importing,
+    refitting,
+    scenarios,
+    serving,
+    terminal,
+)
 from dashboard.commands.help import reword
 from data.messages import message
 from data.problems import InputError
@@ -19,6 +28,7 @@ cli.add_typer(serving.commands)
 cli.add_typer(fitting.commands)
 cli.add_typer(exporting.commands)
 cli.add_typer(refitting.commands)
+cli.add_typer(scenarios.commands)
 cli.add_typer(examples.commands)
 cli.add_typer(importing.commands, name="import", no_args_is_help=True)
 

@@ -3,6 +3,7 @@
 These names are the supported Python interface. The packages behind them may change.
 """
 
+import warnings
 from collections.abc import Mapping
 from importlib.util import find_spec
 from os import PathLike
@@ -41,15 +42,23 @@ from engine.errors import FitError
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 from engine.running import run
+from engine.scenarios import allocation
+from engine.scenarios.allocation import Allocation
+from engine.scenarios.apply import apply_scenario
+from engine.scenarios.checks import find_area
+from engine.scenarios.files import read_costs
 from engine.scenarios.refit import apply_edits
+from engine.scenarios.requests import make_scenario
 
 __all__ = [
     "INDICATORS",
+    "Allocation",
     "FitError",
     "Imported",
     "InputError",
     "Results",
     "Study",
+    "allocate",
     "example_plan",
     "fit",
     "import_example",
@@ -58,6 +67,7 @@ __all__ = [
     "import_unaids",
     "load",
     "refit",
+    "scenario",
 ]
 
 
@@ -86,4 +96,52 @@ def refit(
     Edits that `results` holds for other districts stay; an earlier one of this district goes.
     """
     edit = ArtEdit.from_years(area_id, on_art, coverage, "what_if" if what_if else "refit", age)
-    return apply_edits(results, [*(e for e in results.edits if e.area_id != area_id), edit])
+    edits = [*(other for other in results.edits if other.area_id != area_id), edit]
+    return apply_scenario(apply_edits(results, edits), results.scenario)
+
+
+def scenario(
+    results: Results,
+    area: str,
+    *,
+    lose: float | None = None,
+    start: str | None = None,
+    months: int | None = None,
+    reach: float | None = None,
+    by: int | None = None,
+    plan: str | PathLike[str] | Allocation | None = None,
+) -> Results:
+    """New results, with these rules for an area (an id or a name) added to those of `results`.
+
+    `lose` a share of patients from the month `start` ("2025-03"), for `months` or for good;
+    `reach` a coverage `by` a year; or follow a `plan`, which is a file or an allocation.
+    """
+    file = None if plan is None or isinstance(plan, Allocation) else Path(plan)
+    area_id = find_area(results.fitted.tree, area)
+    rules, problems = make_scenario(results.study, area_id, lose, start, months, reach, by, file)
+    for problem in problems:
+        warnings.warn(str(problem), stacklevel=2)
+    if isinstance(plan, Allocation):
+        rules += (plan.as_plan(),)
+    return apply_scenario(results, results.scenario + rules)
+
+
+def allocate(
+    results: Results,
+    area: str,
+    places: float,
+    *,
+    goal: str = "infections",
+    by: int | None = None,
+    ceiling: float = allocation.CEILING,
+    costs: Mapping[str, float] | str | PathLike[str] | None = None,
+) -> Allocation:
+    """Share additional people on ART among an area's districts. With `costs`, share a budget."""
+    if costs is None or isinstance(costs, Mapping):
+        prices = tuple(sorted((costs or {}).items()))
+    else:
+        prices = read_costs(results.study, Path(costs), Path(costs).name)
+    area_id = find_area(results.fitted.tree, area)
+    return allocation.allocate(
+        results, allocation.Request(area_id, places, goal, by, ceiling, prices)
+    )

@@ -10,6 +10,8 @@ import { addressDashRequests, notifyOf, reasonFor, requestJson } from "./model/s
 import { notify, state, update } from "./model/state.js";
 import * as view from "./model/view.js";
 import { carried } from "./model/words.js";
+import * as running from "./scenarios/running.js";
+import * as scenarios from "./scenarios/widgets.js";
 import * as controls from "./widgets/controls.js";
 import * as lists from "./widgets/lists.js";
 import * as choropleth from "./widgets/map/choropleth.js";
@@ -52,6 +54,7 @@ Object.assign(window, {
     ...mapParts,
     ...messages,
     ...outcomes,
+    ...scenarios,
     ...search,
     ...sharing,
     ...studies,
@@ -69,8 +72,9 @@ Object.assign(window, {
   hivatlas: { state, areas, view, choropleth },
 });
 
-for (const part of [layer, progress, regions, choropleth]) part.start();
 addressDashRequests();
+// A scenario is waited for first, which holds the others back.
+for (const part of [running, layer, progress, regions, choropleth]) part.start();
 window.addEventListener("error", reportFailure, true);
 const studyLoaded = loadStudy();
 window.addEventListener("popstate", () => view.readAddress(studyLoaded).catch(notifyOf));

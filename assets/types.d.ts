@@ -16,6 +16,10 @@ interface View {
   target: number;
   tab: string;
   edit: string[];
+  scenario: string[];
+  versus: string[];
+  allocate: string;
+  question: string;
 }
 
 /** As dashboard/views/view.py declares it. */
@@ -64,6 +68,8 @@ interface Study {
   mostCompared: number;
   probabilities: string[];
   goals: Record<string, string>;
+  /** For each indicator of an effect, the parameter that it needs. */
+  effects: Record<string, string>;
   words: Words;
   progress: Progress;
   regions: { id: string; tab: string; parameters: string[]; grid: boolean }[];
@@ -90,6 +96,7 @@ interface SentLayer {
   startsIn: number;
   swatches: Swatch[];
   noEstimate: Swatch;
+  inScenario: boolean;
   hatched: string[];
   edited: string[];
   /** Index `swatches`, by area and then year. */
@@ -166,6 +173,8 @@ interface State {
   painted: boolean;
   hover: { id: string; x: number; y: number } | null;
   notices: string[];
+  /** The progress of the scenario that the view waits for. */
+  running: { done: number; total: number; text: string } | null;
   drafts: Record<string, Draft | undefined>;
 }
 

@@ -189,3 +189,31 @@ def test_help_is_in_the_language_spoken(hivatlas):
         assert "Serve the dashboard" not in hivatlas("--help")
         assert bypassed(" ".join(filter(None, texts(get_command(app.cli))))) == []
     assert "Serve the dashboard" in hivatlas("--help")
+
+
+def test_scenario_writes_the_area_with_all_below_and_above(hivatlas, study):
+    rule = "--lose", "0.2", "--from", "2021-03", "--months", "6"
+    files = "--out", "s.csv", "--effect", "e.csv", "--brief", "b.pdf"
+    printed = hivatlas("scenario", study, "--area", "Azania Province 1", *rule, *files)
+    assert "more deaths" in printed
+    assert "1.39-1.87" in printed
+    table, effect = pd.read_csv("s.csv"), pd.read_csv("e.csv")
+    assert list(table["area_id"].unique()) == ["TOTAL", "AAA", "AAA_1", "AAA_1_1", "AAA_1_2"]
+    assert set(table["edited"]) == {"scenario"}
+    added = effect.query("indicator == 'deaths'").set_index("area_id")["change_mean"]
+    assert added["TOTAL"] == pytest.approx(added["AAA_1_1"] + added["AAA_1_2"], abs=0.2)
+    assert "in the past" in hivatlas(
+        "scenario", study, "--area", "AAA", *rule[:3], "2018-03", "--out", "x.csv", status=2
+    )
+
+
+def test_an_allocation_s_file_is_a_plan(hivatlas, study):
+    printed = hivatlas("allocate", study, "--area", "Azania", "--places", 900, "--out", "a.csv")
+    assert "By the number untreated" in printed
+    table = pd.read_csv("a.csv")
+    assert list(table)[:4] == ["area_id", "area_name", "places", "infections_averted"]
+    assert table["places"].sum() == 900
+    printed = hivatlas("scenario", study, "--area", "AAA", "--plan", "a.csv", "--out", "s.csv")
+    assert "900 more people" in printed
+    printed = hivatlas("allocate", study, "--area", "AAA", "--places", 10**7, "--out", "a.xlsx")
+    assert "do not fit under a ceiling of 95%" in printed

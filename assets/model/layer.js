@@ -12,6 +12,8 @@ const MOST_KEPT = 8;
 const kept = new Map();
 /** @type {string | undefined} */
 let wanted;
+/** For a scenario, during which the map was marked as loading. */
+let waited = false;
 
 /**
  * @param {string} query
@@ -53,9 +55,12 @@ function cached(key, query) {
 /** Numbers and boundaries go to the map together, whichever of them arrives last. */
 async function refresh() {
   if (!state.view) return;
+  waited ||= Boolean(state.running);
+  if (state.running) return update({ loading: true });
   const query = view.query(DEPENDS_ON);
   const key = `${query} ${state.progress.version}`;
-  if (key === wanted) return;
+  if (key === wanted && !waited) return;
+  waited = false;
   const quietly = wanted?.startsWith(`${query} `); // only a country has finished
   wanted = key;
   const { level, within } = state.view;
@@ -105,4 +110,4 @@ export function estimateOf(layer, id) {
   return { mean: texts[codes[at]], lower: texts[codes[at + 1]], upper: texts[codes[at + 2]] };
 }
 
-export const start = () => watch(["view", "progress"], refresh);
+export const start = () => watch(["view", "progress", "running"], refresh);

@@ -25,7 +25,7 @@ function loadGrid() {
 }
 
 function refresh() {
-  if (!state.painted || !state.view) return;
+  if (!state.painted || !state.view || state.running) return;
   dash_clientside.set_props("view-query", { data: query() });
   for (const region of state.study.regions.filter(({ tab }) => tab === state.view.tab)) {
     if (region.grid && !globalThis.dash_ag_grid) {
@@ -47,4 +47,4 @@ export function retry(id) {
   refresh();
 }
 
-export const start = () => watch(["settled", "painted", "progress"], refresh);
+export const start = () => watch(["settled", "painted", "progress", "running"], refresh);

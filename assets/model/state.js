@@ -16,6 +16,7 @@ export const state = /** @type {State} */ (
     hover: null,
     notices: [],
     drafts: {},
+    running: null,
   })
 );
 

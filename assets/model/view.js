@@ -57,12 +57,23 @@ export const editedArea = (code) => code.split("~").slice(0, -2).join("~");
 export const changed = (view, changes) => /** @type {View} */ ({ ...view, ...changes });
 
 /**
+ * An indicator of a scenario's effect, or of an allocation, needs one.
+ * @param {string} indicator
+ * @param {View} view
+ */
+export function isOffered(indicator, view) {
+  const needed = state.study.effects?.[indicator];
+  return !needed || String(view[needed]) !== "";
+}
+
+/**
  * Mend the parts of a view that a change to another part has left without meaning.
  * @param {View} view
  */
 function consistent(view) {
   const { levels } = areas.get(view.within);
   return changed(view, {
+    indicator: isOffered(view.indicator, view) ? view.indicator : "incidence",
     level: levels.has(view.level) ? view.level : Math.max(...levels),
     compare: [...new Set(view.compare)].filter((id) => id !== view.area),
     statistic: state.study.probabilities.includes(view.indicator) ? "mean" : view.statistic,
@@ -77,6 +88,11 @@ export function change(changes) {
   settleYear();
   const before = query();
   const view = consistent(changed(state.view, changes));
+  const { effects, firstYear, lastYear, yearCount } = state.study;
+  // Nothing has an effect before the projections.
+  if (changes.indicator && effects?.[view.indicator] && view.year <= lastYear) {
+    view.year = firstYear + yearCount - 1;
+  }
   const after = query(undefined, view);
   if (query([], view) !== query([])) return location.assign(`?${after}`); // another page altogether
   if (after !== before) history.pushState(null, "", `?${after}`);

@@ -72,9 +72,11 @@ export function ViewSelect({ parameter, label, groups, disabledFor = [] }) {
     h(
       "select",
       { id, value: names.map((name) => view[name]).join(" "), onChange, disabled },
-      groups.map(([heading, list]) =>
-        heading ? h("optgroup", { key: heading, label: heading }, options(list)) : options(list),
-      ),
+      groups.map(([heading, all]) => {
+        const list = options(all.filter(([value]) => current.isOffered(value, view)));
+        if (!heading || !list.length) return list;
+        return h("optgroup", { key: heading, label: heading }, list);
+      }),
     ),
   );
 }

@@ -45,7 +45,9 @@ export function Rank() {
   const [answer, setAnswer] = React.useState({ query: "", text: "" });
   const about = ["results", "measure", "year", "within", "area"];
   const query = current.query(about, settled);
+  const waits = Boolean(usePart("running"));
   React.useEffect(() => {
+    if (waits) return undefined;
     let wanted = true;
     requestJson(`data/rank?${query}`).then(
       ({ text }) => wanted && setAnswer({ query, text }),
@@ -54,7 +56,7 @@ export function Rank() {
     return () => {
       wanted = false;
     };
-  }, [query, version]);
+  }, [query, version, waits]);
   // An outdated rank keeps its room, so that the panel does not jump.
   const visibility = answer.query === current.query(about) ? undefined : "hidden";
   return h("span", { className: "rank", style: { visibility } }, answer.text);
@@ -163,8 +165,9 @@ export function TableRows({ grid, label }) {
     });
   }, []);
 
+  const waits = Boolean(usePart("running"));
   React.useEffect(() => {
-    if (!api || view.tab !== "table") return undefined;
+    if (waits || !api || view.tab !== "table") return undefined;
     let wanted = true;
     /** @param {{rows: TableRow[]}} sent */
     const fill = ({ rows }) => {
@@ -201,7 +204,7 @@ export function TableRows({ grid, label }) {
       wanted = false;
       clearTimeout(timer);
     };
-  }, [api, query, version, view.tab]);
+  }, [api, query, version, view.tab, waits]);
 
   React.useEffect(() => {
     const row = api?.getRowNode(view.area);

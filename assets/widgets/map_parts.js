@@ -34,6 +34,7 @@ export function MapHeading() {
       title,
       view.year > state.study.lastYear && tag("projected", say("projection")),
       layer.edited.size > 0 && tag("edited", say("edited")),
+      layer.inScenario && view.year > state.study.lastYear && tag("edited", say("scenario")),
     ),
     h("p", null, layer.subtitle, " ", h("span", { className: "caveat" }, layer.notes.join(" "))),
   );

@@ -46,7 +46,6 @@ class Effect:
     span: range  # the years that the edits can move
     periods: tuple[range, ...]  # the span's estimated years, then its projected ones
     totals: dict[tuple[str, range], Comparison]  # by quantity, for the span and each period
-    goals: tuple[Goal, ...]
 
 
 def affected_areas(results: Results, area_id: str) -> list[str]:
@@ -56,12 +55,14 @@ def affected_areas(results: Results, area_id: str) -> list[str]:
 
 
 def effect_on(results: Results, area_id: str) -> Effect:
-    """For an area that holds at least one edited district."""
+    """For an area that holds at least one edited district; or that of the scenario, if any."""
     settings = results.study.settings
     edits = tuple(e for e in results.edits if area_id in (e.area_id, *results.ancestors(e.area_id)))
+    edits = () if results.scenario else edits
     paired = all(edit.mode == "what_if" or is_plan(edit, settings.last_year) for edit in edits)
-    first = min(min(edited_years(edit)) for edit in edits) if paired else settings.first_year
     future, end = settings.last_year + 1, settings.project_to + 1
+    first = min((min(edited_years(edit)) for edit in edits), default=future)
+    first = first if paired else settings.first_year
     span = range(first, end)
     periods = tuple(filter(None, [range(first, future), range(max(first, future), end)]))
 
@@ -76,13 +77,13 @@ def effect_on(results: Results, area_id: str) -> Effect:
             totals[quantity, years] = Comparison(
                 _total(before), _total(after), change if paired else Total(change.mean)
             )
-    return Effect(edits, paired, span, periods, totals, _goals(results, area_id))
+    return Effect(edits, paired, span, periods, totals)
 
 
-def effect_table(results: Results, area_id: str) -> pd.DataFrame:
-    """The totals of each affected area, by period, with the marks that every export carries."""
+def effect_table(results: Results, area_ids: list[str]) -> pd.DataFrame:
+    """The totals of each area, by period, with the marks that every export carries."""
     settings, rows = results.study.settings, []
-    for area in affected_areas(results, area_id):
+    for area in area_ids:
         effect = effect_on(results, area)
         with speaking(ENGLISH):  # programs read this table
             described = " ".join(edit_descriptions(results, [area]))
@@ -115,11 +116,11 @@ def _total(draws: np.ndarray) -> Total:
     return Total(float(draws.mean()), *interval(np.sort(draws)).tolist())
 
 
-def _goals(results: Results, area_id: str) -> tuple[Goal, ...]:
+def goals_of(results: Results, area_id: str) -> tuple[Goal, ...]:
     """The UNAIDS goals, and the first of them again at the end, since most areas are late."""
     settings = results.study.settings
     due = {*GOALS.items(), (min(settings.project_to, max(GOALS)), REDUCTION_TARGET)}
-    goals = []
+    goals, unchanged = [], results.without_scenario if results.scenario else results.baseline
     for year, fall in sorted(due):
         if fall and settings.baseline_year < year <= settings.project_to:
             chances = {}
@@ -129,7 +130,7 @@ def _goals(results: Results, area_id: str) -> tuple[Goal, ...]:
                     each.estimates(probability, [area_id], fall)
                     .sel(year=year, statistic="mean")
                     .item()
-                    for each in (results.baseline, results)
+                    for each in (unchanged, results)
                 )
                 chances[quantity] = before, after
             goals.append(Goal(fall, year, chances))

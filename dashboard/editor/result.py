@@ -7,13 +7,23 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.editor.draft import edited_years, is_plan, original_art
-from dashboard.editor.effect import QUANTITIES, Comparison, Effect, Total, affected_areas, effect_on
+from dashboard.editor.effect import (
+    QUANTITIES,
+    Comparison,
+    Effect,
+    Goal,
+    Total,
+    affected_areas,
+    effect_on,
+    goals_of,
+)
 from dashboard.exports.files import FIGURE_ENDINGS
 from dashboard.page import charts
 from dashboard.page.parts import Children, bands_note, download_links, note
 from dashboard.page.widgets import Widget
 from dashboard.presentation import formats, names
-from dashboard.presentation.chart_data import Series, trend_chart
+from dashboard.presentation.chart_data import trend_chart
+from dashboard.presentation.chart_data.series import from_year
 from dashboard.views.view import View
 from data.messages import Message, in_words, joined, listing, message
 from engine.edits import ArtEdit
@@ -119,7 +129,7 @@ def outcome(results: Results, view: View) -> Component:
             _chart(results, replace(view, indicator="new_infections"), since),
             _chart(results, replace(view, indicator="deaths"), since, bands_note(), *limits),
             _periods(effect, settings.last_year),
-            _goals(effect, settings.baseline_year),
+            goals_table(goals_of(results, view.area), settings.baseline_year),
         ],
         className="outcome",
     )
@@ -167,7 +177,7 @@ def _headline(effect: Effect, quantity: str) -> Component:
 
 def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
     chart = trend_chart(results, replace(view, compare=()))
-    series = [_from_year(each, since) for each in chart.series if each.role in ("area", "before")]
+    series = [from_year(each, since) for each in chart.series if each.role in ("area", "before")]
     chart = replace(chart, series=tuple(series))
     name = _quantities()[view.indicator]
     changes = {"area": view.area, "indicator": view.indicator, "compare": []}
@@ -177,12 +187,6 @@ def _chart(results: Results, view: View, since: int, *notes: str) -> Component:
     )
     top = html.Div([title, html.Div(links, className="chart-downloads")], className="chart-top")
     return html.Div([top, charts.time_chart(chart, f"edit-{view.indicator}", 170), note(notes)])
-
-
-def _from_year(series: Series, year: int) -> Series:
-    kept = series.years >= year
-    parts = ("years", "mean", "lower", "upper")
-    return replace(series, **{part: getattr(series, part)[kept] for part in parts})
 
 
 def _periods(effect: Effect, last_year: int) -> Component:
@@ -208,7 +212,7 @@ def _periods(effect: Effect, last_year: int) -> Component:
     )
 
 
-def _goals(effect: Effect, baseline_year: int) -> Component | None:
+def goals_table(goals: tuple[Goal, ...], baseline_year: int) -> Component | None:
     def cell(before: float, after: float) -> Component:
         old, new = (formats.format_value(_PROBABILITY, chance) for chance in (before, after))
         return html.Td([f"{old} → ", new if new == old else html.B(new)])
@@ -222,7 +226,7 @@ def _goals(effect: Effect, baseline_year: int) -> Component | None:
                 *(cell(*goal.chances[quantity]) for quantity in QUANTITIES),
             ]
         )
-        for goal in effect.goals
+        for goal in goals
     ]
     top = _headings(
         message("Fall since {baseline}", baseline=baseline_year), *_quantities().values()

@@ -18,9 +18,10 @@ from dashboard.editor.form import too_large
 from dashboard.editor.result import not_edited
 from dashboard.exports.files import MEDIA_TYPES, file_name, group_parts
 from dashboard.views.edit_codes import decode_edit, encode_edits
-from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, refusal, requested_view, whole_view
-from dashboard.views.view import View
+from dashboard.views.view import View, without_scenario
 from data.formats.files import MAX_UPLOAD_BYTES
 from data.messages import listing, message, plural
 from data.problems import InputError, Problem
@@ -52,7 +53,7 @@ def editor_routes(source: Source) -> flask.Blueprint:
     @routes.post("/data/draft")
     def change_draft() -> dict[str, Any]:
         flask.request.max_content_length = MAX_UPLOAD_BYTES + _ROOM_FOR_DRAFT
-        view, _ = requested_view(source)
+        view = without_scenario(requested_view(source)[0])
         request, draft = _read_request(source.results, view)
         notices: list[str] = []
         if file := flask.request.files.get("file"):
@@ -74,7 +75,7 @@ def editor_routes(source: Source) -> flask.Blueprint:
     @routes.get("/download/effect.csv")
     def effect_file() -> flask.Response:
         results, view = _edited_area(source)
-        table = without_formulas(effect_table(results, view.area))
+        table = without_formulas(effect_table(results, affected_areas(results, view.area)))
         text = table.to_csv(index=False, lineterminator="\n")
         return _attachment(text.encode("utf-8-sig"), _name(results, view, "effect", "csv"))
 
@@ -179,7 +180,7 @@ def _code(edit: ArtEdit | None) -> str | None:
 
 
 def _edited_area(source: Source) -> tuple[Results, View]:
-    view = whole_view(source)
+    view = without_scenario(whole_view(source))
     results = results_for(source, view)
     if not results.areas.at[view.area, "edited"]:
         raise InputError(Problem("", not_edited(), ""))

@@ -7,8 +7,10 @@ from dash import Dash, Input, Output
 from dashboard.editor import result
 from dashboard.editor.routes import editor_routes
 from dashboard.page.parts import Children, remark
-from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.url import read_view
+from dashboard.views.view import without_scenario
 from data.problems import InputError
 
 
@@ -24,7 +26,7 @@ def add_editor(app: Dash, source: Source) -> None:
     def draw_outcome(request: dict[str, Any]) -> Children:
         view, _ = read_view(str(request["query"]), source.results)
         try:
-            results = results_for(source, view)
+            results = results_for(source, without_scenario(view))
         except (InputError, BusyError) as error:
             return remark(str(error), role="alert")
         if not results.areas.at[view.area, "edited"]:

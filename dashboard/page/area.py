@@ -32,7 +32,7 @@ from dashboard.presentation.estimates import estimates_of
 from dashboard.presentation.layer import areas_at, borrows_trend
 from dashboard.views.view import View
 from data.messages import message
-from engine.indicators.definitions import INDICATORS
+from engine.indicators.definitions import INDICATORS, indicator
 from engine.results.snapshot import Results
 
 RANKED = 5
@@ -72,7 +72,8 @@ def heading(results: Results, view: View) -> Component:
 
     name: Children = [area["area_name"]]
     if area["edited"]:
-        name.append(html.Span(message("Edited"), className="tag tag-edited"))
+        tag = message("Scenario") if results.in_scenario(view.area) else message("Edited")
+        name.append(html.Span(tag, className="tag tag-edited"))
     action = None
     if view.tab == "edit":
         action = view_button(message("Back to the overview"), "button", tab="area")
@@ -86,7 +87,7 @@ def heading(results: Results, view: View) -> Component:
 
 
 def _headline(results: Results, view: View) -> Component:
-    shown = INDICATORS[view.indicator]
+    shown = indicator(view.indicator)
     pattern = title_pattern(shown, results, view.target)
     estimates = estimates_of(results, view, [view.area]).sel(area=view.area)
     means, intervals = estimate_texts(shown, estimates)
@@ -114,7 +115,7 @@ def _headline(results: Results, view: View) -> Component:
 
 
 def _borrowed(results: Results, view: View) -> list[str]:
-    if not borrows_trend(results.areas.loc[[view.area]], INDICATORS[view.indicator]).any():
+    if not borrows_trend(results.areas.loc[[view.area]], indicator(view.indicator)).any():
         return []
     return [
         message(
@@ -209,14 +210,14 @@ def _highest(results: Results, view: View) -> list[Component]:
     highest = np.argsort(-by_year, kind="stable")[:, :RANKED]
     ranked = estimates.isel(area=xr.DataArray(highest, dims=("year", "rank")))
     ranked = ranked.transpose("year", "rank", ...)
-    means, intervals = estimate_texts(INDICATORS[view.indicator], ranked)
+    means, intervals = estimate_texts(indicator(view.indicator), ranked)
     known = ranked.sel(statistic="mean").notnull().to_numpy()
     rows = [
         [[ids[area], *texts] for area, is_known, *texts in zip(*in_year, strict=True) if is_known]
         for in_year in zip(highest, known, means, intervals, strict=True)
     ]
     level = int(inside["area_level"].max())
-    is_chance = INDICATORS[view.indicator].is_probability
+    is_chance = indicator(view.indicator).is_probability
     most_probable = (
         message("Most probable countries"),
         message("Most probable provinces"),

@@ -12,6 +12,7 @@ _LATER = {
 
 def browser_words() -> dict[str, Message]:
     return {
+        "cancel": message("Cancel"),
         "clickOnce": message("Click an area to select it"),
         "clickTwice": message("Click an area to select it, and again to look inside"),
         "clickToGo": message("Click to go there"),
@@ -40,7 +41,12 @@ def browser_words() -> dict[str, Message]:
         "projection": message("Projection"),
         "projections": message("Projections to {last}", **_LATER),
         "removeEdits": message("Remove all edits"),
+        "removeScenario": message("Remove the scenario"),
         "retry": message("Try again"),
+        "scenario": message("Scenario"),
+        "scenarioExplained": message("Projections assume other treatment."),
+        "scenarioInForce": message("Scenario."),
+        "scenarioRules": message("See its rules"),
         "shareExplained": message("This link opens exactly what you see, edits included."),
         "shareLocal": message(
             "The atlas runs on this computer, so a colleague needs it running on theirs, with the "

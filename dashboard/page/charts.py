@@ -57,8 +57,8 @@ def time_chart(chart: TimeChart, graph_id: str, height: int = 210) -> Component:
         shade = {"type": "rect", "layer": "below", "fillcolor": WASH, "line": {"width": 0}}
         layout["shapes"] = [span | shade]
         layout["annotations"] = [_label(message("Projection"), chart.last_year, xanchor="left")]
-    key = [_key_entry(series.label, series.colour, series.role) for series in chart.series]
-    return _figure(graph_id, chart.title, [*bands, *lines], layout, height, key)
+    key = [key_entry(series.label, series.colour, series.role) for series in chart.series]
+    return keyed_figure(graph_id, chart.title, [*bands, *lines], layout, height, key)
 
 
 def _band(shown: Indicator, series: Series) -> Plotly:
@@ -136,7 +136,7 @@ def range_plot(chart: RangeChart) -> Component:
         | {"error_x": _error_bars(shown, mean, lower, upper, INK)}
     ]
     kind = names.capitalised(names.level_name(chart.level))
-    key = [_key_entry(message("{kind}, with its 95% interval", kind=kind), INK, "diamond")]
+    key = [key_entry(message("{kind}, with its 95% interval", kind=kind), INK, "diamond")]
     if divided:
         places, lowest, highest = zip(*divided, strict=True)
         spans = {
@@ -153,12 +153,12 @@ def range_plot(chart: RangeChart) -> Component:
             points(places, highest, color=high_colour, size=8),
         ]
         traces = [spans, *ends, *traces]
-        key.append(_key_entry(chart.lowest_label, low_colour, "observed"))
-        key.append(_key_entry(chart.highest_label, high_colour, "observed"))
+        key.append(key_entry(chart.lowest_label, low_colour, "observed"))
+        key.append(key_entry(chart.highest_label, high_colour, "observed"))
     layout: Plotly = {
         "hovermode": "closest",
         "xaxis": _value_axis(shown, axis, side="top"),
-        "yaxis": _axis(
+        "yaxis": plain_axis(
             tickvals=list(range(len(rows))),
             ticktext=[_text(_shortened(each.name)) for each in areas],
             range=[len(rows) - 0.5, -0.7],
@@ -171,10 +171,10 @@ def range_plot(chart: RangeChart) -> Component:
         layout["shapes"] = [
             {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
         ]
-        key.append(_key_entry(chart.goal_label, GOAL_COLOUR, "goal"))
+        key.append(key_entry(chart.goal_label, GOAL_COLOUR, "goal"))
     height = ROW_HEIGHT * len(rows) + 44
     key += [html.Li(text) for text in axis.notes]
-    return _figure("range-chart", chart.title, traces, layout, height, key, key_first=True)
+    return keyed_figure("range-chart", chart.title, traces, layout, height, key, key_first=True)
 
 
 def concentration_curve(curve: Concentration) -> Component:
@@ -207,11 +207,11 @@ def concentration_curve(curve: Concentration) -> Component:
         "xaxis": _across(across, title=title, hoverformat=",d"),
         "yaxis": _scaled(up),
     }
-    key = [_key_entry(label, colour, role) for label, _, colour, role in lines]
-    return _figure("concentration-chart", curve.title, traces, layout, 170, key)
+    key = [key_entry(label, colour, role) for label, _, colour, role in lines]
+    return keyed_figure("concentration-chart", curve.title, traces, layout, 170, key)
 
 
-def _figure(
+def keyed_figure(
     graph_id: str,
     title: str,
     traces: list[Plotly],
@@ -238,11 +238,11 @@ def _figure(
     return html.Div(parts, className="chart")
 
 
-def _key_entry(label: str, colour: str, role: str) -> Component:
+def key_entry(label: str, colour: str, role: str) -> Component:
     return html.Li([html.I(className=role, style={"color": colour}), label])
 
 
-def _axis(**settings: Any) -> Plotly:
+def plain_axis(**settings: Any) -> Plotly:
     lines = {
         "gridcolor": FAINT,
         "linecolor": SPREAD_COLOUR,
@@ -254,7 +254,7 @@ def _axis(**settings: Any) -> Plotly:
 
 def _scaled(axis: Axis, factor: int = 1, **settings: Any) -> Plotly:
     ends = np.array([axis.low, axis.high]) * factor
-    return _axis(
+    return plain_axis(
         type="log" if axis.is_log else "linear",
         range=(np.log10(ends) if axis.is_log else ends).tolist(),
         tickvals=[tick * factor for tick in axis.ticks],

@@ -16,13 +16,13 @@ from dashboard.presentation.theme import SEX_COLOURS
 from dashboard.views.view import View
 from data.messages import in_words, joined, message, plural
 from engine.groups.group import AGE_LABELS, CELL_AGES, SEX_LABELS
-from engine.indicators.definitions import INDICATORS, Indicator
+from engine.indicators.definitions import INDICATORS, Indicator, indicator
 from engine.results.snapshot import Results
 
 
 def who_is_affected(results: Results, view: View) -> Component:
     """The count behind the view's indicator, as bars back to back. Each chooses its group."""
-    count = INDICATORS[INDICATORS[view.indicator].behind]
+    count = INDICATORS[indicator(view.indicator).behind]
     cells = {
         (sex, age): _own(results.of_group(sex, age), view, count)
         for sex in SEX_COLOURS

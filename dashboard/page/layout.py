@@ -18,6 +18,7 @@ from dashboard.views.view import Tab, levels_below
 from data.messages import Message, current, in_words, message
 from engine.groups.group import AGES, SEX_LABELS, ShownGroup
 from engine.indicators.definitions import MENUS
+from engine.indicators.effects import EFFECTS, SCENARIO
 from engine.results.snapshot import Results
 
 TABLE_ENDINGS = ("xlsx", "csv", "gpkg")
@@ -31,16 +32,16 @@ class Offers(NamedTuple):
     keep_edits: Component | None = None
 
 
-def layout(results: Results, regions: Sequence[Region], offers: Offers) -> Component:
+def layout(results: Results, regions: Sequence[Region], offers: Offers, *scenario_forms: Component) -> Component:
     settings = results.study.settings
-    strips: list[Component] = [Widget("Progress"), Widget("Edits", offers.keep_edits)]
+    strips: list[Component] = [Widget("Progress"), Widget("Edits", offers.keep_edits), Widget("ScenarioStrip")]
     if settings.simulated:
         strips.insert(0, _simulated_strip(offers))
     return html.Div(
         [
             html.Header(_header(results, offers)),
             html.Section(strips, className="strips", **aria(label=message("State of the figures"))),
-            Widget("Workspace", [_map(results), _side(results, regions)]),
+            Widget("Workspace", [_map(results), _side(results, regions, scenario_forms)]),
             Widget("Notices"),
             *stores(regions),
         ],
@@ -153,6 +154,7 @@ def _group_menu() -> list[tuple[str, list[tuple[str, str]]]]:
 
 def _controls(results: Results) -> Component:
     indicators = indicator_menu(results)
+    effects = in_words(SCENARIO), [(i, names.title(each, results)) for i, each in EFFECTS.items()]
     colourings = {
         "mean": message("Best estimate"),
         "lower": message("Lower bound"),
@@ -162,7 +164,10 @@ def _controls(results: Results) -> Component:
     return html.Div(
         [
             Widget(
-                "ViewSelect", parameter="indicator", label=message("Indicator"), groups=indicators
+                "ViewSelect",
+                parameter="indicator",
+                label=message("Indicator"),
+                groups=[*indicators, effects],
             ),
             Widget("ViewSelect", parameter="sex age", label=message("Group"), groups=_group_menu()),
             Widget("Levels", label=message("Areas")),
@@ -212,7 +217,9 @@ def _map(results: Results) -> Component:
     )
 
 
-def _side(results: Results, regions: Sequence[Region]) -> Component:
+def _side(
+    results: Results, regions: Sequence[Region], scenario_forms: Sequence[Component]
+) -> Component:
     def pane(tab: Tab, *fixed: Component) -> Widget:
         drawn = [region.container() for region in regions if region.tab == tab]
         return Widget("TabPane", [*fixed, *drawn], tab=tab)
@@ -222,6 +229,8 @@ def _side(results: Results, regions: Sequence[Region]) -> Component:
         "targets": message("Targets"),
         "table": message("Table"),
     }
+    if results.years[-1] > results.study.settings.last_year:
+        tabs["scenarios"] = message("Scenarios")
     selected = Widget("Selected", label=message("Selected:"), action=message("Open its overview"))
     return html.Section(
         [
@@ -230,6 +239,7 @@ def _side(results: Results, regions: Sequence[Region]) -> Component:
             pane("area"),
             pane("targets", targets.controls(results)),
             pane("table"),
+            pane("scenarios", *scenario_forms),
             pane("edit"),
             pane("about"),
         ],

@@ -18,10 +18,11 @@ from dashboard.presentation.ranks import range_text, ranks
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
 from dashboard.views.refit_queue import Source
 from dashboard.views.url import declarations
-from dashboard.views.view import MAX_COMPARED, View, levels_below
+from dashboard.views.view import MAX_COMPARED, View, levels_below, needed_for
 from data.formats.names import fold
 from data.messages import Message, in_words, joined, message
-from engine.indicators.definitions import INDICATORS, Indicator
+from engine.indicators.definitions import INDICATORS, Indicator, indicator
+from engine.indicators.effects import EFFECTS
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
@@ -52,8 +53,10 @@ def study_payload(results: Results) -> Payload:
         "mostCompared": MAX_COMPARED,
         "probabilities": probabilities(),
         "goals": {
-            row.id: row.id if row.is_probability else row.probability for row in INDICATORS.values()
+            row.id: row.id if row.is_probability else row.probability
+            for row in (INDICATORS | EFFECTS).values()
         },
+        "effects": {effect_id: needed_for(effect_id) for effect_id in EFFECTS},
         "words": browser_words(),
     }
 
@@ -121,6 +124,7 @@ def layer_payload(results: Results, view: View) -> Payload:
             for colour, label in zip(layer.scale.colours, layer.scale.labels, strict=True)
         ],
         "noEstimate": {"colour": NO_ESTIMATE_COLOUR, "label": phrases.no_estimate()},
+        "inScenario": results.in_scenario(view.within),
         "hatched": ids[layer.hatched].tolist(),
         "edited": ids[layer.edited].tolist(),
         "classes": layer.scale.classify(layer.values.transpose("area", "year")).ravel().tolist(),
@@ -131,7 +135,7 @@ def tooltips_payload(results: Results, view: View) -> Payload:
     """The tooltips of that map. `codes` index `texts`, by area, year, then mean and bounds."""
     ids = areas_at(results, view.within, view.level).index
     estimates = estimates_of(results, view, ids).transpose("area", "year", ...)
-    texts, codes = coded_texts(INDICATORS[view.indicator], estimates)
+    texts, codes = coded_texts(indicator(view.indicator), estimates)
     return {"texts": texts, "codes": codes.ravel().tolist()}
 
 
@@ -167,7 +171,7 @@ def _caveats(areas: pd.DataFrame, shown: Indicator) -> dict[str, list[str]]:
 
 def table_payload(results: Results, view: View) -> Payload:
     """The map's areas in the year on view, highest first. Numbers are in the units displayed."""
-    shown, areas = INDICATORS[view.indicator], areas_at(results, view.within, view.level)
+    shown, areas = indicator(view.indicator), areas_at(results, view.within, view.level)
     ids = areas.index.tolist()
     estimates = estimates_of(results, view, ids).sel(year=view.year)
     mean, lower, upper = statistics(estimates.astype(float) * formats.display_factor(shown))
@@ -178,7 +182,7 @@ def table_payload(results: Results, view: View) -> Payload:
     rows["meanText"], rows["widthText"] = estimate_texts(shown, estimates)
     caveats = [(text, set(some)) for text, some in _caveats(areas, shown).items()]
     rows["caveat"] = ["; ".join(text for text, some in caveats if i in some) for i in ids]
-    rows["edited"] = (areas["edited"] != "").to_numpy()
+    rows["edited"] = (results.without_scenario.areas.loc[ids, "edited"] != "").to_numpy()
     return {
         "rows": json.loads(
             rows.sort_values("mean", ascending=False, kind="stable").to_json(orient="records")

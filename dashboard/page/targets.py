@@ -18,7 +18,7 @@ from dashboard.presentation.formats import format_value
 from dashboard.presentation.layer import areas_at, borrowed_trend_notes, fit_notes
 from dashboard.views.view import View
 from data.messages import Message, current, in_words, message
-from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS
+from engine.indicators.definitions import REDUCTION_STEPS, indicator
 from engine.results.snapshot import Results
 
 
@@ -79,7 +79,7 @@ def controls(results: Results) -> Component:
 
 
 def panel(results: Results, view: View) -> Children:
-    if not INDICATORS[view.indicator].is_probability:
+    if not indicator(view.indicator).is_probability:
         return [
             remark(message("Choose a goal above to see which areas are on track.")),
             *_ranges(results, view),
@@ -89,12 +89,12 @@ def panel(results: Results, view: View) -> Children:
     levels = sorted({min(below, finest), view.level, finest})
     sentences = dict.fromkeys(tally_sentence(results, replace(view, level=n)) for n in levels)
     sentences |= dict.fromkeys(_own_chance(results, view))
-    if INDICATORS[view.indicator].needs:  # the steps of the cascade are read together
+    if indicator(view.indicator).needs:  # the steps of the cascade are read together
         for step in cascade_steps(results):
             others = replace(view, indicator=step.probability, level=finest)
             sentences.setdefault(tally_sentence(results, others))
     districts = areas_at(results, view.within, finest)
-    notes = [*fit_notes(districts), *borrowed_trend_notes(districts, INDICATORS[view.indicator])]
+    notes = [*fit_notes(districts), *borrowed_trend_notes(districts, indicator(view.indicator))]
     name = results.areas.at[view.within, "area_name"]
     return [
         html.Div(
@@ -110,7 +110,7 @@ def panel(results: Results, view: View) -> Children:
 
 def _own_chance(results: Results, view: View) -> list[str]:
     """For the area on view; also for the year in which the target is due, if that is another."""
-    shown, settings = INDICATORS[view.indicator], results.study.settings
+    shown, settings = indicator(view.indicator), results.study.settings
     areas = areas_at(results, view.within, view.level)
     own = means_of(results, view, [view.within]).sel(area=view.within).to_series().to_dict()
     if np.isnan(own[view.year]):
@@ -156,7 +156,7 @@ def _when_due(projected: bool, **values: object) -> Message:
 
 def _on_track(results: Results, view: View, level: int) -> list[Component]:
     """Each part of the area on view, the likeliest first, with those of its districts on track."""
-    shown, ids = INDICATORS[view.indicator], results.below(view.within)
+    shown, ids = indicator(view.indicator), results.below(view.within)
     values = means_of(results, view, ids).sel(year=view.year).to_numpy()
     chance = {i: value for i, value in zip(ids, values, strict=True) if np.isfinite(value)}
     leaves = set(results.study.leaves)

@@ -14,7 +14,7 @@ from engine.results.snapshot import Results
 def title_pattern(shown: Indicator, results: Results, target: float) -> Message:
     """The title, with `{year}` still to be filled in, here or in the browser."""
     label = names.title(shown, results, target)
-    if shown.since_baseline:
+    if shown.since_baseline or shown.is_effect:
         return message("{label}, by {year}", label=label, year="{year}")
     return message("{label}, {year}", label=label, year="{year}")
 

@@ -57,7 +57,8 @@ def map_layer(results: Results, view: View) -> MapLayer:
     areas = family[is_tile]
     estimates = estimates_of(results, view, ids)
     # Edits do not move the scale. Rates share it over all levels; counts grow with the area.
-    scaled = estimates_of(results.baseline, view, ids) if results.edits else estimates
+    is_changed = (results.edits or results.scenario) and not shown.is_effect
+    scaled = estimates_of(results.baseline, view, ids) if is_changed else estimates
     scaled = scaled.isel(area=is_tile) if shown.format == "count" else scaled
     estimates = estimates.isel(area=is_tile)
     # A country's own total needs no more than national coverage.
@@ -73,7 +74,7 @@ def map_layer(results: Results, view: View) -> MapLayer:
         title=names.title(shown, results, view.target),
         unit=_unit(shown, results, statistic),
         hatched=national & (not shown.is_input),
-        edited=(areas["edited"] != "").to_numpy(),
+        edited=(results.without_scenario.areas.loc[areas.index, "edited"] != "").to_numpy(),
         notes=(*fit_notes(areas), *borrowed_trend_notes(areas, shown)),
     )
 
@@ -123,8 +124,9 @@ def _statistic(estimates: xr.DataArray, statistic: Statistic) -> xr.DataArray:
 def _scale(
     results: Results, shown: Indicator, estimates: xr.DataArray, statistic: Statistic
 ) -> Scale:
-    """Projections do not move the scale, and the bounds share the mean's."""
-    estimated = slice(None, results.study.settings.last_year)
+    """Projections do not move the scale, but for an effect's. The bounds share the mean's."""
+    last_year = results.study.settings.last_year
+    estimated = slice(last_year + 1, None) if shown.is_effect else slice(None, last_year)
     values = _statistic(estimates, "width" if statistic == "width" else "mean")
     return make_scale(shown, values.sel(year=estimated).transpose("area", "year"), statistic)
 

@@ -15,6 +15,8 @@ import flask
 from dashboard.editor.wiring import add_editor
 from dashboard.page.layout import Offers, layout
 from dashboard.presentation.names import PRODUCT
+from dashboard.scenarios import forms
+from dashboard.scenarios.routes import scenario_routes
 from dashboard.server import regions
 from dashboard.server.downloads import download_routes
 from dashboard.server.routes import data_routes, pack_scripts_once
@@ -140,9 +142,9 @@ def create_app(
     app.server.after_request(pack_scripts_once)
     app.server.after_request(_state_media_type)
     app.server.json.sort_keys = False
-    app.layout = lambda: layout(source.results, regions.REGIONS, offers())
+    app.layout = lambda: layout(source.results, regions.REGIONS, offers(), forms.controls(source.results))
     regions.add_callbacks(app, source)
     add_editor(app, source)
-    for routes in (data_routes(source), download_routes(source)):
+    for routes in (data_routes(source), scenario_routes(source), download_routes(source)):
         app.server.register_blueprint(routes, url_prefix=prefix)
     return app

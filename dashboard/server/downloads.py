@@ -14,7 +14,9 @@ import flask
 
 from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name, group_parts
 from dashboard.presentation.layer import areas_at
-from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.scenarios import downloads as scenarios
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, refusal, whole_view
 from dashboard.views.view import View
 from data.messages import message
@@ -76,6 +78,8 @@ def _endings(what: str) -> tuple[str, ...]:
     from dashboard.exports.figures import CHARTS
     from dashboard.exports.tables import TABLE_ENDINGS
 
+    if what in scenarios.ENDINGS:
+        return scenarios.ENDINGS[what]
     if what in ("table", "series", "study"):
         return tuple(TABLE_ENDINGS)
     return tuple(FIGURE_ENDINGS) if what in CHARTS else ("pdf",) if what == "brief" else ()
@@ -84,6 +88,8 @@ def _endings(what: str) -> tuple[str, ...]:
 def _content(results: Results, view: View, what: str, ending: str) -> bytes:
     from dashboard.exports import brief, figures, tables
 
+    if what in scenarios.ENDINGS:
+        return scenarios.content(results, view, what, ending)
     if what == "brief":
         return brief.brief_bytes(results, view.area, view.year)
     if what in ("table", "series"):
@@ -117,8 +123,11 @@ def _file_name(results: Results, view: View, what: str, ending: str) -> str:
         "art": [names[view.area], what],
         "coverage": [names[view.area], what],
         "series": [names[view.within], view.indicator],
+        **{each: [names[view.area], each] for each in scenarios.ENDINGS},
+        "allocation": [names[view.allocate.area_id if view.allocate else view.area], what],
     }.get(what, [names[view.within], view.indicator, view.year, what])
-    if what not in ("fit", "art", "coverage"):
+    if what not in ("fit", "art", "coverage", "allocation"):
         parts += group_parts(view.sex, view.age)
     marks = ["simulated"] * settings.simulated + ["edited"] * bool(view.edits)
+    marks += ["scenario"] * bool(view.scenario and what not in scenarios.ENDINGS)
     return file_name(*map(str, parts + marks), ending=ending)

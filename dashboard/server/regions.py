@@ -14,8 +14,11 @@ from dashboard.page import about, area, table, targets
 from dashboard.page.parts import Children, remark
 from dashboard.page.region import Region
 from dashboard.page.widgets import Widget
-from dashboard.views.refit_queue import BusyError, Source, results_for
+from dashboard.scenarios import panel as scenario
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.url import read_view
+from dashboard.views.view import without_scenario
 from data.messages import message
 from data.problems import InputError
 
@@ -29,6 +32,7 @@ REGIONS = (
     Region("targets", "targets", targets.panel, (*_NUMBERS, "within", "level", "year")),
     Region("table", "table", table.grid, (), grid=True),
     Region("concentration", "table", table.concentration_panel, (*_NUMBERS, "within", "year")),
+    Region("scenario", "scenarios", scenario.panel, ("results", "area", "versus", "question")),
     Region("editor", "edit", form.panel, ("area",)),
     Region("edit-result", "edit", result.panel, ("area", "results")),
     Region("about", "about", about.panel, ("tab",)),
@@ -52,6 +56,8 @@ def add_callbacks(app: Dash, source: Source) -> None:
 def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
     try:
         view, _ = read_view(str(request["query"]), source.results)
+        if region.tab == "edit":  # edits lie under a scenario
+            view = without_scenario(view)
         return region.draw(results_for(source, view), view)
     except (InputError, BusyError) as error:
         reason = str(error)

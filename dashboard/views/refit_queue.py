@@ -5,6 +5,8 @@ from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
+from dashboard.views.jobs import BusyError
+from dashboard.views.scenario_queue import with_futures
 from dashboard.views.view import View
 from data.messages import message
 from engine.edits import ArtEdit
@@ -27,10 +29,6 @@ class Source(Protocol):
 
     @property
     def progress(self) -> Progress: ...
-
-
-class BusyError(Exception):
-    """The server has no room for this work now. The message is shown to the visitor."""
 
 
 class RefitQueue:
@@ -82,11 +80,14 @@ class RefitQueue:
 REFITS = RefitQueue()
 
 
-def results_for(source: Source, view: View) -> Results:
-    """The source's results with the view's edits, for its group. Raises InputError or BusyError."""
+def results_for(source: Source, view: View, patience: float | None = None) -> Results:
+    """The source's results with the view's edits and scenario, for its group.
+
+    Raises InputError or BusyError, and UnfinishedError after `patience` seconds of a scenario.
+    """
     results = source.results
     # A district that awaits its fit has no numbers to edit, and neither have its ancestors.
     ready = results.areas["ready"]
     edits = tuple(edit for edit in view.edits if ready.get(edit.area_id, False))
     edited = REFITS.results(results, edits) if edits else results
-    return edited.of_group(view.sex, view.age)
+    return with_futures(edited.of_group(view.sex, view.age), view, patience)

@@ -4,7 +4,8 @@ from http import HTTPStatus
 
 import flask
 
-from dashboard.views.refit_queue import BusyError, Source
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source
 from dashboard.views.url import read_view
 from dashboard.views.view import View
 from data.messages import Message, joined

@@ -3,19 +3,25 @@
 A parameter is declared once, as a field of `View`. The scripts are sent these declarations.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, get_args
 
+from dashboard.views import scenario_parameters as scenarios
 from dashboard.views.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.views.parameter import Link, Parameter, among
+from dashboard.views.scenario_codes import encode_request, encode_scenario
 from data.messages import message, plural
 from engine.edits import ArtEdit
 from engine.groups.group import AGES, SEXES
-from engine.indicators.definitions import INDICATORS, REDUCTION_STEPS, REDUCTION_TARGET
+from engine.indicators.definitions import REDUCTION_STEPS, REDUCTION_TARGET, indicator
+from engine.indicators.effects import EFFECTS
+from engine.results.rules import Scenario
 from engine.results.snapshot import Results
+from engine.scenarios.allocation import Request
 
 Statistic = Literal["mean", "lower", "upper", "width"]
-Tab = Literal["area", "targets", "table", "edit", "about"]
+Tab = Literal["area", "targets", "table", "scenarios", "edit", "about"]
+Question = Literal["scenario", "allocation"]
 AreaChart = Literal["trend", "fit", "art"]
 
 LEVEL_NAMES = {"country": 0, "province": 1, "district": 2}
@@ -29,7 +35,14 @@ def levels_below(results: Results, area_id: str) -> list[int]:
 
 
 def _indicator(text: str, link: Link) -> str:
+    if text.lower() in EFFECTS and link[needed_for(text.lower())]:
+        return text.lower()
     return among(link.results.indicators)(text, link)
+
+
+def needed_for(effect_id: str) -> str:
+    """The parameter without which that indicator has nothing to show."""
+    return "allocate" if EFFECTS[effect_id].is_input else "scenario"
 
 
 def _level(text: str, link: Link) -> int:
@@ -72,7 +85,7 @@ def _compared(area_ids: list[str], link: Link) -> tuple[str, ...]:
 
 
 def _statistic(found: list[Statistic], link: Link) -> Statistic:
-    has_interval = not INDICATORS[link["indicator"]].is_probability
+    has_interval = not indicator(link["indicator"]).is_probability
     return found[-1] if found and has_interval else "mean"
 
 
@@ -133,3 +146,28 @@ class View:
     age: Annotated[str, Parameter(among(AGES), "results")] = "15-49"
     # one of the user's studies, which the server has picked by now; none is the one it started with
     study: Annotated[str, Parameter(lambda text, _: text, "page")] = ""
+    # rules over the edits
+    scenario: Annotated[
+        Scenario,
+        Parameter(
+            scenarios.read_rule, "results", write=encode_scenario, gather=scenarios.gather_rules
+        ),
+    ] = ()
+    # other scenarios, which stand beside it
+    versus: Annotated[
+        tuple[Scenario, ...],
+        Parameter(
+            scenarios.read_other,
+            write=lambda others: [",".join(encode_scenario(other)) for other in others],
+            gather=scenarios.gather_others,
+        ),
+    ] = ()
+    allocate: Annotated[
+        Request | None, Parameter(scenarios.read_request, "results", write=encode_request)
+    ] = None
+    # which of the two the Scenarios tab shows
+    question: Annotated[Question, Parameter(among(get_args(Question)))] = "scenario"
+
+
+def without_scenario(view: View) -> View:
+    return replace(view, scenario=(), allocate=None)

@@ -26,6 +26,7 @@ class Outcome:
     leaf_change: Callable[[str], np.ndarray]
     leaf_group_change: Callable[[str], np.ndarray]
     _group_changes: dict[str, np.ndarray] = field(default_factory=dict)
+    token: object = field(default_factory=object)  # stands for it without keeping it in memory
 
     def change(self, area_id: str) -> np.ndarray:
         """In a changed area's counts, as [row, year, draw]."""

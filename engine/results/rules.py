@@ -106,3 +106,7 @@ Scenario = tuple[Rule | Plan, ...]
 def rules_of(scenario: Scenario) -> Iterator[Rule]:
     for part in scenario:
         yield from part.rules if isinstance(part, Plan) else [part]
+
+
+def loses_patients(scenario: Scenario) -> bool:
+    return any(isinstance(rule, Lose) for rule in rules_of(scenario))

@@ -104,7 +104,8 @@ class Results:
         return replace(under, unedited=unedited, outcome=outcome, under_scenario=under, _views={})
 
     def with_places(self, places: Mapping[str, int]) -> "Results":
-        return replace(self, places=places, unedited=self.unedited or self, _views={})
+        under = self.without_scenario
+        return replace(self, places=places, unedited=self.baseline, under_scenario=under, _views={})
 
     def in_scenario(self, area_id: str) -> bool:
         """Whether the scenario changes the area."""
@@ -134,6 +135,8 @@ class Results:
         """Every area, each before those below it, with what its estimates rest on."""
         if not self.group.is_default:
             return self.of_group().areas
+        if self.under_scenario and not self.outcome:
+            return self.under_scenario.areas
         if self.outcome:
             areas = self.without_scenario.areas.copy()
             changed = areas.index.isin(list(self.outcome.totals))

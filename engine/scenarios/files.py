@@ -16,6 +16,7 @@ from data.study.schema import Study
 from engine.inputs.tree import Tree
 from engine.results.rules import Add, Lose, Plan, Reach, Rule
 from engine.scenarios.checks import rule_problems
+from engine.scenarios.entries import month_of
 
 _KEYS = ("area_id", "area_name")
 _RULES = ("lose", "reach", "places")
@@ -100,17 +101,22 @@ def _losses(table: Table) -> list[tuple[int, Rule]]:
     if (table := table.without(~(share > 0))).cells.empty:
         return []
     table.require("from")
-    start, months = table.periods("from"), table.numbers("months")
+    texts, months = table.text("from"), table.numbers("months")
+    known = {text: month_of(text) for text in texts.unique()}
+    unread, remedy = texts.map(known).isna(), message("Give a month, such as 2027-03.")
+    table.fail(texts == "", message("{column} is empty.", column="from"), remedy)
+    cause = message('from is "{cell}", which is not clearly one month.', cell=texts)
+    table.fail(unread & (texts != ""), cause, remedy)
     table.fail(
         months % 1 > 0,
         message("months is {cell}, which is not whole.", cell=table.cell("months")),
         message("Give whole months, or leave the cell empty for a loss for good."),
     )
-    rows = start.assign(area_id=table.cells["area_id"], share=share, months=months)
-    _refuse_repeats(table, rows[["area_id", "year", "first"]])
+    rows = table.cells[["area_id"]].assign(start=texts.map(known), share=share, months=months)
+    _refuse_repeats(table, rows[["area_id", "start"]])
     return [
-        (row, Lose(area_id, lost, int(year), int(month), None if math.isnan(n) else int(n)))
-        for row, month, _, year, area_id, lost, n in rows.dropna(subset="year").itertuples()
+        (row, Lose(area_id, lost, year, month, None if math.isnan(n) else int(n)))
+        for row, area_id, (year, month), lost, n in rows[~unread].itertuples()
     ]
 
 

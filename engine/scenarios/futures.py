@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.fitting.art_total import ArtShift
-from engine.fitting.cascade import keep_knowledge
+from engine.fitting.cascade import add_cascade, keep_knowledge
 from engine.fitting.district import District
-from engine.fitting.finishing import Scaling, finished
+from engine.fitting.finishing import ART_ROWS, Scaling, finished
 from engine.groups.calibration import recalibrated
 from engine.groups.means import leaf_means
-from engine.indicators.counts import Counts
+from engine.indicators.counts import SIMULATED_ROWS, Counts
 from engine.models.epp import model as m
 from engine.models.epp.fast import Checkpoint
 from engine.models.epp.grid import START_YEAR, STEPS_A_YEAR
@@ -30,8 +30,14 @@ class Future(NamedTuple):
     """A run. Its years start with the last estimated one."""
 
     level: np.ndarray  # `ArtSchedule.future`
+    outputs: np.ndarray
     counts: Counts
-    plhiv: np.ndarray  # [year, draw], at year end
+
+    @property
+    def plhiv(self) -> np.ndarray:
+        """[year, draw], at year end."""
+        factor = self.counts.plhiv / np.maximum(self.outputs[m.PLHIV], NOBODY)
+        return self.outputs[m.PLHIV_YEAR_END] * factor
 
     @property
     def coverage(self) -> np.ndarray:
@@ -58,16 +64,32 @@ class Futures:
             start = outputs[m.ON_ART, 0] / np.maximum(outputs[m.PLHIV_YEAR_END, 0], NOBODY)
             level = np.full(STEPS_A_YEAR * (len(outputs[0]) - 1) + 1, start.mean(dtype=float))
         counts = Counts(self.counts.draws[:, self._last :], self.counts.population[self._last :])
-        self.baseline = _future(level, outputs, counts)
+        self.baseline = Future(level, outputs, counts)
         self.times = np.arange(len(level)) / STEPS_A_YEAR  # years since the last estimate ended
 
     def run(self, level: np.ndarray) -> Future:
-        fit = replace(self.fit, art=replace(self.fit.art, future=level))
-        outputs = self.district.simulate(fit, self.district.settings.last_year, self._checkpoint)
-        district, scaling = self._from_last_year
+        outputs, (district, scaling) = self._simulate(level), self._from_last_year
         counts = finished(district, outputs, scaling)
         keep_knowledge(counts, self.baseline.counts)
-        return _future(level, outputs, counts)
+        return Future(level, outputs, counts)
+
+    def _losing(self, before: Future, kept: np.ndarray) -> Future:
+        """The results move in proportion to the simulator. Finished afresh, they would take the
+        shift towards the reported national total for a reason to give some patients back."""
+        outputs, (district, _) = self._simulate(before.level * kept), self._from_last_year
+        new, old = outputs[:SIMULATED_ROWS], before.outputs[:SIMULATED_ROWS]
+        counts = Counts(before.counts.draws.copy(), before.counts.population)
+        draws = counts.draws[:SIMULATED_ROWS]
+        draws *= np.divide(new, old, out=np.ones_like(new), where=old > 0)
+        np.minimum(draws, counts.people, out=draws)
+        np.minimum(draws[ART_ROWS], counts.plhiv, out=draws[ART_ROWS])
+        add_cascade(district, counts.draws)
+        keep_knowledge(counts, before.counts)
+        return Future(before.level * kept, outputs, counts)
+
+    def _simulate(self, level: np.ndarray) -> np.ndarray:
+        fit = replace(self.fit, art=replace(self.fit.art, future=level))
+        return self.district.simulate(fit, self.district.settings.last_year, checkpoint=self._checkpoint)
 
     def change(self, future: Future) -> np.ndarray:
         """[row, projected year, draw]"""
@@ -78,7 +100,7 @@ class Futures:
         future, is_short = self.raised(self._rise(rules))
         losses = [rule for rule in rules if isinstance(rule, Lose)]
         if losses:
-            future = self.run(future.level * np.prod(list(map(self._kept, losses)), axis=0))
+            future = self._losing(future, np.prod(list(map(self._kept, losses)), axis=0))
         return future, is_short
 
     def rise_for(self, people: float) -> np.ndarray:
@@ -89,10 +111,9 @@ class Futures:
         """Calibration lies between the simulator's coverage and that of the results, so the one
         is moved until the other has risen as asked."""
         year = int(np.argmax(rise[::STEPS_A_YEAR] >= 0.999 * rise[::STEPS_A_YEAR].max()))
-        wanted, before = rise[year * STEPS_A_YEAR], self._coverage[year]
-        if wanted <= 0:
+        if (wanted := rise[year * STEPS_A_YEAR]) <= 0:
             return self.baseline, False
-        level = self.baseline.level[year * STEPS_A_YEAR]
+        level, before = self.baseline.level[year * STEPS_A_YEAR], self._coverage[year]
         slope = level / before if self.district.inputs.art_is_count and before > 0 else 1.0
         tried = 0.0, 0.0
         for _ in range(MAX_ROUNDS):
@@ -143,7 +164,8 @@ class Futures:
                 # After its year, coverage is held like any other.
                 own = np.where(self.times <= rule.year - last_year, path - before, np.nan)
                 rise = np.maximum(rise, np.where(np.isnan(own), own[~np.isnan(own)][-1], own))
-        return rise + self.rise_for(sum(rule.people for rule in rules if isinstance(rule, Add)))
+        people = sum(rule.people for rule in rules if isinstance(rule, Add))
+        return rise + self.rise_for(people) if people else rise
 
     def _kept(self, rule: Lose) -> np.ndarray:
         """A step of a tenth of a year loses patients by how much of it the loss covers."""
@@ -168,8 +190,3 @@ class Futures:
             None if multiplier is None else multiplier[:, years],
             shift and ArtShift(*(each[years] for each in shift)),
         )
-
-
-def _future(level: np.ndarray, outputs: np.ndarray, counts: Counts) -> Future:
-    factor = counts.plhiv / np.maximum(outputs[m.PLHIV], NOBODY)
-    return Future(level, counts, outputs[m.PLHIV_YEAR_END] * factor)

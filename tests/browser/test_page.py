@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from dashboard.presentation.formats import format_parts
 from dashboard.presentation.layer import map_layer
 from dashboard.server import regions, routes
-from dashboard.views.refit_queue import BusyError
+from dashboard.views.jobs import BusyError
 from engine.indicators.definitions import INDICATORS
 from engine.scenarios.refit import apply_edits
 from tests.dashboard.awkward_study import ACCENTS, EDIT, FORMULA, MARKUP, MATHS, results, view

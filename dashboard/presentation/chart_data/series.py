@@ -1,6 +1,6 @@
 """The one shape of every chart that runs over the years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +42,12 @@ class TimeChart:
     @property
     def is_projected(self) -> bool:
         return any(series.years.max() > self.last_year for series in self.series)
+
+
+def from_year(series: Series, year: int) -> Series:
+    kept = series.years >= year
+    parts = ("years", "mean", "lower", "upper")
+    return replace(series, **{part: getattr(series, part)[kept] for part in parts})
 
 
 def make_series(

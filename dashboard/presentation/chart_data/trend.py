@@ -32,11 +32,12 @@ def trend_chart(results: Results, view: View) -> TimeChart:
         values = statistics(estimates.sel(area=area_id))
         role: Role = "area" if area_id == view.area else "compared"
         series += make_series(_name(results, area_id, ids), role, colour, years, *values)
-    if areas.at[view.area, "edited"]:
-        before = estimates_of(results.baseline, view, [view.area], shown.id).sel(area=view.area)
-        series += make_series(
-            message("Before the edit"), "before", CONTEXT_COLOUR, years, *statistics(before)
-        )
+    if areas.at[view.area, "edited"] and not shown.is_effect:
+        unchanged, label = results.baseline, message("Before the edit")
+        if results.in_scenario(view.area):
+            unchanged, label = results.without_scenario, message("Without the scenario")
+        before = estimates_of(unchanged, view, [view.area], shown.id).sel(area=view.area)
+        series += make_series(label, "before", CONTEXT_COLOUR, years, *statistics(before))
 
     # A parent's count would flatten the area's own, and tell nothing about it.
     parent = areas.at[view.area, "parent_area_id"]
@@ -59,7 +60,7 @@ def trend_chart(results: Results, view: View) -> TimeChart:
                 )
             )
     title, unit = names.title(shown, results), names.unit(shown, results)
-    if settings.project_to > settings.last_year and not results.edits:
+    if settings.project_to > settings.last_year and not (results.edits or results.scenario):
         notes.append(
             message("Projections hold treatment coverage, and transmission at its recent rate.")
         )
@@ -77,6 +78,8 @@ def _name(results: Results, area_id: str, beside: list[str]) -> str:
             name = f"{name} ({names.level_name(area['area_level'])})"
         elif area["parent_area_id"]:
             name = f"{name} ({areas.at[area['parent_area_id'], 'area_name']})"
+    if results.in_scenario(area_id):
+        return message("{name}, in the scenario", name=name)
     return message("{name}, edited", name=name) if area["edited"] else name
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dashboard.editor.effect import effect_on
+from dashboard.editor.effect import effect_on, goals_of
 from engine.edits import ArtEdit
 from engine.scenarios.refit import apply_edits
 from tests.dashboard.editor.editing import COUNTRY, DISTRICT, NEIGHBOUR, PROVINCE
@@ -40,7 +40,7 @@ def test_edits_add_up_and_are_paired_only_if_all_are(results):
 
 def test_goals_are_the_share_of_draws_that_meet_them(results):
     edited = apply_edits(results, [WHAT_IF])
-    goals = effect_on(edited, DISTRICT).goals
+    goals = goals_of(edited, DISTRICT)
     assert [goal[:2] for goal in goals] == [(0.75, 2020), (0.75, 2030), (0.9, 2030)]
     for fall, year, chances in goals:
         fallen = [r.draws(DISTRICT, "infections_reduction")[year - 2000] for r in (results, edited)]

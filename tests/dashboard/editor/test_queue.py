@@ -2,7 +2,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dashboard.views.refit_queue import MOST_WAITING, REFITS, BusyError
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import MOST_WAITING, REFITS
 from data.problems import InputError
 from engine.edits import ArtEdit
 from tests.dashboard.editor.editing import DISTRICT, refits_held, wait_until

@@ -1,0 +1,81 @@
+"""The tab's two forms. They live in the browser, so what was typed outlasts any refusal."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.editor.form import too_large
+from dashboard.page.parts import aria, remark
+from dashboard.page.widgets import Widget, segments
+from data.formats.files import MAX_UPLOAD_BYTES
+from data.messages import Message, message
+from engine.results.snapshot import Results
+
+
+def _field(name: str, label: Message, kind: str = "text", **more: Any) -> dict[str, Any]:
+    """`only` is the choice of rule that it belongs to."""
+    return {"name": name, "label": label, "kind": kind, **more}
+
+
+def controls(results: Results) -> Component:
+    settings = results.study.settings
+    first, last = settings.last_year + 1, settings.project_to
+    if first > last:
+        return remark(message("This study has no future years. Raise its project_to."))
+    area = _field("area", message("Area"), "area", wide=True)
+    kinds = {
+        "lose": message("Lose patients"),
+        "reach": message("Reach a coverage"),
+        "plan": message("Follow a plan from a file"),
+    }
+    rule = [
+        _field("rule", message("Rule"), "select", choices=list(kinds.items()), wide=True),
+        area | {"only": ["lose", "reach"]},
+        _field("share", message("Share lost, %"), value="20", only=["lose"]),
+        _field("from", message("From (year-month)"), value=f"{first}-01", only=["lose"]),
+        _field("months", message("For months"), hint=message("for good"), only=["lose"]),
+        _field("coverage", message("Coverage, %"), value="95", only=["reach"]),
+        _field("by", message("By the end of"), value=str(last), only=["reach"]),
+        _field(
+            "file",
+            message("A row for each area: area_id with lose and from, or reach and by, or places"),
+            "file",
+            only=["plan"],
+        ),
+    ]
+    goals = {"infections": message("Infections"), "deaths": message("Deaths")}
+    allocation = [
+        area,
+        _field("places", message("More people on ART, or a budget"), value="10000", wide=True),
+        _field("goal", message("To avert"), "select", choices=list(goals.items())),
+        _field("by", message("By the end of"), value=str(last)),
+        _field("ceiling", message("Ceiling, %"), value="95"),
+        _field("file", message("For a budget: a file of area_id and cost (optional)"), "file"),
+    ]
+    questions = {
+        "scenario": message("What if treatment changes?"),
+        "allocation": message("Where to add patients?"),
+    }
+    limit = {"mostBytes": MAX_UPLOAD_BYTES, "tooLarge": too_large(), "clear": message("Remove")}
+    return html.Div(
+        [
+            html.Div(
+                segments("question", questions),
+                className="segments",
+                role="group",
+                **aria(label=message("Question")),
+            ),
+            Widget(
+                "ScenarioForm", question="scenario", fields=rule, go=message("Add rule"), **limit
+            ),
+            Widget(
+                "ScenarioForm",
+                question="allocation",
+                fields=allocation,
+                go=message("Allocate"),
+                **limit,
+            ),
+        ],
+        className="scenario-controls",
+    )
