@@ -116,7 +116,11 @@ export function ScenarioStrip() {
     "div",
     { className: "strip strip-edited" },
     h("span", null, h("strong", null, say("scenarioInForce")), " ", say("scenarioExplained")),
-    h(ViewButton, { changes: { tab: "scenarios", question: "scenario" }, className: "link" }, say("scenarioRules")),
+    h(
+      ViewButton,
+      { changes: { tab: "scenarios", question: "scenario" }, className: "link" },
+      say("scenarioRules"),
+    ),
     h(ViewButton, { changes: { scenario: [] }, className: "link push" }, say("removeScenario")),
   );
 }

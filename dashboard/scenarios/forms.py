@@ -47,7 +47,7 @@ def controls(results: Results) -> Component:
     goals = {"infections": message("Infections"), "deaths": message("Deaths")}
     allocation = [
         area,
-        _field("places", message("More people on ART, or a budget"), value="10000", wide=True),
+        _field("places", message("People, or a budget"), value="10000", wide=True),
         _field("goal", message("To avert"), "select", choices=list(goals.items())),
         _field("by", message("By the end of"), value=str(last)),
         _field("ceiling", message("Ceiling, %"), value="95"),

@@ -84,7 +84,7 @@ def decode_request(code: str) -> Request:
     except (TypeError, OverflowError) as error:
         raise ValueError(code) from error
     year = int(by) if by else None
-    return Request(unquote(area), int(places), goal, year, _share(ceiling), costs, method)
+    return Request(unquote(area), float(places), goal, year, _share(ceiling), costs, method)
 
 
 def _share(percent: str) -> float:

@@ -34,12 +34,13 @@ def test_a_loss_is_mapped_shared_compared_and_downloaded(home, visit):
         for name, text in typed.items():
             expect(page.locator(f".scenario-form:visible [name={name}]")).to_have_value(text)
 
+    visitor.errors.clear()  # the browser logs each refusal
     fill(page, area="azania")
     visitor.button("Add rule").click()
     expect(page.locator(".verdict")).to_contain_text("more deaths among people aged 15-49")
     expect(page.locator(".map-heading")).to_contain_text("Additional deaths, by 2030")
     expect(page.locator("#scenario")).to_contain_text("1.39-1.87")
-    assert visitor.parameters()["scenario"] == ["lose:AAA:30:2021-03"]
+    assert visitor.parameters["scenario"] == ["lose:AAA:30:2021-03"]
     assert len(visitor.traces("scenario-deaths")) >= 4
     verdict = page.locator(".verdict").inner_text()
     expect(visit(page.url).page.locator(".verdict")).to_have_text(verdict)
@@ -95,7 +96,7 @@ def test_long_work_shows_its_progress_and_can_be_cancelled(home, visit, monkeypa
     visit(home)  # someone else's map does not wait
     visitor.button("Cancel").click()
     visitor.wait_for_map()
-    assert "scenario" not in visitor.parameters()
+    assert "scenario" not in visitor.parameters
     try:
         assert stopped.wait(30)
     finally:

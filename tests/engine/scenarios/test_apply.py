@@ -43,7 +43,7 @@ def test_a_run_from_the_checkpoint_is_the_whole_run(results):
     resumed, _ = futures.under([CUT])
     fit = replace(futures.fit, art=replace(futures.fit.art, future=resumed.level))
     whole = futures.district.simulate(fit)
-    np.testing.assert_array_equal(resumed.counts.deaths, whole[2, 18:])
+    np.testing.assert_array_equal(resumed.outputs, whole[:, 18:])
     held = futures.run(futures.baseline.level)
     np.testing.assert_allclose(held.counts.draws[:, 1:], futures.counts.draws[:, 19:], 1e-5)
 
