@@ -18,7 +18,7 @@ MOST_UNFINISHED = 8
 MOST_WAITING = 4  # each holds one of the server's threads
 MOST_BYTES = 300_000_000
 # The page asks several times a second. To cancel it stops asking, which ends nobody else's wait.
-ABANDONED_SECONDS = 3.0
+ABANDONED_SECONDS = 8.0  # outlasts a stall of the network, after which the work would start again
 
 
 class BusyError(Exception):

@@ -78,16 +78,18 @@ def test_an_allocation_becomes_a_scenario_in_one_click(home, visit):
     expect(page.locator(".verdict")).to_contain_text("fewer infections")
 
 
-def test_long_work_shows_its_progress_and_can_be_cancelled(home, visit, monkeypatch):
-    stopped = threading.Event()
+def test_long_work_shows_its_progress_and_can_be_cancelled(home, visit, monkeypatch, request):
+    dropped, over = threading.Event(), threading.Event()
 
     def endless(results, scenario, watch):
         try:
-            while not stopped.wait(0.02):
+            while not over.wait(0.02):
                 watch(1, 4)
         finally:
-            stopped.set()
+            dropped.set()
+        return results
 
+    request.addfinalizer(over.set)
     monkeypatch.setattr(scenario_queue, "apply_scenario", endless)
     visitor = visit(home)
     visitor.button("Scenarios").click()
@@ -97,7 +99,4 @@ def test_long_work_shows_its_progress_and_can_be_cancelled(home, visit, monkeypa
     visitor.button("Cancel").click()
     visitor.wait_for_map()
     assert "scenario" not in visitor.parameters
-    try:
-        assert stopped.wait(30)
-    finally:
-        stopped.set()
+    assert dropped.wait(30)
