@@ -53,7 +53,7 @@ def controls(results: Results) -> Component:
         _field("ceiling", message("Ceiling, %"), value="95"),
         _field("file", message("For a budget: a file of area_id and cost (optional)"), "file"),
     ]
-    questions = {
+    questions: dict[str, str] = {
         "scenario": message("What if treatment changes?"),
         "allocation": message("Where to add patients?"),
     }

@@ -140,8 +140,8 @@ class Results:
         if self.outcome:
             areas = self.without_scenario.areas.copy()
             changed = areas.index.isin(list(self.outcome.totals))
-            modes = np.where(areas["edited"] == "", "scenario", "mixed")
-            return areas.assign(edited=areas["edited"].mask(changed, modes))
+            marks = np.where(areas["edited"] == "", "scenario", "mixed")
+            return areas.assign(edited=areas["edited"].mask(changed, marks))
         if self.unedited is None:
             return describe_areas(self.fitted)
         areas, tree = self.unedited.areas.copy(), self.fitted.tree

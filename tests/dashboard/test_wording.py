@@ -126,7 +126,7 @@ def test_payloads_and_refusals(client, path):
 
 
 def test_the_study_s_payload(client):
-    assert_worded(lambda: client.get("data/study").json | {"areas": []})
+    assert_worded(lambda: client.get("data/study").json | {"areas": [], "effects": []})
 
 
 @pytest.mark.parametrize(
