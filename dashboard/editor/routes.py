@@ -96,7 +96,7 @@ def art_of_view(source: Source, view: View) -> pd.DataFrame:
     edits = [edit for edit in view.edits if edit.age == ArtEdit.age]
     if of_adults := tuple(edit for edit in view.edits if edit not in edits):
         # Final rows count ages 15-49, and only running an edit says how many those are.
-        edited = results_for(source, replace(view, edits=of_adults)).edited
+        edited = results_for(source, replace(without_scenario(view), edits=of_adults)).edited
         edits += [district.edit_15_49 for district in edited.values()]
         if any(edited_years(e) and e.area_id not in edited for e in of_adults):
             raise BusyError(

@@ -32,9 +32,15 @@ class Offers(NamedTuple):
     keep_edits: Component | None = None
 
 
-def layout(results: Results, regions: Sequence[Region], offers: Offers, *scenario_forms: Component) -> Component:
+def layout(
+    results: Results, regions: Sequence[Region], offers: Offers, *scenario_forms: Component
+) -> Component:
     settings = results.study.settings
-    strips: list[Component] = [Widget("Progress"), Widget("Edits", offers.keep_edits), Widget("ScenarioStrip")]
+    strips: list[Component] = [
+        Widget("Progress"),
+        Widget("Edits", offers.keep_edits),
+        Widget("ScenarioStrip"),
+    ]
     if settings.simulated:
         strips.insert(0, _simulated_strip(offers))
     return html.Div(

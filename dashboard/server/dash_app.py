@@ -142,7 +142,9 @@ def create_app(
     app.server.after_request(pack_scripts_once)
     app.server.after_request(_state_media_type)
     app.server.json.sort_keys = False
-    app.layout = lambda: layout(source.results, regions.REGIONS, offers(), forms.controls(source.results))
+    app.layout = lambda: layout(
+        source.results, regions.REGIONS, offers(), forms.controls(source.results)
+    )
     regions.add_callbacks(app, source)
     add_editor(app, source)
     for routes in (data_routes(source), scenario_routes(source), download_routes(source)):

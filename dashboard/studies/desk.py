@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from weakref import WeakValueDictionary
 
 from dashboard.studies.shelf import Shelf
-from dashboard.views.refit_queue import BusyError
+from dashboard.views.jobs import BusyError
 from data.library.drafts import Draft
 from data.library.needs import plan_for
 from data.library.record import own_files

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from dashboard.presentation import theme
 from dashboard.presentation.names import PRODUCT
 from dashboard.studies.markup import address, back, heading, link, tag
-from dashboard.views.refit_queue import BusyError
+from dashboard.views.jobs import BusyError
 from data.formats.files import MAX_FILE_BYTES
 from data.library.store import UnknownStudyError
 from data.messages import current, message

@@ -16,7 +16,8 @@ from dashboard.studies.list_page import list_page
 from dashboard.studies.permission import Uploads, allowed, objection
 from dashboard.studies.shelf import Shelf
 from dashboard.studies.study_page import keep_page, study_page
-from dashboard.views.refit_queue import BusyError, Source
+from dashboard.views.jobs import BusyError
+from dashboard.views.refit_queue import Source
 from dashboard.views.requests import refusal, whole_view
 from data.library.changes import write_zip
 from data.library.store import UnknownStudyError, writing

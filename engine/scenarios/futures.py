@@ -89,7 +89,9 @@ class Futures:
 
     def _simulate(self, level: np.ndarray) -> np.ndarray:
         fit = replace(self.fit, art=replace(self.fit.art, future=level))
-        return self.district.simulate(fit, self.district.settings.last_year, checkpoint=self._checkpoint)
+        return self.district.simulate(
+            fit, self.district.settings.last_year, checkpoint=self._checkpoint
+        )
 
     def change(self, future: Future) -> np.ndarray:
         """[row, projected year, draw]"""

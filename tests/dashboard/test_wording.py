@@ -16,8 +16,12 @@ from dashboard.exports.page import drawing
 from dashboard.exports.tables import table_bytes
 from dashboard.page.layout import layout
 from dashboard.presentation.formats import format_estimate, format_tick
+from dashboard.scenarios import forms
+from dashboard.scenarios import panel as scenarios
 from dashboard.server.guards import web_application
 from dashboard.server.regions import REGIONS
+from dashboard.views.refit_queue import results_for
+from dashboard.views.url import read_view
 from engine.indicators.definitions import INDICATORS
 from engine.running.run import unfitted
 from tests.browser.browsing import Finished
@@ -30,9 +34,9 @@ CODE = re.compile(
     "|edits|grid|disabledFor|config|mode|hoverinfo|hovermode|fill|fillcolor|line|marker|font"
     "|.*color|colour|yref|.anchor|layer|side|ticks|spikedash|hoverformat|field|tooltipField"
     "|cellClass|cellClassRules|valueFormatter|filter|getRowId|rowSelection|key|version|baseline"
-    "|study|parameters|goals|probabilities|regions|view|code|column|age"
+    "|study|parameters|effects|question|kind|only|goals|probabilities|regions|view|code|column|age"
 )
-PAIRS = re.compile("ages|groups|tabs|columns|presets|modes")  # lists of an id and its texts
+PAIRS = re.compile("ages|choices|groups|tabs|columns|presets|modes")  # lists of an id and its texts
 NAMES = ["HIV Atlas", "PNG SVG PDF Excel CSV GeoPackage"]
 
 
@@ -43,6 +47,8 @@ def texts(value, key=""):
         yield re.sub(r"</?(b|extra)>|%?\{[^{}]*\}|&\w+;|^hivatlas .*", " ", value, flags=re.M)
     elif isinstance(value, dict) and value.get("type") != "Pre":
         for name, each in value.items():
+            if name == "name" and "kind" in value:  # of a form's field
+                continue
             yield from texts(each, "" if key == "words" else name)
             if key == "caveats":
                 yield name
@@ -101,6 +107,19 @@ def test_every_region(changes):
     assert_worded(lambda: sent([region.draw(edited(), view(**changes)) for region in REGIONS]))
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "scenario=lose:A:20:2021-03:6&scenario=reach:A:90:2025&versus=lose:A:5:2022-01&area=A",
+        "question=allocation&allocate=A:99999999:deaths:2030:95:best",
+    ],
+)
+def test_the_scenarios_tab(query):
+    shown, _ = read_view(query, results())
+    found = results_for(Finished(results()), shown)
+    assert_worded(lambda: sent([forms.controls(found), scenarios.panel(found, shown)]))
+
+
 def test_the_regions_of_a_study_that_is_being_fitted():
     waiting = unfitted(results().study)
     assert_worded(lambda: sent([region.draw(waiting, view(area="007")) for region in REGIONS]))
@@ -126,7 +145,7 @@ def test_payloads_and_refusals(client, path):
 
 
 def test_the_study_s_payload(client):
-    assert_worded(lambda: client.get("data/study").json | {"areas": [], "effects": []})
+    assert_worded(lambda: client.get("data/study").json | {"areas": []})
 
 
 @pytest.mark.parametrize(
