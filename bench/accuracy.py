@@ -1,9 +1,8 @@
 """How the engine's results compare with other tools'. The tests set limits on the same figures.
 
-python -m bench.accuracy [FOLDER OF SPECTRUM STUDIES]
+python -m bench.accuracy
 """
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -70,12 +69,6 @@ def main() -> None:
         print(
             f"{case}, fast against exact: means {mean:.1%}, widths {width:.1%}, {distinct} distinct"
         )
-    for table in (
-        t for folder in sys.argv[1:] for t in sorted(Path(folder).glob("*/spectrum.csv"))
-    ):
-        ratios = against_spectrum(table.parent)
-        spans = (f"{name} {ratios[name].min():.2f}-{ratios[name].max():.2f}" for name in ratios)
-        print(f"{table.parent.name} over Spectrum: {', '.join(spans)}")
 
 
 if __name__ == "__main__":
