@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 # `continent` fills the cache for those after it.
 BENCHMARKS = (
     "simulator", "continent", "start", "browser", "refit", "scenarios", "exports", "load",
-    "imports", "studies", "scaling", "accuracy", "coverage",
+    "imports", "studies", "groups", "scaling", "accuracy", "coverage",
 )  # fmt: skip
 
 

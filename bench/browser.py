@@ -21,6 +21,8 @@ TARGETS = {
     "requests for another year": 0,
     "another indicator (ms)": 500,
     "another level (ms)": 500,
+    "another group, everywhere (ms)": 2000,
+    "another group, one country (ms)": 500,
     "area panel, with its trend (ms)": 300,
     "district geometry, first visit (kB)": 1500,
     "district geometry, second visit (kB)": 0,
@@ -52,6 +54,15 @@ window.timePanel = async (id) => {
 _GEOMETRY_BYTES = """() => performance.getEntriesByType("resource")
     .find(({ name }) => name.includes("/geometry/") &&
         name.endsWith(`/${hivatlas.state.study.levels.at(-1)[0]}.json`)).transferSize"""
+_LARGEST_COUNTRY = """async () => {
+    const sizes = new Map(), { areas } = await (await fetch("data/study")).json();
+    const rows = new Map(areas.map(([id, , level, parent]) => [id, { level, parent }]));
+    for (let [id] of areas) {
+        while (rows.get(id).level > 0) id = rows.get(id).parent;
+        sizes.set(id, (sizes.get(id) ?? 0) + 1);
+    }
+    return [...sizes].sort((a, b) => b[1] - a[1])[0][0];
+}"""
 
 
 @dataclass(frozen=True)
@@ -85,11 +96,15 @@ def measure(url: str) -> list[Figure]:
         for indicator in ("deaths", "plhiv"):
             _change(page, indicator=indicator, level=levels[0])
             level_times += [_change(page, level=level) for level in levels[1:]]
+        everywhere = [_change(page, sex="female", age=age) for age in ("15-24", "50plus")]
+        page.goto(f"{url}?within={page.evaluate(_LARGEST_COUNTRY)}")
+        _rest(page)
+        in_country = [_change(page, sex="male", age=age) for age in ("15-24", "50plus", "15plus")]
         page.goto(url)
         _rest(page)
         second_visit = page.evaluate(_GEOMETRY_BYTES)
-    samples: list[list[float]] = [first_maps, years, [requests], indicators, level_times, panels]
-    samples += [[first_visit / 1000], [second_visit / 1000]]
+    samples: list[list[float]] = [first_maps, years, [requests], indicators, level_times]
+    samples += [everywhere, in_country, panels, [first_visit / 1000], [second_visit / 1000]]
     return [
         Figure(name, median(values), max(values), target)
         for (name, target), values in zip(TARGETS.items(), samples, strict=True)
