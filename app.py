@@ -19,6 +19,7 @@ from dashboard.commands import (
     terminal,
 )
 from dashboard.commands.help import reword
+from dashboard.commands.language import accept_language, speak_as_asked
 from data.messages import message
 from data.problems import InputError
 from engine.errors import FitError
@@ -51,12 +52,15 @@ def front_door(
 
 
 def main() -> None:
-    reword(cli)
-    logging.basicConfig(format=message("Warning: {warning}", warning="%(message)s"))
     # Ending by exception lets workers stop and half-written files go.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
-        cli(prog_name="hivatlas")
+        speak_as_asked(sys.argv[1:])
+        logging.basicConfig(format=message("Warning: {warning}", warning="%(message)s"))
+        reword(cli)
+        command = typer.main.get_command(cli)
+        accept_language(command)
+        command(prog_name="hivatlas")
     except InputError as error:
         terminal.complain(error)
         sys.exit(2)

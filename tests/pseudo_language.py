@@ -13,7 +13,6 @@ from babel.messages import Catalog
 
 from data.messages import Language, speak_by_default
 from data.messages.catalogue import extract
-from data.messages.language import ENGLISH
 
 LOOK_ALIKES = str.maketrans(ascii_letters, "áƀçđéƒğĥíĵķĺɱñóþɋŕšţúʋŵχýžÁƁÇĐÉƑĞĤÍĴĶĹМÑÓÞɊŔŠŢÚƲŴΧÝŽ")
 
@@ -40,7 +39,7 @@ def in_pseudo_language():
     try:
         yield
     finally:
-        speak_by_default(ENGLISH)
+        speak_by_default(None)
 
 
 def bypassed(text, own=()):

@@ -7,6 +7,8 @@ from pypdf import PdfReader
 from typer.main import get_command
 
 import app
+from dashboard.commands.help import reword
+from data.messages import speak_by_default
 from data.study.reading import read_study
 from engine.edits import ArtEdit
 from engine.running.run import fit
@@ -39,6 +41,18 @@ def hivatlas(monkeypatch, capsys, tmp_path):
 
 def test_check_describes_a_sound_study(hivatlas, study):
     assert "no errors, 0 warnings. 8 districts in 2 countries" in hivatlas("check", study)
+
+
+def test_lang_goes_before_or_after_any_command(hivatlas, study):
+    try:
+        assert "aucune erreur, 0 avertissement." in hivatlas("check", study, "--lang=fr")
+        assert "sem erros, 0 avisos. 8 distritos" in hivatlas("--lang", "pt", "check", study)
+        assert "Um ficheiro Spectrum" in hivatlas("import", "naomi", "--help", "--lang", "pt")
+        assert "no errors" in hivatlas("check", study, "--lang", "en")
+        assert "Choose en, fr or pt." in hivatlas("check", study, "--lang", "sw", status=2)
+    finally:
+        speak_by_default(None)
+        reword(app.cli)
 
 
 def test_check_names_file_row_and_remedy_of_every_problem(hivatlas, tmp_path):

@@ -12,7 +12,8 @@ import { state } from "./state.js";
 export function fill(pattern, values) {
   return pattern.replace(/{(\w+)}/g, (placeholder, name) => {
     const value = values[name] ?? placeholder;
-    return typeof value === "number" ? value.toLocaleString(document.documentElement.lang) : value;
+    const { dataset, lang } = document.documentElement;
+    return typeof value === "number" ? value.toLocaleString(dataset?.numbers ?? lang) : value;
   });
 }
 

@@ -1,6 +1,6 @@
 /* The Studies pages are drawn by the server. This sends what a visitor does, and redraws them. */
 
-import { filesIn, post } from "./posting.js";
+import { filesIn, inChosenLanguage, post } from "./posting.js";
 import { isWorking, say, showWork, tell } from "./status.js";
 
 const POLL_MS = 1000;
@@ -132,7 +132,7 @@ document.addEventListener("submit", (event) => {
   const values = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form)));
   if (!form.dataset.download) return void act(form, values);
   const query = new URLSearchParams(values);
-  const href = `${form.dataset.download}?${query}`;
+  const href = inChosenLanguage(`${form.dataset.download}?${query}`);
   Object.assign(document.createElement("a"), { href, download: "" }).click();
 });
 

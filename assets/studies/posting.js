@@ -5,6 +5,17 @@ import { say } from "./status.js";
 /** @typedef {{go?: string, draft?: string, notices?: string[]}} Answer */
 
 /**
+ * With the page's `lang`, if it has one.
+ * @param {string} path
+ */
+export function inChosenLanguage(path) {
+  const address = new URL(path, location.href);
+  const lang = new URLSearchParams(location.search).get("lang");
+  if (lang) address.searchParams.set("lang", lang);
+  return address.href;
+}
+
+/**
  * Unlike `fetch`, this tells how much of a file has been sent.
  * @param {string} action
  * @param {File | object} content
@@ -15,7 +26,7 @@ export function post(action, content, onProgress) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     const isFile = content instanceof File;
-    request.open("POST", `studies/${action}`);
+    request.open("POST", inChosenLanguage(`studies/${action}`));
     request.setRequestHeader("X-Requested-With", "hivatlas");
     request.setRequestHeader("Content-Type", `application/${isFile ? "octet-stream" : "json"}`);
     request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / (total || 1));

@@ -87,6 +87,7 @@ def effect_table(results: Results, area_ids: list[str]) -> pd.DataFrame:
         effect = effect_on(results, area)
         with speaking(ENGLISH):  # programs read this table
             described = " ".join(edit_descriptions(results, [area]))
+            name = results.areas.at[area, "area_name"]
         for (quantity, years), comparison in effect.totals.items():
             numbers = {
                 f"{side}_{statistic}": round(value, 1)
@@ -96,7 +97,7 @@ def effect_table(results: Results, area_ids: list[str]) -> pd.DataFrame:
             rows.append(
                 {
                     "area_id": area,
-                    "area_name": results.areas.at[area, "area_name"],
+                    "area_name": name,
                     "indicator": quantity,
                     "first_year": years[0],
                     "last_year": years[-1],

@@ -14,7 +14,8 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from dashboard.exports.selection import Selection
-from data.messages import message
+from data.messages import message, speaking
+from data.messages.language import ENGLISH
 
 _BOUNDS = {"mean": "", "lower": "_lower", "upper": "_upper"}
 # Columns that differ between the rows of one area.
@@ -32,7 +33,8 @@ def write_geopackage(selection: Selection, path: Path) -> None:
 
 
 def _write_layers(selection: Selection, path: Path) -> None:
-    areas = selection.results.areas.loc[selection.area_ids, ["area_name", "area_level"]]
+    with speaking(ENGLISH):  # the names must be those of the table
+        areas = selection.results.areas.loc[selection.area_ids, ["area_name", "area_level"]]
     shapes = gpd.GeoDataFrame(areas, geometry=_boundaries(selection)).rename_axis("area_id")
     pyogrio.write_dataframe(shapes.reset_index(), path, layer="areas", promote_to_multi=True)
     for number, piece in enumerate(selection.pieces()):

@@ -16,6 +16,7 @@ from dashboard.page.widgets import Widget, view_button
 from dashboard.presentation import names
 from dashboard.views.view import Tab, levels_below
 from data.messages import Message, current, in_words, message
+from data.messages.translations import LANGUAGES
 from engine.groups.group import AGES, SEX_LABELS, ShownGroup
 from engine.indicators.definitions import MENUS
 from engine.indicators.effects import EFFECTS, SCENARIO
@@ -68,12 +69,27 @@ def _header(results: Results, offers: Offers) -> Component:
                     view_button(html.Span(message("About")), "button icon-about", tab="about"),
                     Widget("Menu", Widget("ShareLink"), label=message("Share"), icon="share"),
                     Widget("Menu", _downloads(results), label=message("Download"), icon="download"),
+                    _language_menu(),
                 ],
                 className="actions",
             ),
         ],
         className="masthead",
     )
+
+
+def _language_menu() -> Component:
+    spoken = current().code
+    choices = [
+        view_button(html.Span(name, lang=code), "chosen" if code == spoken else "", lang=code)
+        for code, name in LANGUAGES.items()
+    ]
+    caution = message(
+        "The French and Portuguese were translated by a language model, and have not yet been "
+        "reviewed by native speakers. To correct them, see docs/languages.md."
+    )
+    content = html.Div([*choices, html.Small(caution)], className="languages")
+    return Widget("Menu", content, label=message("Language"), icon="language")
 
 
 def _simulated_strip(offers: Offers) -> Component:

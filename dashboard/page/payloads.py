@@ -20,7 +20,8 @@ from dashboard.views.refit_queue import Source
 from dashboard.views.url import declarations
 from dashboard.views.view import MAX_COMPARED, View, levels_below, needed_for
 from data.formats.names import fold
-from data.messages import Message, in_words, joined, message
+from data.messages import Message, in_words, joined, message, speaking
+from data.messages.language import ENGLISH
 from engine.indicators.definitions import INDICATORS, Indicator, indicator
 from engine.indicators.effects import EFFECTS
 from engine.results.snapshot import Results
@@ -37,10 +38,12 @@ def study_payload(results: Results) -> Payload:
     """What stays the same for as long as the study does."""
     settings, levels = results.study.settings, levels_below(results, results.top_area)
     areas = results.areas[["area_name", "area_level", "parent_area_id"]]
+    with speaking(ENGLISH):  # so that a search finds a country under either name
+        given = results.areas["area_name"].to_dict()
     return {
         "key": geometry_key(results.study),
         "areas": [
-            [area_id, name, level, parent, fold(name).replace(" ", "")]
+            [area_id, name, level, parent, fold(given[area_id]).replace(" ", "")]
             for area_id, name, level, parent in areas.itertuples()
         ],
         "levels": [[level, names.capitalised(names.level_name(level, True))] for level in levels],

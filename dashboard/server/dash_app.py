@@ -19,6 +19,7 @@ from dashboard.scenarios import forms
 from dashboard.scenarios.routes import scenario_routes
 from dashboard.server import regions
 from dashboard.server.downloads import download_routes
+from dashboard.server.languages import answer_in_requested_language
 from dashboard.server.routes import data_routes, pack_scripts_once
 from dashboard.studies.frame import COLOUR_STYLE
 from dashboard.views.refit_queue import Source
@@ -36,7 +37,7 @@ MEDIA_TYPES = {
 }
 
 _PAGE = """<!DOCTYPE html>
-<html lang="{language}" style="{colours}">
+<html lang="{language}" data-numbers="{numbers}" style="{colours}">
 <head>
 {metas}
 <meta name="description" content="{description}">
@@ -79,7 +80,8 @@ class _Atlas(dash.Dash):
                 "start": self.get_asset_url("atlas.js"),
                 "icon": _icon(),
                 "colours": COLOUR_STYLE,
-                "language": current().code.replace("_", "-"),
+                "language": current().code,
+                "numbers": str(current().locale).replace("_", "-"),
             }
         )
 
@@ -139,6 +141,7 @@ def create_app(
     )
     # Gzip's default level takes three times as long, for a tenth less to send.
     app.server.config["COMPRESS_LEVEL"] = 3
+    answer_in_requested_language(app.server)
     app.server.after_request(pack_scripts_once)
     app.server.after_request(_state_media_type)
     app.server.json.sort_keys = False

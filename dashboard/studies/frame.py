@@ -2,6 +2,7 @@
 
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import urlencode
 
 import flask
 from markupsafe import Markup
@@ -13,6 +14,7 @@ from dashboard.views.jobs import BusyError
 from data.formats.files import MAX_FILE_BYTES
 from data.library.store import UnknownStudyError
 from data.messages import current, message
+from data.messages.translations import LANGUAGES
 
 # The colours that the pages share with the charts and exports, as the style sheets name them.
 _COLOURS = {
@@ -64,10 +66,22 @@ def page(title: str, *content: Any, **state: Any) -> flask.Response:
             limit=MAX_FILE_BYTES // 10**6,
         ),
     )
-    body = tag("body", tag("header", masthead), tag("main", content, **state), status)
-    document = tag("html", head, body, lang=current().code.replace("_", "-"), style=COLOUR_STYLE)
+    body = tag("body", tag("header", masthead), tag("main", content, **state), _languages(), status)
+    document = tag("html", head, body, lang=current().code, style=COLOUR_STYLE)
     return flask.Response(
         Markup("<!DOCTYPE html>") + document, headers={"Cache-Control": "no-store"}
+    )
+
+
+def _languages() -> Markup:
+    """This same page, in each language."""
+    query = [pair for pair in flask.request.args.items(multi=True) if pair[0].lower() != "lang"]
+    links = (
+        link(name, f"?{urlencode([*query, ('lang', code)])}", "link", lang=code)
+        for code, name in LANGUAGES.items()
+    )
+    return tag(
+        "footer", tag("nav", links, aria_label=message("Language")), class_="other-languages"
     )
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
+import flask
 from markupsafe import Markup, escape
 
+from dashboard.views.requests import stated_language
 from data.messages import in_words, message
 
 _VOID = ("input", "link", "meta")
@@ -40,6 +42,8 @@ def together(child: Any) -> Markup:
 
 def address(path: str = "", /, **query: object) -> str:
     """Of a page beside `studies`, as all of these are, so that no prefix is needed."""
+    if flask.has_request_context():  # a chosen language goes with the visitor
+        query = {**query, "lang": stated_language(flask.request)}
     stated = urlencode({name: value for name, value in query.items() if value}, doseq=True)
     return f"./{path}" + (stated and f"?{stated}")
 

@@ -3,12 +3,14 @@
 from http import HTTPStatus
 
 import flask
+from werkzeug.wrappers import Request
 
 from dashboard.views.jobs import BusyError
 from dashboard.views.refit_queue import Source
 from dashboard.views.url import read_view
 from dashboard.views.view import View
 from data.messages import Message, joined
+from data.messages.translations import code_of
 from data.problems import InputError, Problem
 
 RETRY_AFTER_SECONDS = 5
@@ -41,3 +43,9 @@ def explain_refusals(routes: flask.Blueprint) -> None:
         response = refusal(str(error), HTTPStatus.SERVICE_UNAVAILABLE)
         response.headers["Retry-After"] = RETRY_AFTER_SECONDS
         return response
+
+
+def stated_language(request: Request) -> str:
+    """The code in the link's `lang`, or nothing. The last one that is on offer counts."""
+    stated = [text for name, text in request.args.items(multi=True) if name.lower() == "lang"]
+    return next(filter(None, map(code_of, reversed(stated))), "")

@@ -11,6 +11,7 @@ from dashboard.views.edit_codes import decode_edit, encode_edits, fit_in_link
 from dashboard.views.parameter import Link, Parameter, among
 from dashboard.views.scenario_codes import encode_request, encode_scenario
 from data.messages import message, plural
+from data.messages.translations import LANGUAGES, code_of
 from engine.edits import ArtEdit
 from engine.groups.group import AGES, SEXES
 from engine.indicators.definitions import REDUCTION_STEPS, REDUCTION_TARGET, indicator
@@ -112,6 +113,10 @@ def _one_edit_a_district(edits: list[ArtEdit], link: Link) -> tuple[ArtEdit, ...
     return tuple({edit.area_id: edit for edit in edits}.values())
 
 
+def _language(text: str, link: Link) -> str:
+    return among(LANGUAGES)(code_of(text), link)
+
+
 @dataclass(frozen=True)
 class View:
     indicator: Annotated[
@@ -146,6 +151,8 @@ class View:
     age: Annotated[str, Parameter(among(AGES), "results")] = "15-49"
     # one of the user's studies, which the server has picked by now; none is the one it started with
     study: Annotated[str, Parameter(lambda text, _: text, "page")] = ""
+    # which the server is speaking by now; none is the browser's
+    lang: Annotated[str, Parameter(_language, "page")] = ""
     # rules over the edits
     scenario: Annotated[
         Scenario,

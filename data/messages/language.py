@@ -16,6 +16,9 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 if TYPE_CHECKING:
     from babel.messages import Catalog
 
+# Africa writes Portuguese numbers as Portugal does. Plain "pt" would mean Brazil's.
+_REGIONS = {"pt": "pt_PT"}
+
 
 @dataclass(frozen=True, eq=False)
 class Language:
@@ -34,7 +37,7 @@ class Language:
 
     @cached_property
     def locale(self) -> Locale:
-        return Locale.parse(self.code)
+        return Locale.parse(_REGIONS.get(self.code, self.code))
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -42,7 +45,7 @@ class Language:
 
     @cached_property
     def thousands_mark(self) -> str:
-        return get_group_symbol(self.locale)
+        return _widened(get_group_symbol(self.locale))
 
     @cached_property
     def _marks(self) -> dict[int, str]:
@@ -50,7 +53,7 @@ class Language:
 
     @cached_property
     def _percent_pattern(self) -> str:
-        return re.sub("[#0,.]+", "{}", self.locale.percent_formats[None].pattern)
+        return _widened(re.sub("[#0,.]+", "{}", self.locale.percent_formats[None].pattern))
 
     def number(self, value: float, spec: str = "") -> str:
         """A number by Python's format `spec`, with this language's marks.
@@ -65,17 +68,26 @@ class Language:
         return self._percent_pattern.format(digits)
 
 
+def _widened(text: str) -> str:
+    """The narrow no-break space is missing from many fonts; the ordinary one is not."""
+    return text.replace("\u202f", "\u00a0")
+
+
 ENGLISH = Language("en")
-_default = ENGLISH
+_default: Language | None = None
 _spoken: ContextVar[Language | None] = ContextVar("language", default=None)
 
 
 def current() -> Language:
-    return _spoken.get() or _default
+    return _spoken.get() or _default or ENGLISH
 
 
-def speak_by_default(language: Language) -> None:
-    """For every thread of this process, outside `speaking`."""
+def chosen_default() -> Language | None:
+    return _default
+
+
+def speak_by_default(language: Language | None) -> None:
+    """For every thread of this process, outside `speaking`. None takes the choice back."""
     global _default
     _default = language
 

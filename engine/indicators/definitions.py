@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from data.messages import joined, message
+from data.messages import in_context, joined, message
 from data.problems import InputError, Problem
 from engine.indicators import formulas as f
 from engine.indicators import spreads
@@ -125,7 +125,8 @@ _ALL = (
     ),
     _number(
         id="deaths", formula=_DEATHS, place=2, **_OF_DEATHS,
-        label=message("HIV deaths"), noun=message("HIV deaths"), has_goal_path=True,
+        label=message("HIV deaths"), has_goal_path=True,
+        noun=in_context("inside a sentence", "HIV deaths"),
         explanation=message("People who died of HIV in the calendar year."),
     ),
     _number(

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from data.messages import Message, in_words, joined, message, speaking
-from data.messages.language import ENGLISH
+from data.messages.countries import country_name
+from data.messages.language import ENGLISH, Language, current
 from data.problems import InputError, Problem
 from data.study.schema import Study
 from engine.cache.keys import digest
@@ -130,11 +131,28 @@ class Results:
         """Differs whenever a number or a name does."""
         return digest([self.fitted.version, repr((self.edits, self.scenario)), repr(self.group)])
 
-    @cached_property
+    @property
     def areas(self) -> pd.DataFrame:
-        """Every area, each before those below it, with what its estimates rest on."""
+        """Every area, each before those below it, with what its estimates rest on.
+
+        Countries are named in the language now spoken; in English, as the study has them.
+        """
+        language, known = current(), self._areas_by_language
+        if language not in known:
+            areas = known[ENGLISH]
+            countries = areas.loc[areas["area_level"] <= 0, "area_name"].map(country_name)
+            names = areas["area_name"].mask(areas["area_level"] <= 0, countries)
+            known[language] = areas.assign(area_name=names)
+        return known[language]
+
+    @cached_property
+    def _areas_by_language(self) -> dict[Language, pd.DataFrame]:
         if not self.group.is_default:
-            return self.of_group().areas
+            return self.of_group()._areas_by_language
+        with speaking(ENGLISH):
+            return {ENGLISH: self._described_areas()}
+
+    def _described_areas(self) -> pd.DataFrame:
         if self.under_scenario and not self.outcome:
             return self.under_scenario.areas
         if self.outcome:
@@ -311,9 +329,9 @@ class Results:
         estimates = xr.DataArray(np.empty([*map(len, axes.values())], np.float32), axes, [*axes])
         for each in chosen:
             estimates.loc[{"indicator": each}] = self.estimates(each, ids, target).sel(year=wanted)
-        areas = self.areas.loc[ids]
-        if self.edits or self.outcome:
-            with speaking(ENGLISH):
+        with speaking(ENGLISH):
+            areas = self.areas.loc[ids]
+            if self.edits or self.outcome:
                 areas = areas.assign(edit=self._edit_descriptions(ids))
         return long_table(estimates, areas, units, self.study.settings, self.group)
 

@@ -72,6 +72,8 @@ class Computer:
         said = self.hivatlas("map", "--area", "SWZ", "--indicator", "incidence", "--out", out)
         assert "Warning" not in said
         assert out.read_bytes().startswith(b"\x89PNG")
+        assert "Afficher la version." in self.hivatlas("--help", "--lang", "fr")
+        assert "Mostrar a versão." in self.hivatlas("--help", "--lang", "pt")
 
     def check_serving(self, visit):
         with Server("--workers", 1, program=self.program, **self.as_user) as server:
