@@ -68,7 +68,7 @@ def test_a_draw_has_the_same_natural_history_in_every_area(results):
 def test_the_table_is_long_labelled_and_complete(results):
     table = results.table()
     assert list(table) == COLUMNS.split()
-    assert set(table["indicator"]) == set(INDICATORS)
+    assert set(table["indicator"]) == {i for i, each in INDICATORS.items() if not each.needs}
     assert set(table.query("area_level == -1")["area_id"]) == {"TOTAL"}
     assert (table["projected"] == (table["year"] > 2018)).all()
     assert table["simulated"].all()

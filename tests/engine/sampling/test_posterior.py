@@ -45,7 +45,23 @@ def test_agrees_with_weighting_the_prior_directly():
     assert simulate(points)[m.NEW_INFECTIONS, -1].mean() == pytest.approx(infections, rel=0.06)
 
 
+def no_ridge(*arguments):
+    raise np.linalg.LinAlgError
+
+
+def test_the_bent_gaussian_and_the_adapted_mixture_give_one_posterior(monkeypatch):
+    series = likelihood(np.full(len(YEARS), 0.05), 0.08)
+    bent = posterior.sample(series, CENTRAL, (0,))
+    monkeypatch.setattr(posterior, "follow_ridge", no_ridge)
+    adapted = posterior.sample(series, CENTRAL, (0,))
+    assert bent.batches[0].mixture.bend and not adapted.batches[0].mixture.bend
+    ours, theirs = (simulate(fit.points)[m.NEW_INFECTIONS] for fit in (bent, adapted))
+    np.testing.assert_allclose(ours.mean(axis=1), theirs.mean(axis=1), rtol=0.03)
+    np.testing.assert_allclose(ours.std(axis=1), theirs.std(axis=1), rtol=0.15)
+
+
 def test_a_fit_that_runs_out_of_rounds_is_kept_and_flagged(monkeypatch):
+    monkeypatch.setattr(posterior, "follow_ridge", no_ridge)
     monkeypatch.setattr("engine.sampling.imis.MAX_ROUNDS", 1)
     fit = posterior.sample(likelihood(np.full(len(YEARS), 0.05), 0.08), CENTRAL, (0,))
     assert not fit.converged
