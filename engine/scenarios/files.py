@@ -42,6 +42,12 @@ def read_plan(
         raise table.lacks(
             _RULES, message("Add lose and from, or reach and by, or places, for each area.")
         )
+    for rule_column, date in (("lose", "from"), ("reach", "by")):
+        table.warn(
+            table.blank(rule_column) & ~table.blank(date) & table.has(rule_column),
+            message("{date} is given, but {rule} is empty.", date=date, rule=rule_column),
+            message("Fill it in, or write 0 under lose for an area that loses nobody."),
+        )
     absent = {column: text for column, text in (defaults or {}).items() if not table.has(column)}
     table = replace(table, cells=table.cells.assign(**absent))
     rules = [*_losses(table), *_reaches(table), *_additions(table)]

@@ -36,6 +36,11 @@ def test_a_month_is_read_as_spreadsheets_write_it(month):
     assert plan(f"area_id,lose,from\nAAA,0.2,{month}\n")[0].rules == (Lose("AAA", 0.2, 2021, 3),)
 
 
+def test_a_date_without_its_rule_is_pointed_out():
+    _, [warning] = plan("area_id,lose,from,reach,by\nAAA,n/a,2021-03,0.9,2025\n")
+    assert "row 2: from is given, but lose is empty" in str(warning)
+
+
 def test_a_total_beside_its_parts_is_pointed_out():
     _, [warning] = plan("area_id,lose,from\nAAA,0.2,2021-03\nAAA_1_1,0.2,2021-03\n")
     assert "row 3" in str(warning)
