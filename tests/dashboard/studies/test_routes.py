@@ -152,6 +152,7 @@ def test_every_sentence_comes_from_the_catalogue(shelf, client, tmp_path):
     folder, other = made_up_folder(tmp_path / "own", 1, 1, 2), add(shelf)
     draft = do(client, "new")["draft"]
     own = ["HIV Atlas", "Other", "Made-up study", "Azania District Province AAA", "area_id year"]
+    own += ["English Français Português"]  # each language is offered under its own name
     own += ["on_art Nowhere csv geojson toml", *(path.name for path in folder.iterdir())]
 
     def words(path):
