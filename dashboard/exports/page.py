@@ -1,6 +1,7 @@
 """A page to draw on, measured in points from its top left corner."""
 
 import logging
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -92,7 +93,8 @@ def shorten(text: str, width: float, size: float, bold: bool = False) -> str:
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     """The text as lines, broken between words where that is possible."""
-    lines, rest = [], " ".join(text.split())
+    # A no-break space stays one: French sets them inside numbers, and before % and colons.
+    lines, rest = [], re.sub(r"[^\S\u00a0]+", " ", text).strip()
     while rest:
         line = _fitting(rest, width, size, bold)
         if line != rest and " " in rest[: len(line) + 1]:

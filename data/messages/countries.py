@@ -5,6 +5,7 @@ from data.messages.message import in_context, in_words
 _NAMES = {
     name.template.one: name
     for name in (
+        in_context("place", "All countries"),
         in_context("place", "Benin"),
         in_context("place", "Botswana"),
         in_context("place", "Cameroon"),

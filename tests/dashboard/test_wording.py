@@ -14,7 +14,7 @@ from dashboard.exports.brief import draw_brief
 from dashboard.exports.figures import CHARTS, draw_figure
 from dashboard.exports.page import drawing
 from dashboard.exports.tables import table_bytes
-from dashboard.page.layout import layout
+from dashboard.page.layout import Offers, layout
 from dashboard.presentation.formats import format_estimate, format_tick
 from dashboard.scenarios import forms
 from dashboard.scenarios import panel as scenarios
@@ -91,7 +91,7 @@ def test_numbers_take_the_language_s_marks():
 
 
 def test_the_frame_of_the_page():
-    assert_worded(lambda: sent(layout(results(), REGIONS)))
+    assert_worded(lambda: sent(layout(results(), REGIONS, Offers())))
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,8 @@ import pyogrio
 import pytest
 from pypdf import PdfReader
 
+from dashboard.editor.entries import read_entries
+from dashboard.exports.page import drawing, wrap
 from dashboard.server.guards import web_application
 from data.messages import speak_by_default
 from data.messages.translations import language_of
@@ -73,3 +75,18 @@ def test_countries_are_renamed_for_readers_and_not_for_programs(site):
 def test_a_brief_is_in_the_visitors_language(site):
     (page,) = PdfReader(io.BytesIO(get(site, "/download/brief.pdf?area=007", "fr").data)).pages
     assert "Personnes vivant avec le VIH" in " ".join(page.extract_text().split())
+
+
+def test_a_line_does_not_break_inside_a_number():
+    with drawing():
+        lines = wrap("soit 12\u00a0345 ou 96,7\u00a0%", 40, 10)
+    assert len(lines) > 1
+    assert " ".join(lines) == "soit 12\u00a0345 ou 96,7\u00a0%"
+
+
+def test_the_editor_reads_numbers_as_it_shows_them():
+    for code in ("fr", "pt"):
+        number = language_of(code).number
+        (people,), _ = read_entries(number(14318, ",d"), 2018, "on_art")
+        (share,), _ = read_entries(number(0.191, ".1%"), 2018, "coverage")
+        assert (people.value, share.value) == (14318, pytest.approx(0.191))
