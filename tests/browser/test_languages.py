@@ -5,8 +5,11 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.studies.permission import Uploads
 from data.messages.translations import LANGUAGES
+from tests.browser.browsing import serving
 from tests.dashboard.grouped_study import HUB, results
+from tests.dashboard.studies.atlas import shelved
 
 SCREENS = {"phone": (390, 844), "laptop": (1366, 768), "slide": (1920, 1080)}
 TABS = ("area", "targets", "table", "scenarios", "edit", "about")
@@ -108,3 +111,19 @@ def test_no_text_is_clipped_or_overlaps(url, visit, code):
             settle(page)
             faults[tab, screen] = page.evaluate(MISFITS)
     assert {place: found for place, found in faults.items() if found} == {}
+
+
+def test_the_studies_pages_keep_the_language_and_fit(tmp_path, visit):
+    with shelved(tmp_path) as shelf, serving(shelf, "/", Uploads.THIS_COMPUTER) as url:
+        page, faults = visit(url, *SCREENS["phone"], wait=False).page, []
+        page.goto(f"{url}studies")
+        for name, add, back in (
+            ("Français", "Ajouter une étude", "Toutes les études"),
+            ("Português", "Adicionar um estudo", "Todos os estudos"),
+        ):
+            for link in (name, add, back):
+                with page.expect_navigation():
+                    page.get_by_role("link", name=link).click()
+                faults += page.evaluate(MISFITS)
+        expect(page.locator("html")).to_have_attribute("lang", "pt")
+        assert faults == []
