@@ -3,13 +3,14 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from data.messages import Message, message
 from data.problems import InputError, Problem
 from data.study.schema import TOTAL_ID, Study
+from data.study.settings import Settings
 from engine.cache.entries import CountryResult, LeafStatus, ResultCache
 from engine.cache.keys import digest
 from engine.cache.versions import engine_version
@@ -114,8 +115,11 @@ class FittedStudy:
         inputs = self._completed.get(area_id) or self.cache.load_inputs(key, area_id)
         if inputs is None:
             inputs = self._complete_again(area_id, key)
-        settings = country_settings(self.study.settings, country_id)
-        return District(inputs, settings, tuple(self.leaves[area_id].plhiv_scale))
+        return District(inputs, self._settings(country_id), tuple(self.leaves[area_id].plhiv_scale))
+
+    @cached_property
+    def _settings(self) -> Callable[[str], Settings]:
+        return lru_cache(maxsize=None)(partial(country_settings, self.study.settings))
 
     def fit(self, district: District) -> Fit:
         if self.leaves[district.area_id].failure:

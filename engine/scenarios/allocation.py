@@ -22,6 +22,7 @@ from engine.scenarios import optimising
 from engine.scenarios.apply import Watch, unwatched
 from engine.scenarios.checks import coverage_problems, year_problems
 from engine.scenarios.futures import Futures
+from engine.threads import side_by_side
 
 GOALS = ("infections", "deaths")
 METHODS = BEST, BY_UNTREATED, BY_POPULATION = ("best", "untreated", "population")
@@ -138,13 +139,16 @@ def allocate(results: Results, request: Request, watch: Watch = unwatched) -> Al
     check_request(settings, fitted.tree, request)
     fitted.check_fitted(request.area_id)
     leaves, by = fitted.tree.leaves(request.area_id), request.by or settings.project_to
-    curves = []
-    for done, leaf in enumerate(leaves):
-        watch(done, len(leaves))
+
+    def curve_of(leaf: str) -> Curve:
         if fitted.leaves[leaf].failure:
-            curves.append(Curve(0, 0, 0, None, np.zeros(0)))
-        else:
-            curves.append(_curve(Futures(under, leaf), request.ceiling, by - settings.last_year))
+            return Curve(0, 0, 0, None, np.zeros(0))
+        return _curve(Futures(under, leaf), request.ceiling, by - settings.last_year)
+
+    curves: list[Curve] = []
+    for curve in side_by_side(curve_of, leaves):
+        watch(len(curves), len(leaves))
+        curves.append(curve)
 
     sharing = _Sharing(curves, _costs(fitted.tree, request, leaves), GOALS.index(request.goal))
     places = {method: sharing.places(method, request.places) for method in METHODS}

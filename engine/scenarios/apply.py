@@ -1,4 +1,4 @@
-"""Results under a scenario. Districts are run one by one, and their changes summed draw by draw."""
+"""Results under a scenario. Districts' changes are summed draw by draw."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +13,7 @@ from engine.results.rules import Rule, Scenario, rules_of
 from engine.results.snapshot import Results
 from engine.scenarios.checks import check_scenario
 from engine.scenarios.futures import Futures
+from engine.threads import side_by_side
 
 # Told how many districts are done, and of how many. It cancels the work by raising.
 Watch = Callable[[int, int], None]
@@ -65,9 +66,8 @@ def prepare_groups(results: Results, watch: Watch = unwatched) -> None:
     """Run the cohort model now, where it can be watched, instead of when a group is first read."""
     if outcome := results.outcome:
         leaves = [area_id for area_id in outcome.totals if not outcome.tree.children[area_id]]
-        for done, leaf in enumerate(leaves):
+        for done, _ in enumerate(side_by_side(outcome.group_change, leaves)):
             watch(done, len(leaves))
-            outcome.group_change(leaf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +105,15 @@ class _Walk:
         settings = self.under.study.settings
         self.future = np.flatnonzero(self.under.years > settings.last_year)
         self.rows = np.append(baseline_position(settings), self.future)
+        # In the order in which they will be visited.
+        leaves = (area_id for area_id in self.under.fitted.tree.order if area_id in self.rules)
+        self._runs = side_by_side(self._run, leaves)
 
     def visit(self, area_id: str) -> _Sums | None:
         children = self.under.fitted.tree.children[area_id]
-        sums = self._add_up(children) if children else self._run(area_id)
+        if not children:
+            return self._next_run() if area_id in self.rules else None
+        sums = self._add_up(children)
         if sums and area_id in self.under.fitted.summaries:
             sums.before = sums.before or self._cut(self.under.counts(area_id))
             self._record(area_id, sums.before, sums.change)
@@ -126,16 +131,19 @@ class _Walk:
             total = total or sums
         return total if whole or not total else _Sums(None, total.change, total.districts)
 
-    def _run(self, leaf: str) -> _Sums | None:
-        if leaf not in self.rules:
-            return None
+    def _next_run(self) -> _Sums:
         self.watch(self.done, len(self.rules))
         self.done += 1
+        return next(self._runs)
+
+    def _run(self, leaf: str) -> _Sums:
         futures = Futures(self.under, leaf)
         future, is_short = futures.under(self.rules[leaf])
         if is_short:
             self.short.add(leaf)
-        return _Sums(self._cut(futures.counts), futures.change(future), 1)
+        before, change = self._cut(futures.counts), futures.change(future)
+        self._record(leaf, before, change)
+        return _Sums(before, change, 1)
 
     def _cut(self, counts: Counts) -> Counts:
         return Counts(counts.draws[:, self.rows], counts.population[self.rows])
