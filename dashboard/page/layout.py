@@ -152,7 +152,7 @@ class _ChosenTarget(float):
     """Stands for the reduction target in a label. The browser fills it in."""
 
     def __format__(self, spec: str) -> str:
-        return current().percent("{target}")
+        return "{target}%"  # as a float would; the language then places the sign
 
 
 def indicator_menu(results: Results) -> list[tuple[str, list[tuple[str, str]]]]:

@@ -9,8 +9,9 @@ from pypdf import PdfReader
 
 from dashboard.editor.entries import read_entries
 from dashboard.exports.page import drawing, wrap
+from dashboard.page.layout import indicator_menu
 from dashboard.server.guards import web_application
-from data.messages import speak_by_default
+from data.messages import speak_by_default, speaking
 from data.messages.translations import language_of
 from tests.browser.browsing import Finished
 from tests.dashboard.awkward_study import results
@@ -70,6 +71,12 @@ def test_countries_are_renamed_for_readers_and_not_for_programs(site):
         assert ending != "csv" or portuguese.data == english.data
     package = get(site, "/download/table.gpkg?level=0&lang=pt").data
     assert "Côte d'Ivoire" in set(pyogrio.read_dataframe(package, layer="areas")["area_name"])
+
+
+def test_the_menu_sets_a_percent_sign_as_french_does():
+    with speaking(language_of("fr")):
+        names = dict(pair for _, offered in indicator_menu(results()) for pair in offered)
+    assert "baisse de {target}\u00a0% des" in names["p_deaths_target"]
 
 
 def test_a_brief_is_in_the_visitors_language(site):
