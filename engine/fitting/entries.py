@@ -18,7 +18,7 @@ class Shown(NamedTuple):
     """Means at year end since 1970."""
 
     on_art: np.ndarray  # in the results, with those whom the model could not place
-    # In the results, averaged so that `on_art` over it is the draws' mean coverage.
+    # In the results, averaged so that those placed, over it, are the draws' mean coverage.
     plhiv: np.ndarray
     coverage: np.ndarray  # in the simulator, of those placed
 
@@ -34,10 +34,11 @@ class Shown(NamedTuple):
         def mean(draws: np.ndarray) -> np.ndarray:
             return draws.mean(axis=1, dtype=np.float64)
 
-        people, share = mean(on_art), mean(on_art / np.maximum(plhiv, NOBODY))
-        average = np.where(share > 0, people / np.maximum(share, 1e-300), mean(plhiv))
-        placed = outputs[m.ON_ART] / np.maximum(outputs[m.PLHIV_YEAR_END], NOBODY)
-        return cls(people, np.maximum(average, NOBODY), mean(placed))
+        placed = on_art * (outputs[m.ON_ART] / np.maximum(outputs[m.ART_WANTED], NOBODY))
+        share = mean(placed / np.maximum(plhiv, NOBODY))
+        average = np.where(share > 0, mean(placed) / np.maximum(share, 1e-300), mean(plhiv))
+        simulated = outputs[m.ON_ART] / np.maximum(outputs[m.PLHIV_YEAR_END], NOBODY)
+        return cls(mean(on_art), np.maximum(average, NOBODY), mean(simulated))
 
 
 Show = Callable[[ArtSchedule], Shown]

@@ -11,7 +11,7 @@ from dashboard.exports.brief import brief_bytes, draw_brief
 from dashboard.exports.figures import CHARTS, draw_figure, figure_bytes
 from dashboard.exports.page import drawing
 from dashboard.page import area, groups, targets
-from dashboard.page.layout import layout
+from dashboard.page.layout import Offers, layout
 from dashboard.presentation import chart_data
 from dashboard.presentation.formats import format_estimate
 from dashboard.server.dash_app import create_app
@@ -120,8 +120,8 @@ def test_the_cascade_stands_where_there_are_data_for_it():
 def test_a_study_without_a_cascade_does_not_offer_it():
     without = awkward_study.results()
     for offered in ("Know their HIV status", "First 95"):
-        assert offered in text_of(layout(results(), REGIONS))
-        assert offered not in text_of(layout(without, REGIONS))
+        assert offered in text_of(layout(results(), REGIONS, Offers()))
+        assert offered not in text_of(layout(without, REGIONS, Offers()))
     client = create_app(Finished(without)).server.test_client()
     assert get(client, "/data/view", indicator="aware").json["notices"]
 
