@@ -115,7 +115,7 @@ class Library:
 
     def recover(self) -> None:
         """Finish what a kill interrupted, and clear away what was abandoned."""
-        with self.lock:
+        with self.lock, suppress(OSError):  # a folder that cannot be read stops no other study
             for incoming in self.root.glob(".incoming/*"):
                 with suppress(OSError):
                     self._swap(incoming.name)

@@ -81,7 +81,9 @@ class District:
         """The fit, with the proposals that a refit pairs its draws with."""
         seed = stream_seed(self.settings.seed, self.area_id, "fit")
         exact = self.settings.model.method == "exact"
-        sampled = posterior.sample(self._likelihood(self.art), self._log_factors, seed, exact)
+        # The paper's model keeps the sampler, and so the draws, that it was released with.
+        bent = (self.settings.model.rates, self.settings.model.art) != ("constant", "as_reported")
+        sampled = posterior.sample(self._likelihood(self.art), self._log_factors, seed, exact, bent)
         fit = Fit(sampled.points, sampled.converged, self.art)
         if not self.final_rows.years:
             return fit, sampled

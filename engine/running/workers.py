@@ -49,13 +49,14 @@ class Workers:
         shut_down: Callable[[], None],
         run: Callable[..., Any] | None = None,
         has_turn: Callable[[], bool] = lambda: True,
+        is_lost: Callable[[], bool] = lambda: False,
     ) -> None:
         """`run` is called in a worker, with a task and its arguments."""
         self.count = count
         self._executor = executor
         self._shut_down = shut_down
         self._run = run or _on_one_thread
-        self._has_turn = has_turn
+        self._has_turn, self._is_lost = has_turn, is_lost
         self._closed = threading.Event()
         self._closing = threading.Lock()
 
@@ -87,11 +88,14 @@ class Workers:
             raise
         count = sum(client.nthreads().values())
         checked = partial(if_agreeing, fingerprint(), _on_one_thread)
-        return cls(client.get_executor(pure=False), count, client.close, checked)
+        executor = client.get_executor(pure=False)
+        return cls(
+            executor, count, client.close, checked, is_lost=lambda: client.status != "running"
+        )
 
     def lent(self, give_back: Callable[[], None], has_turn: Callable[[], bool]) -> "Workers":
         """The same workers for one of several users, whose `close` leaves them running."""
-        return Workers(self._executor, self.count, give_back, self._run, has_turn)
+        return Workers(self._executor, self.count, give_back, self._run, has_turn, self._is_lost)
 
     def await_turn(self) -> None:
         while not self._has_turn() and not self._closed.wait(0.1):
@@ -104,6 +108,8 @@ class Workers:
         pending: deque[Future[T]] = deque()
         for each in arguments:
             self.await_turn()
+            if self._is_lost():
+                raise BrokenExecutor
             with _ctrl_c_held_back():
                 pending.append(self._executor.submit(self._run, task, *each))
             if len(pending) > self.count + 1:
@@ -122,6 +128,8 @@ class Workers:
         while not wait([future], timeout=0.2).done:
             if self._closed.is_set():
                 raise CancelledError
+            if self._is_lost():  # a task sent just as the scheduler went would never end
+                raise BrokenExecutor
         if future.cancelled() and not self._closed.is_set():  # as when a scheduler is lost
             raise BrokenExecutor
         return future.result()

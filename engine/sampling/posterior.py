@@ -69,14 +69,18 @@ class Posterior:
 
 
 def sample(
-    likelihood: Likelihood, log_factors: np.ndarray, seed: tuple[int, ...], exact: bool = False
+    likelihood: Likelihood,
+    log_factors: np.ndarray,
+    seed: tuple[int, ...],
+    exact: bool = False,
+    bent: bool = False,
 ) -> Posterior:
     """Fit under the natural-history sets `log_factors` [3, set], which share the draws equally.
 
     Where the model has ART paths, each set follows its own.
 
     `exact` adapts a mixture to every set. Otherwise one mixture, adapted to their centre, is
-    shifted to each.
+    shifted to each. `bent` first tries one Gaussian along the ridge, which costs a third.
     """
     sets = log_factors.shape[1]
     paths = path_of_each_set(likelihood.model, sets)
@@ -85,7 +89,7 @@ def sample(
         for at in np.split(np.arange(sets), sets if exact else 1)
     ]
     batches = [
-        _fit(likelihood, group, DRAWS // len(groups), (*seed, index))
+        _fit(likelihood, group, DRAWS // len(groups), (*seed, index), bent)
         for index, group in enumerate(groups)
     ]
     return Posterior(likelihood, batches)
@@ -119,18 +123,23 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
         if after.distinct >= PAIRING_EFFICIENCY * before.distinct:
             batches.append(replace(after, converged=after.converged and before.converged))
         else:
-            batches.append(_fit(likelihood, before.sets, draws, before.seed))
+            batches.append(
+                _fit(likelihood, before.sets, draws, before.seed, mixture.bend is not None)
+            )
     return Posterior(likelihood, batches)
 
 
-def _fit(likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...]) -> Batch:
+def _fit(
+    likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...], bent: bool
+) -> Batch:
     log_factors, path = sets.centre
     rng = np.random.default_rng((*seed, 1))
-    with suppress(NoEpidemicError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-        mixture = follow_ridge(likelihood.following(path), log_factors, rng)
-        batch = _draw(likelihood, mixture, sets, draws, seed, most_rounds=RIDGE_ROUNDS)
-        if batch.distinct > ENOUGH_DISTINCT:
-            return batch
+    if bent:
+        with suppress(NoEpidemicError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+            mixture = follow_ridge(likelihood.following(path), log_factors, rng)
+            batch = _draw(likelihood, mixture, sets, draws, seed, most_rounds=RIDGE_ROUNDS)
+            if batch.distinct > ENOUGH_DISTINCT:
+                return batch
     mixture, converged = imis.adapt(likelihood.following(path), log_factors, rng)
     batch = _draw(likelihood, mixture, sets, draws, seed)
     return replace(batch, converged=batch.converged and converged)

@@ -29,7 +29,7 @@ def versions_after(tmp_path, monkeypatch):
         ("indicators/definitions.py", '"HIV incidence"', '"New cases"', (True, True)),
         ("running/tasks.py", "are not finite", "have no end", (True, True)),
         ("sampling/prior.py", "A Latin hypercube", "Stratified", (True, True)),
-        ("indicators/formulas.py", "100_000 /", "1000 /", (True, False)),
+        ("indicators/formulas.py", "1000 * counts", "100 * counts", (True, False)),
         ("inputs/population.py", "import numpy as np", "import numpy as np; X = 1", (True, False)),
         ("sampling/prior.py", "WALK_SD = 0.06", "WALK_SD = 0.07", (False, False)),
     ],

@@ -51,9 +51,9 @@ def no_ridge(*arguments):
 
 def test_the_bent_gaussian_and_the_adapted_mixture_give_one_posterior(monkeypatch):
     series = likelihood(np.full(len(YEARS), 0.05), 0.08)
-    bent = posterior.sample(series, CENTRAL, (0,))
+    bent = posterior.sample(series, CENTRAL, (0,), bent=True)
     monkeypatch.setattr(posterior, "follow_ridge", no_ridge)
-    adapted = posterior.sample(series, CENTRAL, (0,))
+    adapted = posterior.sample(series, CENTRAL, (0,), bent=True)
     assert bent.batches[0].mixture.bend and not adapted.batches[0].mixture.bend
     ours, theirs = (simulate(fit.points)[m.NEW_INFECTIONS] for fit in (bent, adapted))
     np.testing.assert_allclose(ours.mean(axis=1), theirs.mean(axis=1), rtol=0.03)
@@ -61,7 +61,6 @@ def test_the_bent_gaussian_and_the_adapted_mixture_give_one_posterior(monkeypatc
 
 
 def test_a_fit_that_runs_out_of_rounds_is_kept_and_flagged(monkeypatch):
-    monkeypatch.setattr(posterior, "follow_ridge", no_ridge)
     monkeypatch.setattr("engine.sampling.imis.MAX_ROUNDS", 1)
     fit = posterior.sample(likelihood(np.full(len(YEARS), 0.05), 0.08), CENTRAL, (0,))
     assert not fit.converged
