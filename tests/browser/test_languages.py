@@ -11,6 +11,8 @@ from tests.browser.browsing import serving
 from tests.dashboard.grouped_study import HUB, results
 from tests.dashboard.studies.atlas import shelved
 
+pytestmark = pytest.mark.slow
+
 SCREENS = {"phone": (390, 844), "laptop": (1366, 768), "slide": (1920, 1080)}
 TABS = ("area", "targets", "table", "scenarios", "edit", "about")
 # Text that is cut off by a box that does not scroll, or that lies on other text.

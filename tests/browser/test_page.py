@@ -177,7 +177,8 @@ def test_a_busy_server_says_so_and_can_be_tried_again(url, visit, monkeypatch):
     visitor.traces()
     for module in (routes, regions):
         monkeypatch.setattr(module, "results_for", busy)
-    visitor.page.get_by_label("Indicator").select_option("deaths")
+    # One that no other test asks for, as the server answers those from memory.
+    visitor.page.get_by_label("Indicator").select_option("deaths_per_plhiv")
     alerts = visitor.page.get_by_role("alert")
     expect(alerts).to_contain_text(["Too many refits just now."] * 2)
     expect(visitor.page.locator(".legend")).to_have_count(0)  # no stale colours under a new title
@@ -186,7 +187,7 @@ def test_a_busy_server_says_so_and_can_be_tried_again(url, visit, monkeypatch):
         visitor.button("Try again").first.click()
         expect(alerts).to_have_count(remaining)
     visitor.wait_for_map()
-    assert_colours(visitor, view(indicator="deaths"))
+    assert_colours(visitor, view(indicator="deaths_per_plhiv"))
 
     visitor.button("Download").click()
     visitor.page.context.set_offline(True)

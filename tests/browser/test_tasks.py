@@ -12,6 +12,8 @@ from dashboard.presentation.formats import format_parts
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 
+pytestmark = pytest.mark.slow
+
 
 @dataclass
 class Site:

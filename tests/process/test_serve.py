@@ -25,6 +25,8 @@ from tests.process.processes import (
     survivors,
 )
 
+pytestmark = pytest.mark.slow
+
 # ruff: noqa: F811
 
 MANUAL = Path(__file__).parents[2] / "docs" / "deployment.md"

@@ -6,6 +6,8 @@ from bench import accuracy, coverage
 from data.study.reading import read_study
 from engine.running.run import fit
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("case", accuracy.CASES)
 def test_matches_the_published_sampler(reference, case):
