@@ -22,7 +22,8 @@ MOST_MB = 2000
 
 def measure(server: Server, label: str, query: str, target: int | None) -> None:
     """Asks as the page does. Between two questions, someone else opens a table."""
-    process, waits = psutil.Process(server.popen.pid), []
+    process = psutil.Process(server.popen.pid)
+    waits: list[float] = []
     began, used, peak = time.perf_counter(), sum(process.cpu_times()[:2]), 0
     while not server.json(f"data/scenario-progress?{query}")["finished"]:
         peak = max(peak, process.memory_info().rss)
