@@ -4,6 +4,7 @@ import os
 import platform
 import subprocess
 import sys
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 # `continent` fills the cache for those after it.
@@ -16,7 +17,8 @@ BENCHMARKS = (
 def main() -> None:
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     failed = []
-    with TemporaryDirectory() as cache:
+    with TemporaryDirectory() as scratch:
+        cache = str(Path(scratch, "cache"))
         for name in sys.argv[1:] or BENCHMARKS:
             print(f"\n== {name}", flush=True)
             command = [sys.executable, "-m", f"bench.{name}"]
