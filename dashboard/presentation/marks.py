@@ -6,9 +6,10 @@ from typing import Literal
 
 from dashboard.presentation import phrases
 from data.messages import Message, in_words, message
+from engine.results.edited import EditedDistrict
 from engine.results.notes import describe
 from engine.results.rules import loses_patients
-from engine.results.snapshot import EditedDistrict, Results
+from engine.results.snapshot import Results
 
 
 @dataclass(frozen=True)

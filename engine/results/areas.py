@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from engine.results.fitted import FittedStudy
+from engine.results.outcome import Outcome
+from engine.results.warnings import Edited, converged
 
 SERIES_YEARS = 3  # fewer years of rows give an area its level, and no trend of its own
 
@@ -16,21 +19,40 @@ def describe_areas(fitted: FittedStudy) -> pd.DataFrame:
         if status := fitted.leaves.get(area_id):
             rows[area_id] = status.converged, status.prevalence_source, status.art_source
         elif area_id in fitted.summaries:
-            converged, prevalence, art = zip(*map(rows.get, tree.children[area_id]), strict=True)
-            rows[area_id] = all(converged), common(prevalence), common(art)
+            settled, prevalence, art = zip(*map(rows.get, tree.children[area_id]), strict=True)
+            rows[area_id] = all(settled), common(prevalence), common(art)
         else:
             rows[area_id] = False, "", ""
         observed[area_id] = max(observed.get(a, 0) for a in (area_id, *tree.children[area_id]))
-    converged, prevalence, art = zip(*reversed(rows.values()), strict=True)
+    settled, prevalence, art = zip(*reversed(rows.values()), strict=True)
     return tree.areas.assign(
         ready=[area_id in fitted.summaries for area_id in tree.order],
-        converged=converged,
+        converged=settled,
         prevalence_source=prevalence,
         art_source=art,
         edited="",
         own_data=[observed[area_id] > 0 for area_id in tree.order],
         own_series=[observed[area_id] >= SERIES_YEARS for area_id in tree.order],
     )
+
+
+def with_edits_marked(
+    areas: pd.DataFrame, fitted: FittedStudy, edited: Edited, inside: dict[str, list[str]]
+) -> pd.DataFrame:
+    """`inside` lists the edited districts of each area that has any."""
+    tree = fitted.tree
+    marks, settled = (areas[column].to_numpy(copy=True) for column in ("edited", "converged"))
+    for area_id in inside.keys() & fitted.summaries.keys():
+        at, leaves = tree.position[area_id], inside[area_id]
+        marks[at] = common(edited[leaf].edit.mode for leaf in leaves)
+        if any(edited[leaf].fit.converged != fitted.leaves[leaf].converged for leaf in leaves):
+            settled[at] = all(converged(fitted, edited, leaf) for leaf in tree.leaves(area_id))
+    return areas.assign(edited=marks, converged=settled)
+
+
+def with_scenario_marked(areas: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
+    marks = np.where(areas["edited"] == "", "scenario", "mixed")
+    return areas.assign(edited=areas["edited"].mask(areas.index.isin(list(outcome.totals)), marks))
 
 
 def common(values: Iterable[str]) -> str:

@@ -1,6 +1,9 @@
 """How sure an area's rank among others is."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import pandas as pd
 
 from engine.groups import parts as p
 from engine.groups.group import ShownGroup
@@ -8,6 +11,33 @@ from engine.groups.means import younger_total
 from engine.groups.noise import DISTRICT_SD, KINDS
 from engine.indicators.counts import Counts
 from engine.indicators.indicator import Indicator
+from engine.indicators.samples import Sample
+from engine.indicators.summaries import baseline_position
+from engine.results.draws import counts as counts_of
+from engine.results.layers import Layers
+
+
+def rank_table(
+    layers: Layers, area_ids: Sequence[str], shown: Indicator, year: int
+) -> pd.DataFrame:
+    fitted, settings = layers.fitted, layers.study.settings
+    ids = [a for a in area_ids if fitted.tree.check(a) in fitted.summaries]
+    [at], baseline = layers.checked_years([year]) - settings.first_year, baseline_position(settings)
+    table = pd.DataFrame(np.nan, pd.Index(area_ids, name="area_id"), ["lower", "upper"])
+    if not ids or shown.is_probability or shown.is_input or shown.is_effect:
+        return table
+    if layers.outcome:  # it keeps no draws of districts, and changes no estimated year
+        past = year <= settings.last_year
+        return rank_table(layers.without_scenario, area_ids, shown, year) if past else table
+    years = [baseline, at] if at > baseline else [at]
+    samples = (
+        Sample.of(counts_of(layers.of_group(), a)) if layers.edited_in(a) else fitted.sample(a)
+        for a in ids
+    )
+    draws = np.array([sample.draws(years) for sample in samples])
+    means = np.array([layers.group_means(area_id)[..., years] for area_id in ids])
+    table.loc[ids] = rank_ranges(draws, means, shown, layers.group)
+    return table
 
 
 def rank_ranges(

@@ -1,8 +1,9 @@
 """Results with edited ART. The baseline, the cache and the study's files stay as they are."""
 
 import math
-from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from engine.fitting.finishing import finished
 from engine.fitting.shortfall import find_shortfall
 from engine.groups.calibration import recalibrated
 from engine.groups.means import leaf_means
-from engine.indicators.summaries import baseline_position, summarise
+from engine.indicators.counts import Counts
+from engine.indicators.summaries import Summary, baseline_position, summarise
 from engine.inputs.assumptions import cohort_rates, natural_history
 from engine.inputs.tree import Tree
 from engine.models.cohorts import simulator
@@ -60,6 +62,11 @@ def apply_edits(results: Results, edits: Iterable[ArtEdit]) -> Results:
 def check_edits(study: Study, edits: Iterable[ArtEdit]) -> None:
     """Raise the `InputError` that `apply_edits` would, without fitting anything."""
     _check(study.settings, Tree(study), tuple(edits))
+
+
+def prepare(results: Results, area_id: str) -> None:
+    """Do ahead what every refit of this district has in common."""
+    _unedited(results.fitted, area_id).posterior()
 
 
 def warm_up() -> None:
@@ -124,61 +131,100 @@ def _problems(settings: Settings, tree: Tree, edits: tuple[ArtEdit, ...]) -> Ite
 def _edited_results(baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
     fitted = baseline.fitted
     edited = {edit.area_id: _edited_district(fitted, edit) for edit in edits}
-    results = Results(fitted, edited, unedited=baseline)
-    touched = {area for leaf in edited for area in (leaf, *baseline.ancestors(leaf))}
-    position = baseline_position(baseline.study.settings)
-    summaries = {
-        area_id: summarise(results.counts(area_id), position)
-        for area_id in touched
-        if area_id in fitted.summaries
-    }
-    return Results(fitted, edited, summaries, baseline)
+    return Results(fitted, edited, _Summaries(Results(fitted, edited, unedited=baseline)), baseline)
+
+
+class _Summaries(Mapping[str, Summary]):
+    """Of the areas that the edits change. Each is made when it is first read."""
+
+    def __init__(self, results: Results) -> None:
+        touched = (area for leaf in results.edited for area in (leaf, *results.ancestors(leaf)))
+        self._results = results
+        self._made: dict[str, Summary | None] = {
+            area_id: None for area_id in touched if area_id in results.fitted.summaries
+        }
+
+    def __getitem__(self, area_id: str) -> Summary:
+        if (summary := self._made[area_id]) is None:
+            position = baseline_position(self._results.study.settings)
+            summary = self._made[area_id] = summarise(self._results.counts(area_id), position)
+        return summary
+
+    def __contains__(self, area_id: object) -> bool:
+        return area_id in self._made
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._made)
+
+    def __len__(self) -> int:
+        return len(self._made)
+
+
+class _Run(NamedTuple):
+    """What an edit is judged by, before it and after."""
+
+    counts: Counts
+    group_means: np.ndarray
+    dropout: np.ndarray
+
+
+class _Unedited:
+    """A district as it was fitted, which all edits of it start from."""
+
+    def __init__(self, fitted: FittedStudy, area_id: str) -> None:
+        self.district = fitted.district(area_id)
+        self.fit, self.scaling = fitted.fit(self.district), fitted.scaling(area_id)
+        self.first = self.district.settings.first_year - START_YEAR
+        self.run = self.run_of(self.district.simulate(self.fit, START_YEAR))
+        self._posterior: Posterior | None = None
+
+    def posterior(self) -> Posterior:
+        """Its proposals are not on disk: they are made again in the time of one fit."""
+        self._posterior = self._posterior or self.district.sample()[1]
+        return self._posterior
+
+    def run_of(self, outputs: np.ndarray, knew: Counts | None = None) -> _Run:
+        """For outputs since 1970. Those who `knew` their status still do."""
+        district, first = self.district, self.first
+        counts = finished(district, outputs[:, first:], self.scaling)
+        if knew:
+            keep_knowledge(counts, knew)
+        means = leaf_means(district, outputs[:, : first + 1], counts)
+        # With the year before, from which patients may be lost in the first.
+        return _Run(counts, means, _dropout(district, outputs[:, first - 1 :]))
+
+
+_unedited = lru_cache(maxsize=16)(_Unedited)
 
 
 @lru_cache(maxsize=64)
 def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
-    district, means = fitted.district(edit.area_id), fitted.group_means[edit.area_id]
-    before, scaling = fitted.fit(district), fitted.scaling(edit.area_id)
-    younger = edit
+    before, means = _unedited(fitted, edit.area_id), fitted.group_means[edit.area_id]
+    district, younger = before.district, edit
     if edit.age != "15-49":
-        younger = adults.as_15_49(edit, treatment.art_table(fitted, district, before), means)
+        younger = adults.as_15_49(edit, treatment.art_table(fitted, district, before.fit), means)
     after, sampled = district.edit(
-        before,
+        before.fit,
         Entries(dict(younger.on_art), dict(younger.coverage)),
-        lambda outputs: fitted.shown(district, outputs, scaling),
-        partial(_baseline_posterior, fitted, edit.area_id) if edit.mode == "refit" else None,
+        lambda outputs: fitted.shown(district, outputs, before.scaling),
+        before.posterior if edit.mode == "refit" else None,
     )
 
-    first_year = district.settings.first_year
-    first = first_year - START_YEAR
-    old, new = district.simulate(before, START_YEAR), district.simulate(after, START_YEAR)
-    # With the year before, from which patients may be lost in the first.
-    leaving = _dropout(district, new[:, first - 1 :]) - _dropout(district, old[:, first - 1 :])
-    interrupted = np.flatnonzero(leaving > NOTABLE_DROPOUT) + first_year
-    old_counts, new_counts = (finished(district, each[:, first:], scaling) for each in (old, new))
-    if sampled is None:
-        keep_knowledge(new_counts, old_counts)
-    new_means = recalibrated(
-        leaf_means(district, new[:, : first + 1], new_counts),
-        leaf_means(district, old[:, : first + 1], old_counts),
-        means,
-    )
-    short = find_shortfall(new[:, first:], first_year, fitted.art_scale(district))
+    first_year, outputs = district.settings.first_year, district.simulate(after, START_YEAR)
+    old = before.run
+    new = before.run_of(outputs, old.counts if sampled is None else None)
+    interrupted = np.flatnonzero(new.dropout - old.dropout > NOTABLE_DROPOUT) + first_year
+    new_means = recalibrated(new.group_means, old.group_means, means)
+    short = find_shortfall(outputs[:, before.first :], first_year, fitted.art_scale(district))
     return EditedDistrict(
         edit,
         younger,
         after,
-        change=new_counts.draws - old_counts.draws,
+        change=new.counts.draws - old.counts.draws,
         group_means=adults.showing(edit, younger, new_means, first_year),
         shortfall=notes.shortfall(short) if short else None,
         interruption=notes.interruption(interrupted) if len(interrupted) else None,
     )
-
-
-@lru_cache(maxsize=16)
-def _baseline_posterior(fitted: FittedStudy, area_id: str) -> Posterior:
-    """Its proposals are not on disk: they are made again in the time of one fit."""
-    return fitted.district(area_id).sample()[1]
 
 
 def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:
