@@ -5,26 +5,25 @@ from pathlib import Path
 
 import numpy as np
 
-from dashboard.exports.choropleth import draw_map, map_keys
+from dashboard.exports.brief_basis import basis
+from dashboard.exports.brief_parts import (
+    GAP,
+    SIZE,
+    WIDTH,
+    Topics,
+    draw_place,
+    draw_trends,
+    under_heading,
+)
 from dashboard.exports.files import checked_ending, write_file
 from dashboard.exports.frame import A4, framed_page, make_caption
-from dashboard.exports.legends import draw_highest, draw_keys, draw_scale
-from dashboard.exports.page import (
-    LEADING,
-    Box,
-    Page,
-    drawing,
-    shorten,
-    wrap,
-)
-from dashboard.exports.plots import draw_time_chart
+from dashboard.exports.page import LEADING, Box, Page, drawing, wrap
 from dashboard.presentation import names, phrases
 from dashboard.presentation.chart_data import concentration, trend_chart
 from dashboard.presentation.chart_data.goals import GOALS, cascade_steps
 from dashboard.presentation.estimates import estimates_of, means_of, statistics
 from dashboard.presentation.formats import format_estimate, format_parts, format_value
-from dashboard.presentation.layer import MapLayer, map_layer
-from dashboard.presentation.marks import edit_cautions
+from dashboard.presentation.layer import map_layer
 from dashboard.presentation.theme import MUTED, WASH
 from dashboard.views.view import View
 from data.messages import Message, joined, message
@@ -32,10 +31,8 @@ from data.problems import InputError, Problem
 from engine.indicators.definitions import INDICATORS, Indicator
 from engine.results.snapshot import Results
 
-_SIZE, _HEAD_SIZE = 8.5, 11  # points
 # Heights in points. The map and the trends share what the rest leaves.
-_HEADLINES, _PROGRESS, _LEAST_PICTURES, _GAP = 92, 72, 320, 12
-_MOST_WARNINGS = 3
+_HEADLINES, _PROGRESS, _LEAST_PICTURES = 92, 76, 270
 _MOST_AREAS = 200
 _GOAL_YEAR = max(GOALS)
 
@@ -63,7 +60,6 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     within = _surroundings(results, area_id) if area["is_leaf"] else area_id
     group = results.group
     view = View("incidence", 2, year, within, area_id, sex=group.sex, age=group.age)
-    layer = map_layer(results, view)
 
     title = message("HIV in {name}, {year}", name=area["area_name"], year=year)
     notes = [
@@ -79,26 +75,24 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
         notes.insert(0, phrases.projected(results.study.settings))
     subtitle = _subtitle(results, area_id)
     caption = make_caption(results, [within], year, title, subtitle, notes)
-    basis = wrap(_basis(results, area_id), A4.width - 2 * A4.margin, _SIZE)
-    cascade = wrap(_cascade(results, view), A4.width - 2 * A4.margin, _SIZE)
-    progress_height = _PROGRESS + len(cascade) * _SIZE * LEADING
-    fixed = _HEADLINES + progress_height + 4 * _GAP + (_HEAD_SIZE + len(basis) * _SIZE) * LEADING
+    rests_on = Topics.of(message("What this rests on"), basis(results, area_id))
+    cascade = wrap(_cascade(results, view), WIDTH, SIZE)
+    progress_height = _PROGRESS + len(cascade) * SIZE * LEADING
+    fixed = _HEADLINES + progress_height + 3 * GAP + rests_on.height
     page, box = framed_page(caption, fixed + _LEAST_PICTURES, A4)
 
     pictures = box.height - fixed
     headlines = replace(box, height=_HEADLINES)
-    place = replace(box, top=headlines.bottom + _GAP, height=0.56 * pictures)
-    trends = replace(box, top=place.bottom + _GAP, height=0.44 * pictures)
-    progress = replace(box, top=trends.bottom + _GAP, height=progress_height)
+    place = replace(box, top=headlines.bottom + GAP, height=0.56 * pictures)
+    trends = replace(box, top=place.bottom + GAP, height=0.44 * pictures)
+    progress = replace(box, top=trends.bottom + GAP, height=progress_height)
     _draw_headlines(page, headlines, results, view)
-    _draw_place(page, place, results, view, layer)
-    _draw_trends(page, trends, results, view)
+    _draw_place(page, place, results, view)
+    shown = (replace(view, indicator=each) for each in ("incidence", "mortality"))
+    draw_trends(page, trends, (trend_chart(results, each) for each in shown))
     _draw_progress(page, progress, results, view)
-    page.lines(box.left, progress.top + _PROGRESS - 4, cascade, _SIZE)
-    top = _heading(
-        page, replace(box, top=progress.bottom + _GAP), message("What this rests on")
-    ).top
-    page.lines(box.left, top, basis, _SIZE)
+    page.lines(box.left, progress.top + _PROGRESS - 8, cascade, SIZE)
+    rests_on.draw(page, replace(box, top=progress.bottom))
     return page
 
 
@@ -116,37 +110,6 @@ def _subtitle(results: Results, area_id: str) -> str:
         return scope
     kind = names.level_name(results.areas.at[area_id, "area_level"])
     return joined([message("{kind} in {places}", kind=kind, places=", ".join(above)), scope], ". ")
-
-
-def _basis(results: Results, area_id: str) -> str:
-    area, in_caption = results.areas.loc[area_id], edit_cautions(results, [area_id])
-    warnings = [warning for warning in results.warnings(area_id) if warning not in in_caption]
-    sentences: list[str] = [
-        {
-            "district": message("Prevalence is given by district."),
-            "province": message("Prevalence is given by province only."),
-            "national": message("Prevalence is given for the whole country only."),
-            "mixed": message("Prevalence is given at different levels in different districts."),
-        }.get(area["prevalence_source"], ""),
-        {
-            "district": message("Treatment figures are given by district."),
-            "province": message("Treatment figures rest on the province's coverage."),
-            "neighbours": message("Treatment figures rest on coverage in neighbouring districts."),
-            "national": message("Treatment figures rest on national coverage."),
-            "mixed": message("The source of treatment figures differs between districts."),
-        }.get(area["art_source"], ""),
-    ]
-    if results.study.settings.simulated:
-        sentences.insert(0, message("All HIV inputs of this study are simulated."))
-    sentences += warnings[:_MOST_WARNINGS]
-    if len(warnings) > _MOST_WARNINGS:
-        sentences.append(
-            message(
-                "Further warnings, in the dashboard: {number}.",
-                number=len(warnings) - _MOST_WARNINGS,
-            )
-        )
-    return " ".join(sentences)
 
 
 def _cascade(results: Results, view: View) -> str:
@@ -184,12 +147,6 @@ def _headlines() -> dict[str, Message]:
     }
 
 
-def _heading(page: Page, box: Box, text: str) -> Box:
-    """Writes a heading, and returns the rest of the box."""
-    line = shorten(text, box.width, _HEAD_SIZE, bold=True)
-    return box.inset(top=page.lines(box.left, box.top, [line], _HEAD_SIZE, bold=True) - box.top)
-
-
 def _draw_headlines(page: Page, box: Box, results: Results, view: View) -> None:
     """Counts in the first row, and below each the rate that goes with it."""
     page.rectangle(box, WASH, zorder=0)
@@ -199,42 +156,26 @@ def _draw_headlines(page: Page, box: Box, results: Results, view: View) -> None:
         top = box.top + (6 if is_first_row else 53)
         values = _estimate(results, view, indicator_id)
         mean, interval = format_parts(INDICATORS[indicator_id], *values)
-        page.text(left, top + 5, label, _SIZE, MUTED)
+        page.text(left, top + 5, label, SIZE, MUTED)
         size = 17 if is_first_row else 12
         page.text(left, top + 10 + size * 0.58, mean, size, bold=True)
-        page.text(left, top + 15 + size * 1.15, interval and f"({interval})", _SIZE, MUTED)
+        page.text(left, top + 15 + size * 1.15, interval and f"({interval})", SIZE, MUTED)
 
 
-def _draw_place(page: Page, box: Box, results: Results, view: View, layer: MapLayer) -> None:
-    name = results.areas.at[view.within, "area_name"]
+def _draw_place(page: Page, box: Box, results: Results, view: View) -> None:
+    layer, name = map_layer(results, view), results.areas.at[view.within, "area_name"]
     title = message(
         "HIV incidence by {level} in {name}", level=names.level_name(layer.level), name=name
     )
-    box = _heading(page, box, title)
-    text, picture = box.columns(2, gap=20)
-    draw_map(page, picture, results, layer, view.within, view.year, 6, chosen=view.area)
-    top = page.paragraph(text, names.capitalised(layer.unit), _SIZE, MUTED)
-    top = draw_scale(page, replace(text, top=top + 4), layer.scale, 8)
-    top = draw_keys(page, replace(text, top=top), map_keys([layer], view.year), 8)
-    if len(layer.ids) > 1 and view.within == view.area:
-        sentence = concentration(results, view).sentence
-        top = page.paragraph(replace(text, top=top + 3), sentence, _SIZE)
-    table = text.inset(top=top + 4 - text.top)
-    draw_highest(page, table, results, layer, view.year, _SIZE, chosen=view.area)
-
-
-def _draw_trends(page: Page, box: Box, results: Results, view: View) -> None:
-    for indicator_id, panel in zip(("incidence", "mortality"), box.columns(2, gap=20), strict=True):
-        chart = trend_chart(results, replace(view, indicator=indicator_id))
-        plot = _heading(page, panel, chart.title)
-        top = page.paragraph(plot, names.capitalised(chart.unit), _SIZE, MUTED)
-        draw_time_chart(page, plot.inset(top=top - plot.top), chart, 7.5)
+    is_whole = len(layer.ids) > 1 and view.within == view.area
+    remark = concentration(results, view).sentence if is_whole else ""
+    draw_place(page, under_heading(page, box, title), results, view, layer, remark)
 
 
 def _draw_progress(page: Page, box: Box, results: Results, view: View) -> None:
     settings = results.study.settings
     last = replace(view, year=min(int(results.years[-1]), _GOAL_YEAR), target=GOALS[_GOAL_YEAR])
-    _heading(page, box, message("Progress since {baseline}", baseline=settings.baseline_year))
+    under_heading(page, box, message("Progress since {baseline}", baseline=settings.baseline_year))
     columns = box.inset(left=0.24 * box.width).columns(3, gap=0)
     heads = (
         message("Fall by {year} (negative: a rise)", year=view.year),
@@ -244,7 +185,7 @@ def _draw_progress(page: Page, box: Box, results: Results, view: View) -> None:
         else message("Of a 90% fall by {year}", year=last.year),
     )
     for column, head in zip(columns, heads, strict=True):
-        page.text(column.right, box.top + 8, head, _SIZE, MUTED, align="right")
+        page.text(column.right, box.top + 8, head, SIZE, MUTED, align="right")
     y = box.top + 17
     page.rule(box, y, MUTED)
     for fall in (INDICATORS["infections_reduction"], INDICATORS["deaths_reduction"]):
@@ -265,4 +206,4 @@ def _draw_progress(page: Page, box: Box, results: Results, view: View) -> None:
         year=view.year,
         chance=chance_text,
     )
-    page.text(box.left, y + 10, sentence, _SIZE)
+    page.text(box.left, y + 10, sentence, SIZE)
