@@ -31,6 +31,7 @@ _refuse_namesakes("data", "engine")
 from data.bundled import BUNDLED_STUDY
 from data.importers.examples import example_plan, import_example
 from data.importers.naomi.importer import import_naomi
+from data.importers.places.finding import find_area
 from data.importers.report import Imported
 from data.importers.spectrum.importer import import_spectrum
 from data.importers.unaids.importer import import_unaids
@@ -45,7 +46,6 @@ from engine.running import run
 from engine.scenarios import allocation
 from engine.scenarios.allocation import Allocation
 from engine.scenarios.apply import apply_scenario
-from engine.scenarios.checks import find_area
 from engine.scenarios.files import read_costs
 from engine.scenarios.refit import apply_edits
 from engine.scenarios.requests import make_scenario
@@ -90,11 +90,12 @@ def refit(
     what_if: bool = False,
     age: str = "15-49",
 ) -> Results:
-    """New results, with a district's ART replaced in the years given.
+    """New results, with the ART of a district (an id or a name) replaced in the years given.
 
     `age` says whom the numbers count: "15-49" or "15plus".
     Edits that `results` holds for other districts stay; an earlier one of this district goes.
     """
+    area_id = find_area(results.fitted.tree.areas, area_id)
     edit = ArtEdit.from_years(area_id, on_art, coverage, "what_if" if what_if else "refit", age)
     edits = [*(other for other in results.edits if other.area_id != area_id), edit]
     return apply_scenario(apply_edits(results, edits), results.scenario)
@@ -117,7 +118,7 @@ def scenario(
     `reach` a coverage `by` a year; or follow a `plan`, which is a file or an allocation.
     """
     file = None if plan is None or isinstance(plan, Allocation) else Path(plan)
-    area_id = find_area(results.fitted.tree, area)
+    area_id = find_area(results.fitted.tree.areas, area)
     rules, problems = make_scenario(results.study, area_id, lose, start, months, reach, by, file)
     for problem in problems:
         warnings.warn(str(problem), stacklevel=2)
@@ -141,7 +142,7 @@ def allocate(
         prices = tuple(sorted((costs or {}).items()))
     else:
         prices = read_costs(results.study, Path(costs), Path(costs).name)
-    area_id = find_area(results.fitted.tree, area)
+    area_id = find_area(results.fitted.tree.areas, area)
     return allocation.allocate(
         results, allocation.Request(area_id, places, goal, by, ceiling, prices)
     )

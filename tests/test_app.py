@@ -114,7 +114,7 @@ def test_an_area_s_export_fits_only_its_country(hivatlas, study, tmp_path, monke
 
 def test_map_and_brief_write_their_files(hivatlas, study, tmp_path):
     hivatlas("map", study, "--indicator", "p_deaths_target", "--out", "map.png")
-    hivatlas("brief", study, "--area", "AAA_1_1", "--out", "brief.pdf")
+    hivatlas("brief", study, "--area", "Azania District 1.1", "--out", "brief.pdf")
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "brief.pdf").read_bytes().startswith(b"%PDF")
 
@@ -139,15 +139,15 @@ def test_refit_writes_the_district_and_its_ancestors(hivatlas, study, tmp_path, 
     ("arguments", "message"),
     [
         ("export --out out.txt", "one of: .csv"),
-        ("export --out out.csv --area Azania", "AAA (Azania)"),
+        ("export --out out.csv --area Azana", "Azania (AAA)"),
         ("export --out out.csv --indicator cases", "incidence"),
         ("export --out out.csv --indicator aware", "cascade.csv"),
         ("export --out out.csv --year 1980", "2000 to 2030"),
         ("export --out out.csv --area AAA_1 --level 0", "no area of level 0"),
         ("map --out out.png --indicator deaths --target 75", "multiple of 0.05"),
         ("brief --out out.png --area AAA", ".pdf"),
-        ("refit --out out.csv --area AAA --art art.csv", "sum of smaller areas"),
-        ("refit --out out.csv --area AAA_1_1 --art art.csv", "no year 2045"),
+        ("refit --out out.csv --area azania --art art.csv", "sum of smaller areas"),
+        ("refit --out out.csv --area azania-district-1.1 --art art.csv", "no year 2045"),
         ("refit --out out.csv --area AAA_1_1 --art absent.csv", "cannot be read"),
     ],
 )

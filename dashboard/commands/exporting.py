@@ -8,6 +8,7 @@ from typer import Option, Typer
 from dashboard.commands import steps
 from dashboard.commands.options import (
     Age,
+    Area,
     ReductionTarget,
     Sex,
     StudyFolder,
@@ -45,6 +46,7 @@ def export(
 
     study = steps.read(folder)
     steps.check_request(study, out, TABLE_ENDINGS, indicator or [], year or [], target)
+    area = area and steps.area_id(study, area)
     outline = unfitted(study)
     area_ids = outline.below(area or outline.top_area, level)
     if not area_ids:
@@ -88,6 +90,7 @@ def draw_map(
     study = steps.read(folder)
     year = study.settings.last_year if year is None else year
     steps.check_request(study, out, FIGURE_ENDINGS, [indicator], [year], target)
+    area = area and steps.area_id(study, area)
     results = steps.fitted(study, area)
     area = area or results.top_area
     view = View(
@@ -99,7 +102,7 @@ def draw_map(
 
 @commands.command(help=message("Write a one-page brief on an area."))
 def brief(
-    area: Annotated[str, Option(metavar="ID", help=message("A country, province or district."))],
+    area: Area,
     out: Annotated[Path, Option(metavar="FILE.pdf", help=message("The file to write."))],
     folder: StudyFolder = None,
     year: Year = None,
@@ -110,5 +113,6 @@ def brief(
 
     study = steps.read(folder)
     steps.check_request(study, out, ["pdf"], [], [] if year is None else [year])
+    area = steps.area_id(study, area)
     write_brief(steps.fitted(study, area).of_group(sex, age), area, out, year)
     steps.report_file(study, out)

@@ -20,7 +20,10 @@ TableFile = Annotated[
         "--out", metavar="FILE", help=message("Ends in .csv, .xlsx, .gpkg, .geojson or .parquet.")
     ),
 ]
-Within = Annotated[str | None, Option(metavar="ID", help=message("This area and all below it."))]
+Area = Annotated[str, Option(metavar="NAME|ID", help=message("A country, province or district."))]
+Within = Annotated[
+    str | None, Option(metavar="NAME|ID", help=message("This area and all below it."))
+]
 Year = Annotated[int | None, Option(help=message("Default: the last estimated year."))]
 ReductionTarget = Annotated[
     float, Option(help=message("The reduction that target probabilities refer to."))

@@ -17,7 +17,7 @@ commands = Typer()
     help=message("Fit one district again with other ART, and write it with the areas above it.")
 )
 def refit(
-    area: Annotated[str, Option(metavar="ID", help=message("The district."))],
+    area: Annotated[str, Option(metavar="NAME|ID", help=message("The district."))],
     art: Annotated[
         Path, Option(metavar="FILE", help=message("A table of year and on_art or coverage."))
     ],
@@ -43,6 +43,7 @@ def refit(
 
     study = steps.read(folder)
     steps.check_request(study, out, TABLE_ENDINGS, [], [])
+    area = steps.area_id(study, area)
     if out.resolve() == art.resolve():
         cause, remedy = message("This is the ART file."), message("Choose another name.")
         raise InputError(Problem(str(out), cause, remedy))

@@ -8,14 +8,12 @@ from typing import Annotated, Literal
 from typer import Option, Typer
 
 from dashboard.commands import steps, terminal
-from dashboard.commands.options import Age, Sex, StudyFolder, TableFile
+from dashboard.commands.options import Age, Area, Sex, StudyFolder, TableFile
 from data.messages import joined, message
 from data.problems import InputError, Problem
 
 commands = Typer()
 _QUICK = 100  # districts, which need no progress bar
-
-Area = Annotated[str, Option(metavar="ID", help=message("An id, or a name that fits one area."))]
 
 
 @commands.command(help=message("Project an area with other treatment, district by district."))
@@ -52,9 +50,7 @@ def scenario(
     from dashboard.exports.tables import TABLE_ENDINGS, write_table
     from dashboard.scenarios import tables, wording
     from dashboard.scenarios.brief import scenario_brief
-    from engine.inputs.tree import Tree
     from engine.scenarios.apply import apply_scenario, prepare_groups
-    from engine.scenarios.checks import find_area
     from engine.scenarios.requests import make_scenario
 
     study = steps.read(folder)
@@ -62,7 +58,7 @@ def scenario(
         if path:
             steps.check_request(study, path, endings, [], [])
     _refuse_same_file(plan, out, effect)
-    area = find_area(Tree(study), area)
+    area = steps.area_id(study, area)
     rules, warnings = make_scenario(study, area, lose, start, months, reach, by, plan)
     if not rules:
         remedy = message("Give --lose with --from, --reach with --by, or --plan.")
@@ -121,14 +117,13 @@ def allocate(
     from dashboard.scenarios import tables, wording
     from engine.inputs.tree import Tree
     from engine.scenarios import allocation, entries
-    from engine.scenarios.checks import find_area
     from engine.scenarios.files import read_costs
 
     study = steps.read(folder)
     steps.check_request(study, out, tables.ENDINGS, [], [])
     _refuse_same_file(costs, out)
     tree, prices = Tree(study), read_costs(study, costs, costs.name) if costs else ()
-    area = find_area(tree, area)
+    area = steps.area_id(study, area)
     request = allocation.Request(
         area, places, goal, by, entries.fraction(ceiling), prices, share_by
     )

@@ -27,6 +27,14 @@ def read(folder: Path | None) -> "Study":
     return study
 
 
+def area_id(study: "Study", text: str) -> str:
+    """Of the area that `--area` names."""
+    from data.importers.places.finding import find_area
+    from engine.inputs.tree import Tree
+
+    return find_area(Tree(study).areas, text)
+
+
 def check_request(
     study: "Study",
     out: Path,

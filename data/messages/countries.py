@@ -1,6 +1,8 @@
 """The names of the region's countries that differ between languages."""
 
+from data.messages.language import speaking
 from data.messages.message import in_context, in_words
+from data.messages.translations import LANGUAGES, language_of
 
 _NAMES = {
     name.template.one: name
@@ -54,3 +56,15 @@ _NAMES = {
 def country_name(name: str) -> str:
     """In the language now spoken. A name of the user's own choosing stays as it is."""
     return in_words(_NAMES.get(name, name))
+
+
+def in_every_language(name: str) -> list[str]:
+    """
+    >>> in_every_language("Chad"), in_every_language("Azania")
+    (['Chad', 'Tchad', 'Chade'], ['Azania'])
+    """
+    names = [name]
+    for code in LANGUAGES if name in _NAMES else ():
+        with speaking(language_of(code)):
+            names.append(country_name(name))
+    return list(dict.fromkeys(names))

@@ -7,11 +7,12 @@ import pandas as pd
 
 from data.formats.asides import names_total, without_numbers
 from data.formats.faults import area_label
-from data.formats.grids import among
+from data.formats.grids import TEXT, among
 from data.formats.names import fold
 from data.formats.tables import Table, passed_over
 from data.messages import Message, joined, listing, message, plural
 from data.messages.composing import EXAMPLES
+from data.messages.countries import in_every_language
 from data.study.areas import match_ids, names_by_id
 from data.study.headings import AREA_HEADINGS
 
@@ -27,6 +28,8 @@ def with_area_ids(table: Table, areas: pd.DataFrame | None) -> Table:
     else:
         folded = given.map({name: fold(name) for name in given.unique()})
         ids = folded.map(candidates[~candidates.index.duplicated(keep=False)])
+        if (unknown := ~folded.isin(candidates.index)).any():
+            ids = ids.astype(TEXT).mask(unknown, folded.map(_countries_by_name(areas)))
     if ids.hasnans:
         totals = given.isin(list(filter(names_total, given[ids.isna()].unique()))) & ids.isna()
         asides = totals | without_numbers(table.cells, ids.isna())
@@ -82,6 +85,11 @@ def _by_name(areas: pd.DataFrame, level: int | None) -> pd.Series:
     leaves = ~among(areas.index, areas["parent_area_id"])
     fits = leaves if level == 2 else (areas["area_level"] == level).to_numpy()
     return known[fits | ~known.index.isin(known.index[fits])]
+
+
+def _countries_by_name(areas: pd.DataFrame) -> dict[str, str]:
+    names = areas.loc[areas["area_level"] == 0, "area_name"].map(in_every_language).explode()
+    return {fold(name): area_id for area_id, name in names.items()}
 
 
 def _fail_ids(table: Table, given: pd.Series, unknown: pd.Series, areas: pd.DataFrame) -> None:

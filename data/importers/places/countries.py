@@ -6,12 +6,14 @@ from functools import cache
 from data.bundled import read_countries
 from data.importers.places.matching import name_key
 from data.messages import joined, listing, message
+from data.messages.countries import in_every_language
 from data.problems import InputError, Problem
 
 
 def iso3_of(text: str) -> str:
     """The three-letter code for a country's code or name; any other text is given back."""
-    return _codes().get(name_key(text), text)
+    key = name_key(text)
+    return _codes().get(key) or _translated_codes().get(key, text)
 
 
 def chosen_countries(given: Sequence[str]) -> list[str]:
@@ -31,3 +33,10 @@ def _codes() -> dict[str, str]:
         for country in read_countries().itertuples()
         for name in (country.Index, country.name, *country.other_names)
     }
+
+
+@cache
+def _translated_codes() -> dict[str, str]:
+    """Apart from `_codes`, as the catalogues take a moment to read."""
+    names = read_countries()["name"].map(in_every_language).explode()
+    return {name_key(name): code for code, name in names.items()}
