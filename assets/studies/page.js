@@ -119,6 +119,8 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (target instanceof HTMLSelectElement && target.dataset.action) {
     act(target, { [target.name]: target.value });
+  } else if (target instanceof HTMLInputElement && target.dataset.action) {
+    act(target, { checked: target.checked ? "yes" : "" });
   } else if (target instanceof HTMLInputElement && target.files) {
     const files = [...target.files];
     target.value = ""; // or a mended file could not be chosen again

@@ -129,6 +129,7 @@ def ihme(
     ] = None,
     countries: Countries = None,
     aliases: Aliases = None,
+    last_year: LastYear = None,
 ) -> None:
     from data.importers.ihme.importer import import_ihme
 
@@ -141,6 +142,7 @@ def ihme(
         calibration=calibration,
         workbook=workbook,
         unit=unit,
+        last_year=last_year,
         countries=countries or (),
         aliases=aliases,
     )

@@ -14,22 +14,7 @@ from engine.results.snapshot import Results
 
 def panel(results: Results, view: View) -> Children:
     simulated = results.study.settings.simulated
-    real_data = _section(
-        message("Load real data"),
-        html.P(
-            message(
-                "On your own computer, the Studies page downloads real data or takes your files. "
-                "In a terminal, try Malawi, from Naomi's demonstration data:"
-            )
-        ),
-        html.Pre("hivatlas example malawi --out malawi\nhivatlas serve malawi"),
-        html.P(
-            message(
-                "Or import your own Naomi inputs; “hivatlas import --help” lists the other formats:"
-            )
-        ),
-        html.Pre("hivatlas import naomi FOLDER --out my-study\nhivatlas serve my-study"),
-    )
+    real_data = _real_data(view)
     general = [_method(), _limits(results), _privacy()]
     borders = _section(message("Borders"), html.P(phrases.borders()))
     title = html.H2(message("About this atlas"))
@@ -44,6 +29,23 @@ def panel(results: Results, view: View) -> Children:
         )
         return [title, warning, real_data, _study(results), *general, borders]
     return [title, _study(results), *general, borders, real_data]
+
+
+def _real_data(view: View) -> Component:
+    text = message(
+        "On your own computer, the Studies page downloads real data or takes your files."
+    )
+    studies = "./studies" + (view.lang and f"?lang={view.lang}")
+    commands = [
+        html.Summary(message("The same in a terminal")),
+        html.Pre("hivatlas example malawi --out malawi\nhivatlas serve malawi"),
+        html.Pre("hivatlas import naomi FOLDER --out my-study\nhivatlas serve my-study"),
+    ]
+    return _section(
+        message("Load real data"),
+        html.P([text, " ", html.A(message("Go to Studies"), href=studies, className="link")]),
+        html.Details(commands),
+    )
 
 
 def _study(results: Results) -> Component:

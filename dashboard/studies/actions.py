@@ -24,7 +24,7 @@ from data.messages import in_words, message
 from data.problems import InputError, Problem
 
 Answer = dict[str, Any]
-_CHOSEN = ("country", "province_level", "district_level", "unit", "last_year")
+_CHOSEN = ("country", "province_level", "district_level", "unit", "last_year", "subnational_year")
 
 
 def _not_understood() -> InputError:
@@ -89,6 +89,15 @@ def draft_actions(shelf: Shelf, desk: Desk) -> flask.Blueprint:
                 )
             except ValueError as error:
                 raise _not_understood() from error
+            draft.write()
+        return {}
+
+    @routes.post("/studies/use-survey")
+    def use_survey() -> Answer:
+        with desk.draft(_sent("draft")) as draft:
+            choices, survey = draft.record.choices, _sent("survey")
+            others = [each for each in choices.leave_out_surveys if each != survey]
+            choices.leave_out_surveys = others if _sent("checked") else [*others, survey]
             draft.write()
         return {}
 

@@ -1,12 +1,9 @@
 """“Add a study”, which also replaces the files of one: what was handed in, and what it makes."""
 
-from datetime import date
-from typing import Any
-
 import flask
 from markupsafe import Markup
 
-from dashboard.studies import findings
+from dashboard.studies import choices, findings
 from dashboard.studies.frame import page
 from dashboard.studies.markup import (
     back,
@@ -16,17 +13,16 @@ from dashboard.studies.markup import (
     field,
     heading,
     muted,
+    name_field,
     options,
     section,
     tag,
 )
-from data.bundled import read_countries
 from data.library.changes import LONGEST_TITLE
 from data.library.drafts import Draft
 from data.library.recognising import KINDS, TABLE_KINDS, UNUSED, Item
 from data.library.review import Review
 from data.messages import Message, message
-from data.study.settings import FIRST_FITTED_YEAR
 
 
 def empty_page(token: str = "") -> flask.Response:
@@ -43,7 +39,7 @@ def empty_page(token: str = "") -> flask.Response:
             "form",
             field(
                 message("Country"),
-                tag("select", options(_countries()), name="country", required=True),
+                tag("select", options(choices.countries()), name="country", required=True),
             ),
             button(message("Download the workbook"), type="submit"),
             class_="inline",
@@ -73,17 +69,14 @@ def draft_page(draft: Draft, found: Review, losses: list[Message]) -> flask.Resp
         _drop_zone(draft.token, first=False),
         section(message("Your files"), files),
         bool(found.missing) and missing,
-        _choices(draft, found),
+        choices.selects(draft, found),
+        choices.surveys(draft, found),
         findings.names(draft, found),
         findings.problems(draft, found),
         bool(doubts) and check,
         found.study and tag("section", previews(found.study), findings.remarks(draft, found)),
         _finish(draft, found),
     )
-
-
-def _countries() -> dict[str, Any]:
-    return {"": message("Choose…"), **read_countries()["name"].sort_values().to_dict()}
 
 
 def _drop_zone(token: str, first: bool) -> Markup:
@@ -126,52 +119,17 @@ def _file(draft: Draft, found: Review, item: Item) -> Markup:
     )
 
 
-def _choices(draft: Draft, found: Review) -> Markup | None:
-    """Only those that these files leave open."""
-    route, fields = found.plan.route, []
-
-    def offer(label: str, name: str, among: dict[Any, Any]) -> None:
-        chosen = options(among, getattr(draft.record.choices, name) or "")
-        action = doing("choose", draft=draft.token)
-        fields.append(field(label, tag("select", chosen, name=name, id=name, **action)))
-
-    if len(found.levels) > 2:
-        levels = {"": message("Automatic")} | {k: v for k, v in found.levels.items() if k}
-        offer(message("Provinces"), "province_level", levels)
-        offer(message("Districts"), "district_level", levels)
-    if route in ("unaids", "ihme"):
-        offer(message("Country"), "country", _countries() | {"": message("All countries")})
-    elif (
-        route == "tables"
-        and not draft.of_kind("areas")
-        and (found.areas is None or draft.record.choices.country)
-    ):
-        offer(message("Use the atlas's own districts of"), "country", _countries())
-    if route in ("naomi", "spectrum", "tables") and (found.study or draft.record.choices.last_year):
-        years = {year: year for year in range(date.today().year, FIRST_FITTED_YEAR, -1)}
-        if found.study and not draft.record.choices.last_year:
-            usual = message("Automatic ({year})", year=found.study.settings.last_year)
-        else:
-            usual = message("Automatic")
-        offer(message("Last year to estimate"), "last_year", {"": usual, **years})
-    if route == "ihme":
-        units = {"percent": message("Percent"), "fraction": message("Fractions")}
-        offer(message("Prevalence is in"), "unit", {"": message("Automatic"), **units})
-    return tag("section", fields, class_="choices") if fields else None
-
-
 def _finish(draft: Draft, found: Review) -> Markup:
     discard = button(message("Discard"), **doing("discard", draft=draft.token))
     if found.study is None:
         return tag("div", discard, class_="buttons")
     title = draft.record.choices.title or found.study.settings.title[:LONGEST_TITLE]
-    name = tag("input", type="text", name="title", id="title", value=title, maxlength=LONGEST_TITLE)
     text = (
         message("Save and fit again") if draft.record.study_id else message("Fit and open the map")
     )
     return tag(
         "form",
-        field(message("Name"), name),
+        name_field(title, id="title"),
         discard,
         button(text, "button primary", type="submit"),
         class_="inline finish",

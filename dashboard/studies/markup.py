@@ -9,7 +9,8 @@ import flask
 from markupsafe import Markup, escape
 
 from dashboard.views.requests import stated_language
-from data.messages import in_words, message
+from data.library.changes import LONGEST_TITLE
+from data.messages import for_page, in_words, message
 
 _VOID = ("input", "link", "meta")
 
@@ -37,7 +38,7 @@ def together(child: Any) -> Markup:
         return child
     if isinstance(child, Iterable) and not isinstance(child, str):
         return Markup().join(map(together, child))
-    return escape(in_words(child))
+    return escape(in_words(for_page(child)))
 
 
 def address(path: str = "", /, **query: object) -> str:
@@ -67,6 +68,11 @@ def options(choices: Mapping[Any, Any], chosen: object = None) -> list[Markup]:
 
 def field(label: str, control: Markup) -> Markup:
     return tag("label", tag("span", label), control, class_="field")
+
+
+def name_field(title: str, **attributes: Any) -> Markup:
+    attributes |= {"type": "text", "name": "title", "value": title, "maxlength": LONGEST_TITLE}
+    return field(message("Name"), tag("input", **attributes))
 
 
 def section(title: str, *content: Any, **attributes: Any) -> Markup:

@@ -15,16 +15,15 @@ from dashboard.studies.markup import (
     bullets,
     button,
     doing,
-    field,
     heading,
     link,
     muted,
+    name_field,
     section,
     tag,
 )
 from dashboard.studies.shelf import SERVED, Shelf
 from dashboard.views.view import View
-from data.library.changes import LONGEST_TITLE
 from data.library.record import Change, read_record
 from data.library.summaries import summary_of
 from data.messages import Message, current, message, year_spans
@@ -66,10 +65,9 @@ def study_page(shelf: Shelf, study_id: str, may_change: bool) -> flask.Response:
         ),
         button(message("Replace a file"), **doing("change", id=study_id)),
     )
-    name = tag("input", type="text", name="title", value=summary.title, maxlength=LONGEST_TITLE)
     rename = tag(
         "form",
-        field(message("Name"), name),
+        name_field(summary.title),
         button(message("Rename"), type="submit"),
         class_="inline",
         **doing("rename", id=study_id),

@@ -9,12 +9,22 @@ import geopandas as gpd
 import pandas as pd
 
 from data.importers.origins import ORIGIN, Origins
-from data.messages import Message, alternatives, in_words, joined, listing, message, plural, shorten
+from data.messages import (
+    Message,
+    alternatives,
+    either,
+    in_words,
+    joined,
+    listing,
+    message,
+    plural,
+    shorten,
+)
 from data.problems import InputError
 from data.study.cohorts import CohortParameters
 from data.study.groups import Group
 from data.study.schema import Study
-from data.study.settings import Settings
+from data.study.settings import FIRST_FITTED_YEAR, Settings
 from data.study.writing import make_study, write_study
 
 NAMES_SHOWN = 8
@@ -136,6 +146,16 @@ def _with_one_age_column(rows: pd.DataFrame) -> pd.DataFrame:
     ends = zip(rows["age_from"], rows["age_to"], strict=True)
     ages = [Group("both", int(a), int(b)).age if pd.notna(a) else "" for a, b in ends]
     return rows.drop(columns=["age_from", "age_to"]).assign(age=ages)
+
+
+def last_year_remedy(latest: int) -> Message:
+    years = {"first": FIRST_FITTED_YEAR, "last": latest}
+    return either(
+        in_terminal=message(
+            "Give the last year of estimates with --last-year, {first}-{last}.", **years
+        ),
+        on_page=message("Choose one of {first}-{last} under “Last year to estimate”.", **years),
+    )
 
 
 def listed(names: Iterable[object]) -> Message:

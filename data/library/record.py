@@ -26,6 +26,7 @@ class Choices(BaseModel):
     province_level: int | None = None
     district_level: int | None = None
     last_year: int | None = None
+    subnational_year: int | None = None
     unit: Literal["percent", "fraction"] | None = None
     leave_out_surveys: list[str] = []
     kinds: dict[str, str] = {}  # of the files that the user has had to explain

@@ -10,13 +10,16 @@ import geopandas as gpd
 import pandas as pd
 
 from data.formats.boundaries import read_boundaries
+from data.formats.tables import read_table
 from data.importers.ihme.importer import import_ihme
 from data.importers.naomi.areas import checked_areas
 from data.importers.naomi.importer import import_naomi
 from data.importers.naomi.package import unpack
+from data.importers.naomi.recognising import MARKS
 from data.importers.places.hierarchy import describe_levels
 from data.importers.report import Imported, ImportReport
 from data.importers.spectrum.importer import import_spectrum
+from data.importers.subnational.file import lacks_years
 from data.importers.unaids.importer import import_unaids
 from data.library.drafts import Draft
 from data.library.needs import NAOMI_TABLES, Plan, plan_for, rivals
@@ -52,6 +55,8 @@ class Review:
     report: ImportReport = field(default_factory=ImportReport)
     warnings: list[Problem] = field(default_factory=list)
     levels: dict[int, Message] = field(default_factory=dict)  # to choose from, in Naomi's areas
+    surveys: list[str] = field(default_factory=list)  # in Naomi's table, to be used or left out
+    undated: bool = False  # whether the table of prevalence lacks years
     areas: gpd.GeoDataFrame | None = None
     study: Study | None = None
 
@@ -84,8 +89,10 @@ def _build(draft: Draft, found: Review, sheets: Spreadsheets, scratch: Path) -> 
         found.report.unmatched.clear()
     else:
         if route == "naomi":
-            found.levels = _levels(draft, scratch)
-        imported = _import(draft, route, scratch)
+            found.levels, found.surveys = _levels(draft, scratch), _surveys(draft)
+        elif route != "ihme":
+            found.undated = _is_undated(draft)
+        imported = _import(draft, found, scratch)
         study, found.report = imported.study, imported.report
         sheets.report = found.report
     if choices.source:
@@ -105,8 +112,8 @@ def _build(draft: Draft, found: Review, sheets: Spreadsheets, scratch: Path) -> 
     return study
 
 
-def _import(draft: Draft, route: str, scratch: Path) -> Imported:
-    choices, spectrum = draft.record.choices, draft.paths("spectrum")
+def _import(draft: Draft, found: Review, scratch: Path) -> Imported:
+    route, choices, spectrum = found.plan.route, draft.record.choices, draft.paths("spectrum")
     workbooks = draft.paths("unaids")
     workbook = _together(workbooks, scratch / "UNAIDS") if workbooks[1:] else _one(workbooks)
     countries = [choices.country] if choices.country else []
@@ -119,7 +126,8 @@ def _import(draft: Draft, route: str, scratch: Path) -> Imported:
             province_level=choices.province_level,
             district_level=choices.district_level,
             last_year=choices.last_year,
-            leave_out_surveys=choices.leave_out_surveys if draft.of_kind("naomi_survey") else (),
+            # A choice may have been made about a file that has since been replaced.
+            leave_out_surveys=[each for each in choices.leave_out_surveys if each in found.surveys],
         )
     aliases = _aliases_file(draft, scratch)
     if route == "ihme":
@@ -131,16 +139,26 @@ def _import(draft: Draft, route: str, scratch: Path) -> Imported:
             countries=countries,
             aliases=aliases,
             unit=choices.unit,
+            last_year=choices.last_year,
             **tables,
         )
     local = _one(draft.paths("prevalence"))
+    year = choices.subnational_year if found.undated else None
     if route == "spectrum":
         return import_spectrum(
-            spectrum, subnational=local, aliases=aliases, last_year=choices.last_year
+            spectrum,
+            subnational=local,
+            subnational_year=year,
+            aliases=aliases,
+            last_year=choices.last_year,
         )
     assert workbook
     return import_unaids(
-        workbook, subnational=local, countries=countries, aliases=local and aliases
+        workbook,
+        subnational=local,
+        subnational_year=year,
+        countries=countries,
+        aliases=local and aliases,
     )
 
 
@@ -156,6 +174,20 @@ def _levels(draft: Draft, scratch: Path) -> dict[int, Message]:
         for path in paths[:1]:
             return describe_levels(checked_areas(read_boundaries(path), path.name, ImportReport()))
     return {}
+
+
+def _surveys(draft: Draft) -> list[str]:
+    with suppress(InputError):
+        for path in draft.paths("naomi_survey"):
+            table = read_table(path, columns=MARKS["survey"])
+            return sorted(filter(None, table.text("survey_id").unique()))
+    return []
+
+
+def _is_undated(draft: Draft) -> bool:
+    with suppress(InputError):
+        return any(map(lacks_years, draft.paths("prevalence")))
+    return False
 
 
 def _one(paths: list[Path]) -> Path | None:

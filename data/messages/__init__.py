@@ -1,5 +1,6 @@
 """Every sentence that a user reads: a whole message with named values, worded in a language."""
 
+from data.messages.audiences import either, for_page
 from data.messages.composing import alternatives, listing, shorten, year_spans
 from data.messages.language import Language, current, speak_by_default, speaking
 from data.messages.message import Message, in_context, in_words, joined, message, plural, verbatim
@@ -9,6 +10,8 @@ __all__ = [
     "Message",
     "alternatives",
     "current",
+    "either",
+    "for_page",
     "in_context",
     "in_words",
     "joined",

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from data.messages.language import Language, current
 
 
-class _Template(NamedTuple):
+class Template(NamedTuple):
     one: str
     several: str = ""
     context: str = ""
@@ -49,10 +49,10 @@ class Message(str):
     It is a `str` because programs get messages as warnings, labels and causes of errors.
     """
 
-    template: _Template
+    template: Template
     values: Mapping[str, Any]
 
-    def __new__(cls, template: _Template, values: Mapping[str, Any]) -> "Message":
+    def __new__(cls, template: Template, values: Mapping[str, Any]) -> "Message":
         made = super().__new__(cls, _fill(template, values))
         made.template, made.values = template, values
         return made
@@ -70,7 +70,7 @@ def message(template: str, /, **values: Any) -> Message:
     >>> message("In {year}, {people:,.0f} ({share:.0%}).", year=2018, people=1234.2, share=0.5)
     'In 2018, 1,234 (50%).'
     """
-    return Message(_Template(template), values)
+    return Message(Template(template), values)
 
 
 def plural(one: str, several: str, count: int, /, **values: Any) -> Message:
@@ -78,17 +78,17 @@ def plural(one: str, several: str, count: int, /, **values: Any) -> Message:
     >>> plural("{count} district is fitted.", "{count} districts are fitted.", 4545)
     '4,545 districts are fitted.'
     """
-    return Message(_Template(one, several), {"count": int(count), **values})
+    return Message(Template(one, several), {"count": int(count), **values})
 
 
 def in_context(context: str, template: str, /, **values: Any) -> Message:
     """For a short text that means different things in different places."""
-    return Message(_Template(template, context=context), values)
+    return Message(Template(template, context=context), values)
 
 
 def verbatim(text: object) -> Message:
     """What no catalogue holds: a user's own text, or a library's account of a failure."""
-    return Message(_Template("{text}", translated=False), {"text": text})
+    return Message(Template("{text}", translated=False), {"text": text})
 
 
 def joined(parts: Iterable[object], separator: str = " ") -> Message:
@@ -99,7 +99,7 @@ def joined(parts: Iterable[object], separator: str = " ") -> Message:
     """
     values = {f"part{at}": part for at, part in enumerate(parts) if not _is_empty(part)}
     template = separator.join(f"{{{name}}}" for name in values)
-    return Message(_Template(template, translated=False), values)
+    return Message(Template(template, translated=False), values)
 
 
 def _is_empty(part: object) -> bool:
@@ -111,5 +111,5 @@ def in_words(value: object) -> str:
     return _fill(value.template, value.values) if isinstance(value, Message) else str(value)
 
 
-def _fill(template: _Template, values: Mapping[str, Any]) -> str:
+def _fill(template: Template, values: Mapping[str, Any]) -> str:
     return _Filler().vformat(template.pick(current(), values), (), values)

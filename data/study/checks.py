@@ -8,7 +8,7 @@ import pandas as pd
 
 from data.formats.grids import among
 from data.formats.tables import Table
-from data.messages import Message, listing, message, shorten, year_spans
+from data.messages import Message, either, listing, message, shorten, year_spans
 from data.problems import Report
 from data.study.areas import labels
 from data.study.groups import EVERYONE
@@ -206,7 +206,10 @@ def _warn_of_unused_targets(table: Table, settings: Settings) -> None:
             first=first,
             last=last,
         )
-        remedy = message("To use them, change first_year or last_year in study.toml.")
+        remedy = either(
+            in_terminal=message("To use them, change first_year or last_year in study.toml."),
+            on_page=message("To use later ones, raise the “Last year to estimate”."),
+        )
         table.report.warn(table.name, cause, remedy)
 
 
@@ -219,7 +222,10 @@ def _check_late_art(art: Table, prevalence: Table | None, settings: Settings) ->
             year=rows["year"],
             last=settings.project_to,
         ),
-        message("Raise project_to in study.toml, or delete the row."),
+        either(
+            in_terminal=message("Raise project_to in study.toml, or delete the row."),
+            on_page=message("Correct its year, or delete the row."),
+        ),
     )
     if prevalence is None or prevalence.cells.empty:
         return
@@ -229,7 +235,10 @@ def _check_late_art(art: Table, prevalence: Table | None, settings: Settings) ->
     if len(late):
         years = {"year": late.max(), "last": settings.last_year}
         cause = message("ART runs to {year}, but the estimates end in {last}.", **years)
-        remedy = message(
-            "To estimate the later years, set last_year = {year} in study.toml.", **years
+        remedy = either(
+            in_terminal=message(
+                "To estimate the later years, set last_year = {year} in study.toml.", **years
+            ),
+            on_page=message("To estimate the later years, raise the “Last year to estimate”."),
         )
         art.report.warn(art.name, cause, remedy)

@@ -7,7 +7,7 @@ from ssl import SSLCertVerificationError
 
 from requests import exceptions
 
-from data.messages import Message, joined, message, verbatim
+from data.messages import Message, either, joined, message, verbatim
 from data.problems import InputError, Problem
 
 
@@ -21,7 +21,12 @@ def disk_failure(name: str, folder: Path, error: OSError) -> DiskError:
         folder=str(folder),
         reason=verbatim(error.strerror or error),
     )
-    remedy = message("Free some space, or set HIVATLAS_CACHE to a folder that you can write to.")
+    remedy = either(
+        in_terminal=message(
+            "Free some space, or set HIVATLAS_CACHE to a folder that you can write to."
+        ),
+        on_page=message("Free some space, and try again."),
+    )
     return DiskError(Problem(name, cause, remedy))
 
 
@@ -37,7 +42,12 @@ def checksum_failure(name: str, url: str) -> InputError:
 
 
 def _failure(name: str, cause: Message, remedy: Message) -> InputError:
-    by_hand = message("Or download the files in a browser, and give their folder with --from.")
+    by_hand = either(
+        in_terminal=message(
+            "Or download the files in a browser, and give their folder with --from."
+        ),
+        on_page="",
+    )
     return InputError(Problem(name, cause, joined([remedy, by_hand])))
 
 

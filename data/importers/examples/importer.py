@@ -16,11 +16,18 @@ from data.importers.places.countries import chosen_countries
 from data.importers.places.geography import GEOGRAPHY_CREDIT
 from data.importers.report import Imported
 from data.importers.unaids.importer import import_unaids
-from data.messages import in_words, joined, message
+from data.messages import Message, in_words, joined, message
 from data.problems import InputError, Problem
 from data.study.writing import write_study
 
 REPEATED_SURVEY = "DEMO2020PHIA"
+
+
+def repeated_survey_note() -> Message:
+    return message(
+        "{survey} is no new survey: its national figures repeat those of 2016.",
+        survey=REPEATED_SURVEY,
+    )
 
 
 def example_plan(name: str, countries: Sequence[str] = ()) -> DownloadPlan:
@@ -61,12 +68,7 @@ def import_example(
         credits = [plan.credit, GEOGRAPHY_CREDIT]
         if name == "malawi":
             imported = import_naomi(folder, leave_out_surveys=[REPEATED_SURVEY])
-            imported.report.assumed.append(
-                message(
-                    "{survey} is no new survey: its national figures repeat those of 2016.",
-                    survey=REPEATED_SURVEY,
-                )
-            )
+            imported.report.assumed.append(repeated_survey_note())
             credits = [plan.credit]
         elif name == "africa":
             workbook, provinces = paths.values()

@@ -14,7 +14,7 @@ from data.importers.places.countries import iso3_of
 from data.importers.places.matching import Gazetteer, Place, match_names
 from data.importers.report import ImportReport, Unmatched, listed
 from data.importers.strata import for_everyone
-from data.messages import message, shorten
+from data.messages import either, message, shorten
 from data.problems import InputError, Problem, Report
 from data.study.rows import check_table
 
@@ -66,12 +66,26 @@ def _in_percent(table: Table, unit: str | None) -> bool:
     if says_percent and highest <= 1:
         cause = message("Its metric is percent, but no mean is above 1: they could be fractions.")
         raise InputError(
-            Problem(table.name, cause, message("Give --unit percent or --unit fraction."))
+            Problem(
+                table.name,
+                cause,
+                either(
+                    in_terminal=message("Give --unit percent or --unit fraction."),
+                    on_page=message("Say which they are, under “Prevalence is in”."),
+                ),
+            )
         )
     if highest > 1 and not says_percent:
         cause = message("Some means are above 1, but the column metric does not say percent.")
         raise InputError(
-            Problem(table.name, cause, message("If they are percentages, give --unit percent."))
+            Problem(
+                table.name,
+                cause,
+                either(
+                    in_terminal=message("If they are percentages, give --unit percent."),
+                    on_page=message("Say which they are, under “Prevalence is in”."),
+                ),
+            )
         )
     return bool(says_percent)
 

@@ -18,7 +18,7 @@ from data.importers.places.geography import GEOGRAPHY_CREDIT, population_by_over
 from data.importers.report import Imported, ImportReport, finish, listed
 from data.importers.unaids.national import ART_NOTE, art_table, target_table
 from data.importers.unaids.workbook import read_workbook
-from data.messages import joined, message, plural, year_spans
+from data.messages import either, joined, message, plural, year_spans
 from data.problems import InputError, Problem, Report
 from data.study.areas import check_areas, labels, match_ids
 from data.study.overlaps import part_by_group
@@ -43,6 +43,7 @@ def import_ihme(
     countries: Sequence[str] = (),
     aliases: Path | None = None,
     unit: str | None = None,
+    last_year: int | None = None,
 ) -> Imported:
     """Make a study of the countries in both files, and write it to `out` if that is given.
 
@@ -104,7 +105,8 @@ def import_ihme(
         )
     report.assumed += map(Problem.as_message, faults.warnings)
     settings = {"title": message("IHME district prevalence"), "source": joined(credits)}
-    return finish(areas, tables, settings, report, out)
+    ending = {"last_year": last_year} if last_year else {}
+    return finish(areas, tables, {**settings, **ending}, report, out)
 
 
 def _country_ids(features: pd.DataFrame) -> pd.Series:
@@ -183,11 +185,20 @@ def _bundled_population(
         cause = message(
             "The bundled population has nobody in {areas}.", areas=listed(labels(empty))
         )
-        raise InputError(Problem(name, cause, message("Give your own with --population FILE.")))
+        raise InputError(
+            Problem(
+                name,
+                cause,
+                either(
+                    in_terminal=message("Give your own with --population FILE."),
+                    on_page=message("Add a table of population."),
+                ),
+            )
+        )
     report.assumed.append(
         message(
             "The bundled districts' population is moved to these boundaries in proportion to "
-            "shared ground. It is rough: give your own with --population."
+            "shared ground. It is rough: a table of your own is better."
         )
     )
     report.used.append(GEOGRAPHY_CREDIT)

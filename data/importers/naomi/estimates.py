@@ -11,7 +11,7 @@ from data.importers.naomi.rows import KEYS, as_used, stratified_rows
 from data.importers.places.hierarchy import Hierarchy
 from data.importers.report import ImportReport, listed
 from data.importers.strata import EVERYONE, STRATUM, of_stratum, years_and_quarters
-from data.messages import message
+from data.messages import either, message
 from data.problems import InputError, Problem
 
 FITTED_DATES = 2  # a survey's and the present; Naomi projects the later ones
@@ -46,7 +46,14 @@ def estimate_tables(
 
 def _no_prevalence(table: Table) -> InputError:
     cause = message("It has no prevalence for adults at the study's levels.")
-    remedy = message("Give the package as Naomi wrote it, or choose another --district-level.")
+    remedy = either(
+        in_terminal=message(
+            "Give the package as Naomi wrote it, or choose another --district-level."
+        ),
+        on_page=message(
+            "Give the package as Naomi wrote it, or choose another level under “Districts”."
+        ),
+    )
     return InputError(Problem(table.name, cause, remedy))
 
 

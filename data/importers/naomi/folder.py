@@ -16,7 +16,7 @@ from data.importers.naomi.package import INDICATORS, Package, package_at, unpack
 from data.importers.naomi.recognising import MARKS, Recognised, recognise
 from data.importers.report import ImportReport, listed
 from data.importers.spectrum.file import Projection, read_spectrum
-from data.messages import listing, message
+from data.messages import either, listing, message
 from data.problems import InputError, Problem, Report
 
 FILES_LISTED = 40
@@ -34,14 +34,24 @@ ABSENT = {
     ),
     "population": (
         message("There is no population file, and no output package."),
-        message(
-            "Add a table with area_id, calendar_quarter, sex, age_group and population. With "
-            "Spectrum files alone, use hivatlas import spectrum."
+        either(
+            in_terminal=message(
+                "Add a table with area_id, calendar_quarter, sex, age_group and population. With "
+                "Spectrum files alone, use hivatlas import spectrum."
+            ),
+            on_page=message(
+                "Add a table with area_id, calendar_quarter, sex, age_group and population."
+            ),
         ),
     ),
     "spectrum": (
         message("There is no Spectrum file."),
-        message("Add a .PJNZ file or a zip of them, or give --spectrum FILE or --workbook FILE."),
+        either(
+            in_terminal=message(
+                "Add a .PJNZ file or a zip of them, or give --spectrum FILE or --workbook FILE."
+            ),
+            on_page=message("Add a .PJNZ file, or the UNAIDS workbook."),
+        ),
     ),
 }
 

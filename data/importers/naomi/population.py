@@ -10,7 +10,7 @@ from data.importers.origins import rows_of
 from data.importers.places.hierarchy import Hierarchy
 from data.importers.report import ImportReport, listed
 from data.importers.strata import AGES_15_49, EVERYONE, STRATUM, in_stratum, of_stratum, total
-from data.messages import message, year_spans
+from data.messages import either, message, year_spans
 from data.messages.composing import EXAMPLES
 from data.study.areas import labels
 
@@ -50,9 +50,15 @@ def _check_districts(
             "It gives no population aged 15-49 for {areas}.",
             areas=listed(labels(hierarchy.areas.loc[lacking])),
         )
-        remedy = message(
-            "Add rows for both sexes and all those ages, or choose larger districts with "
-            "--district-level."
+        remedy = either(
+            in_terminal=message(
+                "Add rows for both sexes and all those ages, or choose larger districts with "
+                "--district-level."
+            ),
+            on_page=message(
+                "Add rows for both sexes and all those ages, or choose larger areas under "
+                "“Districts”."
+            ),
         )
         table.report.fail(table.name, cause, remedy)
     table.report.raise_errors()

@@ -8,7 +8,7 @@ from data.importers.naomi.national import National
 from data.importers.places.countries import iso3_of
 from data.importers.places.geography import bundled_geography
 from data.importers.places.hierarchy import Hierarchy
-from data.importers.report import ImportReport, stacked
+from data.importers.report import ImportReport, last_year_remedy, stacked
 from data.importers.spectrum.regions import MOST
 from data.importers.unaids.groups import group_tables
 from data.importers.unaids.national import (
@@ -45,11 +45,7 @@ def from_workbook(
     last_year = book.last_year if last_year is None else last_year
     if not FIRST_FITTED_YEAR <= last_year <= book.last_year:
         cause = message("It gives no estimates that end in {year}.", year=last_year)
-        remedy = message(
-            "Give the last year of estimates with --last-year, {first}-{last}.",
-            first=FIRST_FITTED_YEAR,
-            last=book.last_year,
-        )
+        remedy = last_year_remedy(book.last_year)
         raise InputError(Problem(book.name, cause, remedy))
     report.used.append(
         message(

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from data.importers.origins import ORIGIN
-from data.importers.report import ImportReport, stacked
+from data.importers.report import ImportReport, last_year_remedy, stacked
 from data.importers.spectrum.file import Projection
 from data.importers.spectrum.regions import names_of
 from data.importers.spectrum.tables import (
@@ -140,11 +140,7 @@ def choose_last_year(
     """
     shortest = min(projections, key=lambda projection: projection.last_complete_year)
     projected = min(shortest.last_complete_year, LAST_POSSIBLE_YEAR)
-    remedy = message(
-        "Give the last year of estimates with --last-year, {first}-{last}.",
-        first=FIRST_FITTED_YEAR,
-        last=projected,
-    )
+    remedy = last_year_remedy(projected)
     if chosen is not None:
         if not FIRST_FITTED_YEAR <= chosen <= projected:
             cause = message("It gives no estimates that end in {year}.", year=chosen)

@@ -32,7 +32,7 @@ from data.importers.spectrum.regions import (
     names_of,
 )
 from data.importers.subnational.placing import local_tables
-from data.messages import joined, message
+from data.messages import either, joined, message
 from data.problems import InputError, Problem, Report
 
 PROVINCES = 1  # their level
@@ -105,7 +105,12 @@ def _read_by_country(files: Sequence[Path]) -> dict[str, list[Projection]]:
             "There are no bundled boundaries for its country, whose ISO code is {code}.",
             code=stray.country_code,
         )
-        remedy = message("Put it in a folder with your areas and population, and use import naomi.")
+        remedy = either(
+            in_terminal=message(
+                "Put it in a folder with your areas and population, and use import naomi."
+            ),
+            on_page=message("Add your boundaries, and Naomi's population file."),
+        )
         faults.fail(stray.name, cause, remedy)
     for projections in by_country.values():
         with faults.collecting():
@@ -123,9 +128,15 @@ def _placed(
     report: ImportReport,
 ) -> Placed:
     """Regions are matched to provinces by name. Failing that, they must add up to the country."""
-    remedy = message(
-        "Give the file of every region, or the national one. For a part of the country, use import "
-        "naomi with that part's areas and population."
+    remedy = either(
+        in_terminal=message(
+            "Give the file of every region, or the national one. For a part of the country, use "
+            "import naomi with that part's areas and population."
+        ),
+        on_page=message(
+            "Give the file of every region, or the national one. For a part of the country, add "
+            "that part's boundaries and Naomi's population file."
+        ),
     )
     regions = _provinces_of(projections, Gazetteer(areas, country), aliases, report)
     provinces = areas[areas["parent_area_id"] == country]["area_name"]

@@ -11,7 +11,7 @@ from data.importers.places.countries import iso3_of
 from data.importers.report import ImportReport, listed
 from data.importers.strata import by_indicator, years_and_quarters
 from data.importers.subnational import dhs
-from data.messages import Message, message
+from data.messages import Message, either, message
 from data.problems import InputError, Problem, Report
 from data.study.group_columns import for_everyone, row_groups
 from data.study.values import art_values, prevalence_values
@@ -50,7 +50,7 @@ def read_subnational(
         report.left_out.append(
             message("{file}: rows for one sex, or for ages other than 15-49.", file=table.name)
         )
-    if not table.has("year") and not table.has("calendar_quarter"):
+    if not _is_dated(table):
         everyone = _with(everyone, year=str(year or last_year))
         report.assumed.append(
             message(
@@ -81,6 +81,15 @@ def read_subnational(
     rows["source"] = rows["source"].replace("", table.name)
     rows["division"] = rows["source"] if surveys else ""
     return rows[~blank].astype({"year": int, "level": int})
+
+
+def lacks_years(path: Path) -> bool:
+    table = read_table(path, columns=(*_SOUGHT, *dhs.SOUGHT))
+    return not dhs.is_dhs(table) and not _is_dated(table)
+
+
+def _is_dated(table: Table) -> bool:
+    return table.has("year") or table.has("calendar_quarter")
 
 
 def _as_headed(problem: Problem, headings: dict[str, str]) -> Problem:
@@ -199,7 +208,12 @@ def _countries(table: Table, countries: list[str]) -> pd.Series:
     if codes.isin(read_countries().index).any() or table.cells.empty:
         return codes
     if len(countries) > 1:
-        remedy = message("Names are matched within a country: add it, or give one --country.")
+        remedy = either(
+            in_terminal=message(
+                "Names are matched within a country: add it, or give one --country."
+            ),
+            on_page=message("Add it: names are matched within a country."),
+        )
         raise table.lacks(["country"], remedy)
     return pd.Series(countries[0], table.cells.index)
 
