@@ -20,12 +20,13 @@ interface View {
   versus: string[];
   allocate: string;
   question: string;
+  classes: string;
 }
 
 /** As dashboard/views/view.py declares it. */
 interface Parameter {
   name: string;
-  role: "page" | "results" | "measure" | null;
+  role: "page" | "results" | "measure" | "chart" | null;
   default: Value;
   /** The parameter whose value this one takes when it is not stated. */
   follows: string | null;
@@ -70,6 +71,8 @@ interface Study {
   goals: Record<string, string>;
   /** For each indicator of an effect, the parameter that it needs. */
   effects: Record<string, string>;
+  /** The names of the backdrop's countries. */
+  neighbours: Words;
   words: Words;
   progress: Progress;
   regions: { id: string; tab: string; parameters: string[]; grid: boolean }[];
@@ -81,6 +84,11 @@ type Shapes = Map<string, Shape>;
 type Swatch = { colour: string; label: string };
 /** `room` is the radius, in degrees, of the largest circle that the area holds. */
 type Place = [id: string, east: number, north: number, room: number];
+
+/** `legend` indexes `legends`; `classes` holds a digit for each area, or "/" for no estimate. */
+type Colouring = { legend: number; classes: string };
+/** `homes` gives, for each country of the study, the one of `countries` that it lies in. */
+type Backdrop = { homes: Record<string, string> } & Record<"countries" | "land" | "lakes", Shapes>;
 
 interface SentLayer {
   baseline: string;
@@ -94,13 +102,16 @@ interface SentLayer {
   unit: string;
   plainUnit: string;
   startsIn: number;
-  swatches: Swatch[];
+  legends: Swatch[][];
   noEstimate: Swatch;
   inScenario: boolean;
   hatched: string[];
   edited: string[];
-  /** Index `swatches`, by area and then year. */
-  classes: number[];
+  /** These four are by year. `fitted` is empty where the classes are always the same. */
+  fixed: Colouring[];
+  fitted: Colouring[];
+  highest: string[];
+  lowest: string[];
 }
 
 interface Numbers extends Omit<SentLayer, "hatched" | "edited"> {
@@ -171,6 +182,8 @@ interface State {
   failure: string | null;
   /** The first map has had its turn, so the rest of the page may load. */
   painted: boolean;
+  /** The timeline is playing, which holds the map's classes still. */
+  playing: boolean;
   hover: { id: string; x: number; y: number } | null;
   notices: string[];
   /** The progress of the scenario that the view waits for. */

@@ -1,31 +1,41 @@
-"""How quickly the page answers, in a real browser: python -m bench.browser [STUDY]"""
+"""How quickly the page answers, beside the first release: python -m bench.browser [STUDY]"""
 
-import logging
 import sys
-import threading
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from typing import Any, NamedTuple
 
-import waitress
 from playwright.sync_api import Browser, Page
 
 from bench.chromium import chromium
+from bench.command import Server
+from bench.release import first_release
 
 ROUNDS = 5
-# Each is asked for once, so that none is answered from the browser's memory.
+# Each is asked for once, so that none is answered from the browser's or the server's memory.
 INDICATORS = ("mortality", "prevalence", "new_infections", "deaths_reduction", "p_deaths_target")
+FOR_LEVELS = ("deaths", "plhiv", "ipr", "art_coverage", "on_art")
+
+Samples = dict[str, list[float]]
+
+
+class Target(NamedTuple):
+    share: float | None = None  # of the first release's figure
+    most: float | None = None
+    aim: float | None = None
+
+
 TARGETS = {
-    "first coloured map (ms)": 3000,
-    "another year (ms)": 100,
-    "requests for another year": 0,
-    "another indicator (ms)": 500,
-    "another level (ms)": 500,
-    "another group, everywhere (ms)": 2000,
-    "another group, one country (ms)": 500,
-    "area panel, with its trend (ms)": 300,
-    "district geometry, first visit (kB)": 1500,
-    "district geometry, second visit (kB)": 0,
+    "first coloured map (ms)": Target(share=1, aim=1000),
+    "another year (ms)": Target(share=1, aim=30),
+    "requests for another year": Target(most=0),
+    "another indicator (ms)": Target(share=0.5, aim=100),
+    "another level: to districts (ms)": Target(share=0.5, aim=100),
+    "another group, everywhere (ms)": Target(most=2000),
+    "another group, one country (ms)": Target(most=500),
+    "area panel, with its trend (ms)": Target(most=300),
+    "district geometry, first visit (kB)": Target(most=1500),
+    "district geometry, second visit (kB)": Target(most=0),
 }
 
 # Times run from the action to the first frame after its result has been painted.
@@ -65,50 +75,53 @@ _LARGEST_COUNTRY = """async () => {
 }"""
 
 
-@dataclass(frozen=True)
-class Figure:
-    name: str
-    median: float
-    worst: float
-    target: float
-
-    def __str__(self) -> str:
-        verdict = "met" if self.median <= self.target else "MISSED"
-        return f"{self.name:<38}{self.median:>8,.0f}{self.worst:>8,.0f}{self.target:>8,}  {verdict}"
-
-
-def measure(url: str) -> list[Figure]:
+def measure(url: str, has_groups: bool = True) -> Samples:
     """The figures for the dashboard at `url`, whose study must be fully fitted."""
+    found: Samples = {name: [] for name in TARGETS}
     with chromium() as browser:
-        first_maps = []
         for _ in range(ROUNDS):
             page = _open(browser, url)
-            first_maps.append(page.evaluate("firstMap"))
+            found["first coloured map (ms)"].append(page.evaluate("firstMap"))
             page.context.close()
         page = _open(browser, url)
         _rest(page)
-        first_visit = page.evaluate(_GEOMETRY_BYTES)
-        years, requests = _years(page)
-        panels = _panels(page)
-        indicators = [_change(page, indicator=indicator) for indicator in INDICATORS]
+        found["district geometry, first visit (kB)"] = [page.evaluate(_GEOMETRY_BYTES) / 1000]
+        found["another year (ms)"], found["requests for another year"] = _years(page)
+        found["another indicator (ms)"] = [_change(page, indicator=each) for each in INDICATORS]
         levels = [level for level, _ in page.evaluate("hivatlas.state.study.levels")]
-        level_times = []
-        for indicator in ("deaths", "plhiv"):
+        for indicator in FOR_LEVELS if len(levels) > 1 else ():
             _change(page, indicator=indicator, level=levels[0])
-            level_times += [_change(page, level=level) for level in levels[1:]]
-        everywhere = [_change(page, sex="female", age=age) for age in ("15-24", "50plus")]
-        page.goto(f"{url}?within={page.evaluate(_LARGEST_COUNTRY)}")
-        _rest(page)
-        in_country = [_change(page, sex="male", age=age) for age in ("15-24", "50plus", "15plus")]
+            found["another level: to districts (ms)"].append(_change(page, level=levels[-1]))
         page.goto(url)
         _rest(page)
-        second_visit = page.evaluate(_GEOMETRY_BYTES)
-    samples: list[list[float]] = [first_maps, years, [requests], indicators, level_times]
-    samples += [everywhere, in_country, panels, [first_visit / 1000], [second_visit / 1000]]
-    return [
-        Figure(name, median(values), max(values), target)
-        for (name, target), values in zip(TARGETS.items(), samples, strict=True)
-    ]
+        found["district geometry, second visit (kB)"] = [page.evaluate(_GEOMETRY_BYTES) / 1000]
+        found["area panel, with its trend (ms)"] = _panels(page)
+        if has_groups:
+            found["another group, everywhere (ms)"] = _groups(page, "female")
+            page.goto(f"{url}?within={page.evaluate(_LARGEST_COUNTRY)}")
+            _rest(page)
+            found["another group, one country (ms)"] = _groups(page, "male")
+    return found
+
+
+def report(now: Samples, before: Samples) -> str:
+    """Medians side by side, today's worst, and whether today's median meets its limit and aim."""
+    heads = ("release", "now", "worst", "limit", "", "aim", "")
+    lines = [f"{'':<38}" + "".join(f"{head:>8}" for head in heads)]
+    for name, (share, most, aim) in TARGETS.items():
+        if not now[name]:
+            continue
+        figure, old = median(now[name]), median(before[name]) if before[name] else None
+        cells = [_number(old), _number(figure), _number(max(now[name]))]
+        for limit in (share * old if share and old else most, aim):
+            verdict = "" if limit is None else "met" if figure <= limit else "MISSED"
+            cells += [_number(limit), verdict]
+        lines.append(f"{name:<38}" + "".join(f"{cell:>8}" for cell in cells))
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}"
 
 
 def _open(browser: Browser, url: str) -> Page:
@@ -131,17 +144,22 @@ def _change(page: Page, **changes: str | int) -> float:
     return time
 
 
-def _years(page: Page) -> tuple[list[float], int]:
+def _groups(page: Page, sex: str) -> list[float]:
+    return [_change(page, sex=sex, age=age) for age in ("15-24", "50plus", "15plus")]
+
+
+def _years(page: Page) -> tuple[list[float], list[float]]:
+    """The times, and the number of requests for the map or its panel."""
     first = page.evaluate("hivatlas.state.study.firstYear")
-    requests: list[object] = []
-    page.on("request", lambda request: requests.append(request))
+    requests: list[str] = []
+    page.on("request", lambda request: requests.append(request.url))
     times = []
     for year in range(first, first + 2 * ROUNDS):
         times.append(page.evaluate("year => timeMap(() => hivatlas.view.setYear(year))", year))
         page.wait_for_timeout(300)
-    count = len(requests)
+    count = sum("/data/progress" not in address for address in requests)
     _change(page, year=page.evaluate("hivatlas.state.study.lastYear"))
-    return times, count
+    return times, [count]
 
 
 def _panels(page: Page) -> list[float]:
@@ -153,23 +171,21 @@ def _panels(page: Page) -> list[float]:
     return times
 
 
-def main() -> None:
-    from dashboard.server.dash_app import create_app
-    from data.bundled import BUNDLED_STUDY
-    from data.study.reading import read_study
-    from engine.running.run import Run
+def _served(study: list[str], has_groups: bool, **options: Any) -> Samples:
+    with Server(*study, **options) as server:
+        server.wait_for_status("ready")
+        return measure(server.url, has_groups)
 
-    study = read_study(Path(sys.argv[1]) if sys.argv[1:] else BUNDLED_STUDY)
-    run = Run(study)
-    run.start()
-    run.wait()
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = waitress.create_server(create_app(run).server, host="127.0.0.1", port=0, threads=8)
-    threading.Thread(target=server.run, daemon=True).start()
-    print(f"{study.settings.title}: {len(study.leaves):,} districts, at 1440 x 900 pixels")
-    print(f"{'':<38}{'median':>8}{'worst':>8}{'target':>8}")
-    for figure in measure(f"http://127.0.0.1:{server.effective_port}/"):
-        print(figure)
+
+def main() -> None:
+    study = [str(Path(folder).resolve()) for folder in sys.argv[1:2]]
+    # The first release cannot read every study of today's, and has a bundled one of its own.
+    before: Samples = {name: [] for name in TARGETS}
+    if not study:
+        with first_release() as options:
+            before = _served([], has_groups=False, **options)
+    print(f"{study[0] if study else 'The bundled continent'}, at 1440 x 900 pixels")
+    print(report(_served(study, has_groups=True), before))
 
 
 if __name__ == "__main__":

@@ -82,19 +82,32 @@ export function retry() {
 }
 
 /**
+ * The legend and the areas' classes in the year on view.
  * @param {Layer} layer
- * @param {string} id
  */
-const cellOf = (layer, id) =>
-  (layer.rows.get(id) ?? Number.NaN) * state.study.yearCount + view.yearIndex(state.view);
+export function colouringOf(layer) {
+  const at = view.yearIndex(state.view);
+  const isFitted = state.view.classes === "year" && !state.playing;
+  const { legend, classes } = (isFitted && layer.fitted[at]) || layer.fixed[at];
+  return { swatches: layer.legends[legend], classes };
+}
 
 /**
- * An area's colour in the year on view.
+ * The colours of the layer's areas in the year on view, in the order of its ids.
+ * @param {Layer} layer
+ */
+export function coloursOf(layer) {
+  const { swatches, classes } = colouringOf(layer);
+  return Array.from(classes, (digit) => (swatches[Number(digit)] ?? layer.noEstimate).colour);
+}
+
+/**
  * @param {Layer} layer
  * @param {string} id
  */
 export function colourOf(layer, id) {
-  return (layer.swatches[layer.classes[cellOf(layer, id)]] ?? layer.noEstimate).colour;
+  const { swatches, classes } = colouringOf(layer);
+  return (swatches[Number(classes[layer.rows.get(id) ?? -1])] ?? layer.noEstimate).colour;
 }
 
 /**
@@ -106,7 +119,8 @@ export function colourOf(layer, id) {
 export function estimateOf(layer, id) {
   const { texts, codes } = layer.estimates;
   if (!texts || !codes) return null;
-  const at = 3 * cellOf(layer, id);
+  const row = layer.rows.get(id) ?? Number.NaN;
+  const at = 3 * (row * state.study.yearCount + view.yearIndex(state.view));
   return { mean: texts[codes[at]], lower: texts[codes[at + 1]], upper: texts[codes[at + 2]] };
 }
 

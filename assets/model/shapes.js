@@ -6,6 +6,8 @@ import { state } from "./state.js";
 const WORLD = 256; // Leaflet's width of the world in pixels, at zoom 0
 /** @type {Map<number, Promise<Shapes>>} */
 const byLevel = new Map();
+/** @type {Promise<Backdrop> | undefined} */
+let backdrop;
 /** @type {CanvasRenderingContext2D | undefined} */
 let probe;
 
@@ -76,6 +78,29 @@ export class Shape {
     );
   }
 
+  /** A point well inside: the middle of the widest of a few level cuts. */
+  middle() {
+    let [widest, middle] = [0, this.box.getCenter()];
+    for (const share of [0.5, 0.35, 0.65, 0.2, 0.8]) {
+      const y = this.box.getTopLeft().y + share * this.box.getSize().y;
+      const cuts = [];
+      for (const ring of this.rings) {
+        for (let i = 0, j = ring.length - 2; i < ring.length; j = i, i += 2) {
+          if (ring[i + 1] < y === ring[j + 1] < y) continue;
+          cuts.push(
+            ring[i] + ((ring[j] - ring[i]) * (y - ring[i + 1])) / (ring[j + 1] - ring[i + 1]),
+          );
+        }
+      }
+      cuts.sort((a, b) => a - b);
+      for (let i = 0; i < cuts.length; i += 2) {
+        const width = (cuts[i + 1] - cuts[i]) * (1 - Math.abs(share - 0.5));
+        if (width > widest) [widest, middle] = [width, L.point((cuts[i] + cuts[i + 1]) / 2, y)];
+      }
+    }
+    return middle;
+  }
+
   latLngs() {
     return this.rings.map((ring) =>
       Array.from({ length: ring.length / 2 }, (_, i) =>
@@ -96,6 +121,21 @@ export function loadShapes(level) {
   shapes.catch(() => byLevel.delete(level));
   byLevel.set(level, shapes);
   return shapes;
+}
+
+export function loadBackdrop() {
+  backdrop ??= requestJson(`geometry/${state.study.key}/backdrop.json`).then(
+    ({ homes, countries, land, lakes }) => ({
+      homes,
+      countries: decode(countries),
+      land: decode(land),
+      lakes: decode(lakes),
+    }),
+  );
+  backdrop.catch(() => {
+    backdrop = undefined;
+  });
+  return backdrop;
 }
 
 /**

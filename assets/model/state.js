@@ -13,6 +13,7 @@ export const state = /** @type {State} */ (
     loading: true,
     failure: null,
     painted: false,
+    playing: false,
     hover: null,
     notices: [],
     drafts: {},

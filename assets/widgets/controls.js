@@ -2,7 +2,7 @@
 
 import * as areas from "../model/areas.js";
 import * as regions from "../model/regions.js";
-import { state } from "../model/state.js";
+import { state, update } from "../model/state.js";
 import * as current from "../model/view.js";
 import { fill, say } from "../model/words.js";
 import { h, useElement, usePart } from "./react.js";
@@ -33,6 +33,21 @@ export function ViewButton({ changes, children, className, label, toggle }) {
       onClick: () => current.change(changes),
     },
     children,
+  );
+}
+
+/**
+ * A tick box for a parameter with two values. While `held`, it is on whatever the view says.
+ * @param {{parameter: string, on: string, off: string, label: string, held?: boolean}} properties
+ */
+export function ViewSwitch({ parameter, on, off, label, held = false }) {
+  const checked = usePart("view")[parameter] === on || held;
+  const onChange = () => current.change({ [parameter]: checked ? off : on });
+  return h(
+    "label",
+    { className: "switch" },
+    h("input", { type: "checkbox", checked, onChange, disabled: held }),
+    label,
   );
 }
 
@@ -173,11 +188,14 @@ export function TabPane({ tab, children }) {
   );
 }
 
+/** @param {boolean} playing */
+const setPlaying = (playing) => playing === state.playing || update({ playing });
+
 export function Timeline() {
   const { year } = usePart("view");
   const { firstYear, lastYear, yearCount } = state.study;
   const finalYear = firstYear + yearCount - 1;
-  const [playing, setPlaying] = React.useState(false);
+  const playing = usePart("playing");
   React.useEffect(() => {
     if (!playing) return undefined;
     // Playing pauses at the last estimate: going on into projections is a choice.

@@ -1,10 +1,11 @@
 /* What stands around and over the map: heading, breadcrumb, legend, tooltip and states. */
 
 import * as areas from "../model/areas.js";
-import { colourOf, estimateOf, retry } from "../model/layer.js";
+import { colouringOf, colourOf, estimateOf, retry } from "../model/layer.js";
 import { state } from "../model/state.js";
 import * as current from "../model/view.js";
 import { fill, say } from "../model/words.js";
+import { ViewSwitch } from "./controls.js";
 import * as choropleth from "./map/choropleth.js";
 import { h, usePart } from "./react.js";
 
@@ -81,7 +82,8 @@ export function Breadcrumb({ label }) {
 /** @param {{label: string}} properties */
 export function Legend({ label }) {
   const layer = usePart("layer");
-  const view = usePart("view");
+  const playing = usePart("playing");
+  usePart("view");
   // The map is drawn from here, once heading and legend have taken the room that they need.
   React.useLayoutEffect(choropleth.draw, [layer, usePart("failure")]);
   if (!layer) return null;
@@ -92,22 +94,21 @@ export function Legend({ label }) {
    */
   const entry = (text, className, background) =>
     h("li", { key: text, className }, h("i", { style: { background } }), text);
-  const { yearCount } = state.study;
-  const year = current.yearIndex(view);
-  const gaps = layer.ids.some((_, row) => layer.classes[row * yearCount + year] < 0);
+  const { swatches, classes } = colouringOf(layer);
+  const most = Math.max(...layer.legends.map((legend) => legend.length));
   return h(
     "div",
     { className: "legend", role: "group", "aria-label": label },
     h("p", null, layer.unit),
     h(
       "ul",
-      { className: "classes" },
-      layer.swatches.map((swatch) => entry(swatch.label, undefined, swatch.colour)),
+      { className: "classes", style: { "--most": most } },
+      swatches.map((swatch) => entry(swatch.label, undefined, swatch.colour)),
     ),
     h(
       "ul",
       { className: "marks" },
-      gaps &&
+      classes.includes("/") &&
         entry(
           state.progress.finished ? layer.noEstimate.label : say("pending"),
           undefined,
@@ -116,6 +117,14 @@ export function Legend({ label }) {
       layer.hatched.size > 0 && entry(say("hatched"), "hatched"),
       layer.edited.size > 0 && entry(say("editedMark"), "edited"),
     ),
+    layer.fitted.length > 0 &&
+      h(ViewSwitch, {
+        parameter: "classes",
+        on: "fixed",
+        off: "year",
+        label: say("fixedClasses"),
+        held: playing,
+      }),
   );
 }
 

@@ -1,27 +1,33 @@
 """Draws a map layer."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_rgba_array
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from numpy.typing import ArrayLike
 
 from dashboard.exports.legends import Key
-from dashboard.exports.page import Box, Page, Style, text_width, wrap
+from dashboard.exports.map_names import Names, is_dark
+from dashboard.exports.page import Box, Page, Style
 from dashboard.presentation import phrases
+from dashboard.presentation.backdrop import backdrop, homes, neighbour_names
 from dashboard.presentation.layer import MapLayer, areas_at
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
-from dashboard.presentation.theme import INK, MARK_COLOURS
+from dashboard.presentation.theme import INK, LAND, MARK_COLOURS, WATER
 from engine.results.snapshot import Results
 
-MOST_NAMES = 60  # a map of more areas names none
+Projection = Callable[[np.ndarray], np.ndarray]
+
+MOST_NAMES = 60  # a map of more areas names only those that are always labelled
+_CALLOUT_SIZE = 8
 _BORDER = "#39414d"
 _HATCH: Style = {
     "facecolor": "none",
@@ -55,13 +61,16 @@ def draw_map(
     name_size: float = 0,
     chosen: str = "",
 ) -> None:
-    """The map, centred in the box. With a `name_size`, areas are named where there is room."""
+    """The map, centred in the box, with its `chosen`, highest and lowest area labelled.
+
+    With a `name_size`, the others are named where there is room.
+    """
     geometry = results.study.areas.geometry
     shapes = geometry.loc[layer.ids].to_numpy()
     west, south, east, north = shapely.total_bounds(shapes)
     # Equirectangular, true to scale at the middle latitude.
     narrowing = math.cos(math.radians((south + north) / 2))
-    zoom = 0.98 * min(box.width / ((east - west) * narrowing), box.height / (north - south))
+    zoom = 0.96 * min(box.width / ((east - west) * narrowing), box.height / (north - south))
     axes = page.axes(box)
     axes.set_axis_off()
     axes.set(xlim=(0, box.width), ylim=(0, box.height))
@@ -74,6 +83,7 @@ def draw_map(
         # Detail of under a tenth of a point cannot be seen, and would swell an SVG or a PDF.
         return shapely.simplify(placed, 0.1)
 
+    neighbours = _draw_ground(axes, results, within, project)
     shapes = project(shapes)
     paths, colours = _paths(shapes), layer.colours(year)
     thin = float(np.clip(np.sqrt(np.median(shapely.area(shapes))) / 70, 0.05, 0.5))
@@ -81,8 +91,8 @@ def draw_map(
     fills = PathCollection(paths, facecolors=colours, edgecolors=border, linewidths=thin)
     fills.set(gid="areas", joinstyle="round")
     axes.add_collection(fills, autolim=False)
-    is_dark = _is_dark(colours)
-    for group, ink in ((~is_dark, _HATCH["edgecolor"]), (is_dark, "#ffffff99")):
+    dark = is_dark(colours)
+    for group, ink in ((~dark, _HATCH["edgecolor"]), (dark, "#ffffff99")):
         hatch: Style = {**_HATCH, "edgecolor": ink, "linewidth": 0}
         _outline(axes, [paths[i] for i in np.flatnonzero(layer.hatched & group)], **hatch)
 
@@ -94,25 +104,63 @@ def draw_map(
             _outline(axes, larger, facecolor="none", edgecolor="#ffffffb0", linewidth=width + 0.7)
         _outline(axes, larger, facecolor="none", edgecolor=colour, linewidth=width)
     _outline(axes, [paths[i] for i in np.flatnonzero(layer.edited)], halo=True, **_EDITED)
-    if chosen in layer.ids:
-        outline = [paths[layer.ids.index(chosen)]]
+    if is_chosen := bool(chosen) and within in results.ancestors(chosen):
+        outline = _paths(project(geometry.loc[[chosen]].to_numpy()))
         _outline(axes, outline, halo=True, facecolor="none", edgecolor=INK, linewidth=1.4)
 
     if layer.level == 0:
         for place in np.flatnonzero(shapely.area(shapes) < _SMALLEST_COUNTRY):
             spot = shapes[place].representative_point()
             axes.plot(spot.x, spot.y, "o", ms=6, mfc=colours[place], mec=_BORDER, mew=0.5)
+    names, written = results.areas["area_name"], Names(page, box, name_size or _CALLOUT_SIZE)
+    labels = {i: label.filled(name=names[i]) for i, label in layer.extremes(year).items()}
+    marked = ({chosen: names[chosen]} if is_chosen else {}) | labels
+    written.call_out(
+        list(zip(project(geometry.loc[list(marked)].to_numpy()), marked.values(), strict=True)),
+        shapes,
+    )
     if name_size and len(shapes) <= MOST_NAMES:
-        names = results.areas.loc[layer.ids, "area_name"].tolist()
-        _name_areas(page, box, shapes, names, colours, name_size)
+        written.name_areas(shapes, ["" if i in marked else names[i] for i in layer.ids], colours)
+    if name_size:
+        written.name_neighbours(neighbours.to_numpy(), neighbours.index)
 
 
-def _is_dark(colours: Sequence[str]) -> np.ndarray:
-    return to_rgba_array(colours)[:, :3] @ (0.3, 0.59, 0.11) < 0.5
+def _draw_ground(axes: Axes, results: Results, within: str, project: Projection) -> gpd.GeoSeries:
+    """What lies around that area. Returns the neighbouring countries, by name."""
+    study, tree = results.study, results.fitted.tree
+    home = homes(study).get(tree.country[within])
+    above = (area_id for area_id in (within, *tree.ancestors(within)) if tree.parent[area_id])
+    others = [each for own in above for each in tree.children[tree.parent[own]] if each != own]
+
+    def in_sight(shapes: ArrayLike) -> np.ndarray:
+        # Cut beyond the frame, so that no border is drawn along the cut.
+        (_, width), (_, height) = axes.get_xlim(), axes.get_ylim()
+        return _clipped(project(np.asarray(shapes)), -2, -2, width + 2, height + 2)
+
+    land = in_sight(study.areas.geometry.loc[others])
+    lakes, neighbours = land[:0], gpd.GeoSeries()
+    if home:
+        countries, beyond, water = backdrop()
+        placed, lakes = in_sight(countries), in_sight(water)
+        land = np.concatenate([in_sight(beyond), placed, land])
+        neighbours = gpd.GeoSeries(placed, countries.index).drop(home).rename(neighbour_names())
+    for gid, shapes, colour, width in (("land", land, LAND, 0.8), ("lakes", lakes, WATER, 0)):
+        if paths := _paths(shapes[~shapely.is_empty(shapes)]):
+            fills = PathCollection(paths, facecolors=colour, edgecolors="w", linewidths=width)
+            fills.set(gid=gid, joinstyle="round", zorder=0)
+            axes.add_collection(fills, autolim=False)
+    return neighbours
+
+
+def _clipped(shapes: np.ndarray, *bounds: float) -> np.ndarray:
+    cut = shapely.clip_by_rect(shapes, *bounds)
+    return shapely.make_valid(cut, method="structure", keep_collapsed=False)
 
 
 def _paths(shapes: np.ndarray) -> list[Path]:
     """One path for each shape, holes and islands included."""
+    if not len(shapes):
+        return []
     parts, shape_of_part = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
     points, ring_of_point = shapely.get_coordinates(rings, return_index=True)
@@ -128,25 +176,3 @@ def _outline(axes: Axes, paths: list[Path], halo: bool = False, **style: Any) ->
         if halo:
             style["path_effects"] = [withStroke(linewidth=style["linewidth"] + 1.6, foreground="w")]
         axes.add_artist(PathPatch(Path.make_compound_path(*paths), joinstyle="round", **style))
-
-
-def _name_areas(
-    page: Page, box: Box, shapes: np.ndarray, names: list[str], colours: list[str], size: float
-) -> None:
-    """The largest areas first; a name that would touch another, or dwarf its area, is left out."""
-    taken: list[shapely.Polygon] = []
-    for place in np.argsort(-shapely.area(shapes)):
-        shape, colour = shapes[place], colours[place]
-        x, y = shapely.maximum_inscribed_circle(shape, 0.5).coords[0]
-        lines = wrap(names[place], 9 * size, size)
-        half, rise = max(text_width(line, size) for line in ["", *lines]) / 2 + 1, len(lines) * size
-        room = shapely.box(x - half, y - 0.55 * rise, x + half, y + 0.55 * rise)
-        fits = len(lines) <= 3 and half <= x <= box.width - half
-        is_on_area = shapely.intersection(room, shape).area > 0.6 * room.area
-        if fits and is_on_area and not shapely.intersects(room, taken).any():
-            taken.append(room)
-            ink = "white" if _is_dark([colour])[0] else INK
-            halo = [withStroke(linewidth=size / 6, foreground=colour)]
-            for number, line in enumerate(lines):
-                middle = box.bottom - y + 1.1 * size * (number - (len(lines) - 1) / 2)
-                page.text(box.left + x, middle, line, size, ink, align="center", path_effects=halo)

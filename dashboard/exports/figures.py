@@ -61,9 +61,9 @@ def _map(results: Results, view: View) -> Page:
     top = draw_keys(page, replace(box, top=top + 2), map_keys([layer], view.year), 11)
     top = page.lines(box.left, top + 8, sentence, _SIZE) + (8 if sentence else 0)
     table = Box(box.left, top, box.width, min(box.bottom - top, _MOST_TABLE))
-    draw_highest(page, table, results, layer, view.year, 11)
+    draw_highest(page, table, results, layer, view.year, 11, view.area)
     room = Box(0, 0, page.width, page.height).inset(box.right + 24, 18, 20, 18)
-    draw_map(page, room, results, layer, view.within, view.year, name_size=8.5)
+    draw_map(page, room, results, layer, view.within, view.year, 8.5, view.area)
     return page
 
 
@@ -85,7 +85,8 @@ def _levels(results: Results, view: View) -> Page:
         name = message("By {level}", level=names.level_name(layer.level))
         page.text(panel.left, panel.top + 7, name, 13, bold=True)
         page.rule(panel, panel.top + 18)
-        draw_map(page, panel.inset(top=23, bottom=50), results, layer, view.within, view.year)
+        room, chosen = panel.inset(top=23, bottom=50), view.area * (view.area in layer.ids)
+        draw_map(page, room, results, layer, view.within, view.year, chosen=chosen)
         if not is_shared:
             draw_scale(page, replace(panel, top=legend.top), layer.scale, 10)
     return page
@@ -101,6 +102,12 @@ def _map_caption(results: Results, view: View, layer: MapLayer, subtitle: str) -
     title = _title(results, subject, view.within, view.year)
     explanation = names.explanation(layer.indicator, results, view.target)
     notes = [explanation, *layer.notes, phrases.ranking(), phrases.borders()]
+    if layer.scale != layer.fixed_scale:
+        fitted = message(
+            "Classes are fitted to {year}: the same colour may mean otherwise in another year.",
+            year=view.year,
+        )
+        notes.insert(1, fitted)
     return make_caption(results, layer.ids, view.year, title, subtitle, notes)
 
 
@@ -165,7 +172,7 @@ _DRAWERS: dict[str, Callable[[Results, View], Page]] = {
     "map": _map,
     "levels": _levels,
     "trend": lambda results, view: _over_years(
-        results, view, chart_data.trend_chart(results, view)
+        results, view, chart_data.chosen_trend(results, view)
     ),
     "fit": lambda results, view: _over_years(
         results.of_group(), view, chart_data.fit_chart(results, view.area)

@@ -23,9 +23,9 @@ from dashboard.presentation import names
 from dashboard.presentation.chart_data import (
     TimeChart,
     art_chart,
+    chosen_trend,
     coverage_chart,
     fit_chart,
-    trend_chart,
 )
 from dashboard.presentation.chart_data.inputs import models_residents
 from dashboard.presentation.estimates import estimates_of
@@ -145,7 +145,7 @@ def _key_numbers(results: Results, view: View) -> Component:
 
 def _chart(results: Results, view: View) -> Component:
     if view.chart == "trend":
-        chart = trend_chart(results, view)
+        chart = chosen_trend(results, view)
     else:
         chart = (fit_chart if view.chart == "fit" else art_chart)(results, view.area)
     choice = html.Div(
@@ -174,7 +174,7 @@ def _chart(results: Results, view: View) -> Component:
     return html.Div(
         [
             *parts,
-            *_titled(chart, "area-chart"),
+            *_titled(chart, "area-chart", _since(results, view, chart)),
             _comparison(results, view) if view.chart == "trend" else None,
             note([bands_note(), *chart.notes]),
             chart_downloads(view.chart),
@@ -182,9 +182,20 @@ def _chart(results: Results, view: View) -> Component:
     )
 
 
-def _titled(chart: TimeChart, graph_id: str) -> list[Component]:
+def _since(results: Results, view: View, chart: TimeChart) -> Component | None:
+    """Offered where the trend has years before the baseline to leave out."""
+    settings = results.study.settings
+    starts_earlier = settings.first_year < settings.baseline_year
+    if view.chart != "trend" or chart.indicator.is_signed or not starts_earlier:
+        return None
+    label = message("Since {baseline}", baseline=settings.baseline_year)
+    return Widget("ViewSwitch", parameter="since", on="baseline", off="start", label=label)
+
+
+def _titled(chart: TimeChart, graph_id: str, control: Component | None = None) -> list[Component]:
     title = html.P([html.B(chart.title), f", {chart.unit}"], className="chart-title")
-    return [title, charts.time_chart(chart, graph_id)]
+    top = html.Div([title, control], className="section-heading")
+    return [top, charts.time_chart(chart, graph_id)]
 
 
 def _comparison(results: Results, view: View) -> Component:

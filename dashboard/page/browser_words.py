@@ -28,6 +28,7 @@ def browser_words() -> dict[str, Message]:
         "editsExplained": message("Figures rest on your changes to treatment in:"),
         "editsInForce": message("Edited."),
         "estimates": message("Estimates, {first}–{last}", **_LATER),
+        "fixedClasses": message("Same classes in all years"),
         "fitting": message("Progress of the fit"),
         "inYear": message("{value} in {year}", **_LATER),
         "interval": message("95% interval: {lower} to {upper}", **_LATER),
@@ -62,6 +63,8 @@ def browser_words() -> dict[str, Message]:
         "year": message("Year"),
         "zoomIn": message("Zoom in"),
         "zoomOut": message("Zoom out"),
+        "highest": phrases.highest_area(),
+        "lowest": phrases.lowest_area(),
         "hatched": phrases.hatched(),
         "editedMark": phrases.edited_area(),
     }

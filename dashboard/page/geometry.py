@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from dashboard.presentation.backdrop import backdrop, homes
 from data.study.schema import Study
 
 # A vertex costs about two bytes on the wire, and time whenever the map is repainted.
@@ -17,6 +18,7 @@ MAX_VERTICES = 400_000
 # Grid steps across the study: about 30 m for a continent, and finer for a country.
 MIN_GRID_STEPS = 250_000
 MAX_LABELLED = 200
+BACKDROP_SCALE = 500  # steps of about 200 m
 FORMAT = b"1"  # part of the key, so that browsers drop files in an older encoding
 
 _encoding = threading.Lock()
@@ -49,7 +51,27 @@ def _level_file(study: Study, level: int) -> bytes:
     extent = max(east - west, north - south)
     scale = 1000 * math.ceil(MIN_GRID_STEPS / extent / 1000)
     shapes = _thinned(np.asarray(areas.geometry.values), step=1 / scale)
-    content = {"ids": list(areas.index), "scale": scale, "rings": _rings(shapes, scale)}
+    content: dict[str, object] = {
+        "ids": list(areas.index),
+        "scale": scale,
+        "rings": _rings(shapes, scale),
+    }
+    return _packed(content)
+
+
+@lru_cache(maxsize=5)
+def backdrop_file(study: Study) -> bytes:
+    """`homes`, then `countries`, `land` and `lakes` encoded as levels, and empty with no home."""
+    content: dict[str, object] = {"homes": homes(study)}
+    for name, whole in backdrop()._asdict().items():
+        shapes = whole if homes(study) else whole[:0]
+        ids = list(shapes.index if name == "countries" else range(len(shapes)))
+        rings = _rings(np.asarray(shapes), BACKDROP_SCALE)
+        content[name] = {"ids": ids, "scale": BACKDROP_SCALE, "rings": rings}
+    return _packed(content)
+
+
+def _packed(content: dict[str, object]) -> bytes:
     return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 4, mtime=0)
 
 

@@ -8,9 +8,9 @@ import xarray as xr
 
 from dashboard.presentation import names, phrases
 from dashboard.presentation.estimates import estimates_of
-from dashboard.presentation.scales import Scale, make_scale
+from dashboard.presentation.scales import Scale, can_be_fitted, fitted_scale, make_scale
 from dashboard.views.view import Statistic, View
-from data.messages import message
+from data.messages import Message, message
 from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
 
@@ -25,15 +25,41 @@ class MapLayer:
     ids: list[str]
     estimates: xr.DataArray  # by area, year and statistic
     values: xr.DataArray  # by area and year: the statistic that is coloured
-    scale: Scale
+    scale: Scale  # the one that the view asks for
+    fixed_scale: Scale
+    fitted_scales: dict[int, Scale]  # by year; none where classes cannot be fitted
     title: str  # names neither place nor year
     unit: str
     hatched: np.ndarray  # [area]: ART rests on national coverage
     edited: np.ndarray  # [area]
+    is_ranked: np.ndarray  # [area]: it has data of its own
     notes: tuple[str, ...]  # true of every year
 
     def colours(self, year: int) -> list[str]:
         return self.scale.colours_of(self.values.sel(year=year))
+
+    def extremes(self, year: int) -> dict[str, Message]:
+        """The labels of the highest and the lowest area, by id."""
+        at = self.values.indexes["year"].get_loc(year)
+        ends = (ids[at] for ids in self.ends())
+        labels = phrases.highest_area(), phrases.lowest_area()
+        return {area_id: label for area_id, label in zip(ends, labels, strict=True) if area_id}
+
+    def ends(self) -> tuple[list[str], list[str]]:
+        """By year, the id of the highest area and that of the lowest.
+
+        It is empty where areas tie, and where the area at that end has no rank.
+        """
+        values = self.values.transpose("area", "year").to_numpy()
+
+        def first(values: np.ndarray) -> list[str]:
+            at_end = values == np.fmax.reduce(values)
+            is_alone = (at_end.sum(axis=0) == 1) & (np.isfinite(values).sum(axis=0) > 1)
+            rows = at_end.argmax(axis=0)
+            named = zip(rows, is_alone & self.is_ranked[rows], strict=True)
+            return [self.ids[row] if is_named else "" for row, is_named in named]
+
+        return first(values), first(-values)
 
 
 def areas_within(results: Results, area_id: str) -> pd.DataFrame:
@@ -63,6 +89,7 @@ def map_layer(results: Results, view: View) -> MapLayer:
     estimates = estimates.isel(area=is_tile)
     # A country's own total needs no more than national coverage.
     national = ((areas["art_source"] == "national") & (areas["area_level"] > 0)).to_numpy()
+    fixed, fitted = _scales(results, shown, scaled, statistic)
     return MapLayer(
         indicator=shown,
         statistic=statistic,
@@ -70,11 +97,14 @@ def map_layer(results: Results, view: View) -> MapLayer:
         ids=areas.index.tolist(),
         estimates=estimates,
         values=_statistic(estimates, statistic),
-        scale=_scale(results, shown, scaled, statistic),
+        scale=fitted.get(view.year, fixed) if view.classes == "year" else fixed,
+        fixed_scale=fixed,
+        fitted_scales=fitted,
         title=names.title(shown, results, view.target),
         unit=_unit(shown, results, statistic),
         hatched=national & (not shown.is_input),
         edited=(results.without_scenario.areas.loc[areas.index, "edited"] != "").to_numpy(),
+        is_ranked=areas["own_data"].to_numpy(bool),
         notes=(*fit_notes(areas), *borrowed_trend_notes(areas, shown)),
     )
 
@@ -121,14 +151,19 @@ def _statistic(estimates: xr.DataArray, statistic: Statistic) -> xr.DataArray:
     return estimates.sel(statistic=statistic, drop=True)
 
 
-def _scale(
+def _scales(
     results: Results, shown: Indicator, estimates: xr.DataArray, statistic: Statistic
-) -> Scale:
-    """Projections do not move the scale, but for an effect's. The bounds share the mean's."""
-    last_year = results.study.settings.last_year
-    estimated = slice(last_year + 1, None) if shown.is_effect else slice(None, last_year)
+) -> tuple[Scale, dict[int, Scale]]:
+    """One for all years, and one for each. The bounds share the mean's."""
     values = _statistic(estimates, "width" if statistic == "width" else "mean")
-    return make_scale(shown, values.sel(year=estimated).transpose("area", "year"), statistic)
+    by_year, years = values.transpose("year", "area").to_numpy().copy(), results.years
+    # Projections do not move the fixed scale, but for an effect's.
+    counted = (years > results.study.settings.last_year) == shown.is_effect
+    fixed = make_scale(shown, by_year[counted].T, statistic)
+    if not can_be_fitted(shown, statistic):
+        return fixed, {}
+    own = (fitted_scale(shown, row, statistic) or fixed for row in by_year)
+    return fixed, dict(zip(years.tolist(), own, strict=True))
 
 
 def _unit(shown: Indicator, results: Results, statistic: Statistic) -> str:

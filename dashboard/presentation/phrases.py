@@ -16,6 +16,16 @@ def edited_area() -> Message:
     return message("Edited treatment figures")
 
 
+def highest_area() -> Message:
+    # Translators: on a map, the area with the highest value.
+    return message("Highest: {name}", name="{name}")
+
+
+def lowest_area() -> Message:
+    # Translators: on a map, the area with the lowest value.
+    return message("Lowest: {name}", name="{name}")
+
+
 def bands() -> Message:
     return message("Shaded bands are 95% uncertainty intervals.")
 

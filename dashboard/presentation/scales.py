@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count, pairwise
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from dashboard.presentation.formats import format_tick
 from dashboard.views.view import Statistic
-from data.messages import message
+from data.messages import current, message
+from data.messages.language import Language
 from engine.indicators.definitions import Indicator
 
 NO_ESTIMATE_COLOUR = "#cfd2d6"
@@ -53,11 +55,36 @@ class Scale:
 
 
 def make_scale(indicator: Indicator, values: ArrayLike, statistic: Statistic = "mean") -> Scale:
-    """The scale for these values, [area, year]. An indicator with its own breaks ignores them."""
-    if statistic == "width":
-        widths = _round_breaks(indicator, values)
-        return _labelled(indicator, widths, _shades(_UNCERTAINTY, len(widths) + 1))
-    breaks = indicator.breaks or _round_breaks(indicator, values)
+    """One scale for all of these values, [area, year]. An indicator's own breaks ignore them."""
+    is_width = statistic == "width"
+    breaks = (not is_width and indicator.breaks) or _round_breaks(indicator, values)
+    return _scale(indicator, tuple(breaks), is_width, current())
+
+
+def can_be_fitted(indicator: Indicator, statistic: Statistic) -> bool:
+    """Classes that are set around a target, or around no change, mean the same in every year."""
+    is_anchored = indicator.goal is not None or indicator.centre is not None
+    return statistic == "width" or not (is_anchored or indicator.is_probability)
+
+
+def fitted_scale(indicator: Indicator, values: np.ndarray, statistic: Statistic) -> Scale | None:
+    """The scale for one year's values, if any of them is above zero."""
+    if not (values > 0).any():
+        return None
+    is_width = statistic == "width"
+    if indicator.breaks and not is_width:
+        # A coverage is read in points, and less than one point is not worth a colour.
+        low, high = _span(values)
+        breaks = _even_breaks(low, min(high, 0.999), 0.01)
+    else:
+        breaks = _round_breaks(indicator, values)
+    return _scale(indicator, tuple(breaks), is_width, current())
+
+
+@lru_cache(maxsize=2048)  # every map has a scale for each year
+def _scale(indicator: Indicator, breaks: tuple[float, ...], is_width: bool, _: Language) -> Scale:
+    if is_width:
+        return _labelled(indicator, breaks, _shades(_UNCERTAINTY, len(breaks) + 1))
     if indicator.centre in breaks:
         colours = _diverging(indicator, breaks)
     else:
@@ -85,16 +112,24 @@ def _labelled(
     return Scale(tuple(breaks), tuple(colours), ticks, labels, goal)
 
 
-def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:
-    """Round edges over all but the extreme values: even steps, or multiples for a wide spread."""
+def _span(values: ArrayLike) -> tuple[float, float]:
+    """The ends of all but the extreme values, [area] or [area, year]; zeros if none is positive."""
     by_year = np.atleast_2d(np.asarray(values).T)
     every, latest = (np.sort(v[np.isfinite(v) & (v > 0)]) for v in (by_year, by_year[-1]))
     if not every.size:
-        return [0.01 if indicator.format in ("percent", "ratio") else 1.0]
+        return 0, 0
     # Decisions rest on the latest year, so the early peaks may share the darkest class.
     latest = latest if latest.size else every
-    low = float(min(every[every.size // 20], latest[latest.size // 20]))
-    high = float(max(every[-1 - every.size // 10], latest[-1 - latest.size // 100]))
+    low = min(every[every.size // 20], latest[latest.size // 20])
+    high = max(every[-1 - every.size // 10], latest[-1 - latest.size // 100])
+    return float(low), float(high)
+
+
+def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:
+    """Round edges over all but the extreme values: even steps, or multiples for a wide spread."""
+    low, high = _span(values)
+    if not high:
+        return [0.01 if indicator.format in ("percent", "ratio") else 1.0]
     smallest = {"count": 1.0, "rate": 0.01}.get(indicator.format, 1e-4)
     low, high = max(low, smallest), max(high, smallest)
     if high < 6 * low:

@@ -21,6 +21,9 @@ MARK_COLOURS = {
     "edited": ("#5b2183", "#f1e5fa"),
 }
 
+# Around the mapped areas. assets/widgets/map/painting.js has the same.
+LAND, WATER = "#f1f0ec", "#dce7ee"
+
 Role = Literal["area", "compared", "parent", "before", "goal", "input", "observed"]
 
 

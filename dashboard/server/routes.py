@@ -6,13 +6,13 @@ from http import HTTPStatus
 
 import flask
 
-from dashboard.page import payloads
-from dashboard.page.geometry import geometry_key, level_file
+from dashboard.page import map_payloads, payloads
+from dashboard.page.geometry import backdrop_file, geometry_key, level_file
 from dashboard.presentation.ranks import rank_sentence
 from dashboard.server.regions import REGIONS
 from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, requested_view
-from dashboard.views.url import to_parameters
+from dashboard.views.url import opening_view, to_parameters
 from dashboard.views.view import levels_below
 
 ONE_YEAR = 365 * 24 * 3600
@@ -56,18 +56,19 @@ def data_routes(source: Source) -> flask.Blueprint:
 
     @routes.get("/data/view")
     def view() -> payloads.Payload:
-        view, notices = requested_view(source)
+        query = flask.request.query_string.decode(errors="replace")
+        view, notices = opening_view(query, source.results)
         return {"view": to_parameters(view), "notices": notices}
 
     @routes.get("/data/layer")
     def layer() -> payloads.Payload:
         view, _ = requested_view(source)
-        return payloads.layer_payload(results_for(source, view), view)
+        return map_payloads.layer_payload(results_for(source, view), view)
 
     @routes.get("/data/tooltips")
     def tooltips() -> payloads.Payload:
         view, _ = requested_view(source)
-        return payloads.tooltips_payload(results_for(source, view), view)
+        return map_payloads.tooltips_payload(results_for(source, view), view)
 
     @routes.get("/data/rank")
     def rank() -> payloads.Payload:
@@ -86,12 +87,23 @@ def data_routes(source: Source) -> flask.Blueprint:
             results, results.top_area
         ):
             flask.abort(HTTPStatus.NOT_FOUND)
-        packed = level_file(results.study, level)
-        headers = {"Cache-Control": f"max-age={ONE_YEAR}, immutable", "Vary": "Accept-Encoding"}
-        if "gzip" in flask.request.accept_encodings:
-            headers["Content-Encoding"] = "gzip"
-        else:
-            packed = gzip.decompress(packed)
-        return flask.Response(packed, headers=headers, mimetype="application/json")
+        return _lasting(level_file(results.study, level))
+
+    @routes.get("/geometry/<key>/backdrop.json")
+    def backdrop(key: str) -> flask.Response:
+        study = source.results.study
+        if key != geometry_key(study):
+            flask.abort(HTTPStatus.NOT_FOUND)
+        return _lasting(backdrop_file(study))
 
     return routes
+
+
+def _lasting(packed: bytes) -> flask.Response:
+    """Gzipped JSON that the browser may keep."""
+    headers = {"Cache-Control": f"max-age={ONE_YEAR}, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" in flask.request.accept_encodings:
+        headers["Content-Encoding"] = "gzip"
+    else:
+        packed = gzip.decompress(packed)
+    return flask.Response(packed, headers=headers, mimetype="application/json")

@@ -18,6 +18,7 @@ Role = Literal[
     "page",  # everything depends on it: each request carries it, and a change reloads the page
     "results",  # which results: every number depends on it, the editor's too
     "measure",  # which of their numbers the map, the charts and the table show
+    "chart",  # how the chart in the area's panel is drawn
 ]
 
 

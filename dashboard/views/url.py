@@ -29,6 +29,17 @@ def read_view(query: str, results: Results) -> tuple[View, list[Message]]:
     return view, list(dict.fromkeys(link.notices))[:MAX_NOTICES]
 
 
+def opening_view(query: str, results: Results) -> tuple[View, list[Message]]:
+    """As `read_view`, for the page. An address that asks for no view gets fitted classes.
+
+    Any other may be a link from before there was that choice, and keeps the fixed ones.
+    """
+    view, notices = read_view(query, results)
+    stated = Link(query, results, PARAMETERS).texts
+    is_link = any(each.name in stated for each in PARAMETERS.values() if each.role != "page")
+    return view if is_link else replace(view, classes="year"), notices
+
+
 def default_view(results: Results) -> View:
     """The latest estimates of incidence in the finest areas of the whole study."""
     return read_view("", results)[0]

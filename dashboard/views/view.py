@@ -24,6 +24,8 @@ Statistic = Literal["mean", "lower", "upper", "width"]
 Tab = Literal["area", "targets", "table", "scenarios", "edit", "about"]
 Question = Literal["scenario", "allocation"]
 AreaChart = Literal["trend", "fit", "art"]
+Classes = Literal["fixed", "year"]
+Since = Literal["start", "baseline"]
 
 LEVEL_NAMES = {"country": 0, "province": 1, "district": 2}
 MAX_COMPARED = 5
@@ -174,6 +176,10 @@ class View:
     ] = None
     # which of the two the Scenarios tab shows
     question: Annotated[Question, Parameter(among(get_args(Question)))] = "scenario"
+    # the map's classes: the same in all years, as in the first release, or fitted to this one
+    classes: Annotated[Classes, Parameter(among(get_args(Classes)), always_stated=True)] = "fixed"
+    # where the trend begins
+    since: Annotated[Since, Parameter(among(get_args(Since)), "chart")] = "start"
 
 
 def without_scenario(view: View) -> View:

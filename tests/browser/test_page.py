@@ -1,6 +1,7 @@
 """The page under strain: odd names, bad links, slow and failing servers, keyboards and phones."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -25,7 +26,8 @@ def url(serve):
 
 
 def assert_colours(visitor, shown, numbers=None):
-    layer = map_layer(numbers or results(), shown)
+    classes = visitor.page.evaluate("hivatlas.state.view.classes")
+    layer = map_layer(numbers or results(), replace(shown, classes=classes))
     expected = dict(zip(layer.ids, layer.colours(shown.year), strict=True))
     assert {i: visitor.colour_of(results().study, i) for i in layer.ids} == expected
 
@@ -106,7 +108,8 @@ def test_a_mangled_link_falls_back_with_a_notice(url, visit):
     notices = visitor.page.locator(".notice")
     expect(notices).to_contain_text(["<b>luck</b>", "Atlantis"])
     expect(visitor.page.locator(".map-heading h2")).to_have_text("HIV incidence, 2012")
-    assert visitor.parameters == {"indicator": ["incidence"], "level": ["2"], "year": ["2012"]}
+    stated = {"indicator": ["incidence"], "level": ["2"], "year": ["2012"], "classes": ["fixed"]}
+    assert visitor.parameters == stated
     visitor.button("Dismiss").first.click()
     expect(notices).to_have_count(1)
 

@@ -55,9 +55,9 @@ def test_it_is_in_the_menu(results):
 def test_the_map_takes_its_breaks(get):
     layer = get("/data/layer").json
     assert layer["title"] == "Deaths for each infection, {year}"
-    labels = [swatch["label"] for swatch in layer["swatches"]]
+    labels = [swatch["label"] for swatch in layer["legends"][0]]
     assert labels == ["Below 0.5", "0.5 to 1", "1 to 2", "2 or more"]
-    assert min(layer["classes"]) >= 0
+    assert all(year["classes"].isdigit() for year in layer["fixed"])
 
 
 def test_the_table_and_the_export_hold_its_numbers(results, get):

@@ -9,8 +9,12 @@ const sent = (title) => ({
   title,
   baseline: state.progress.version,
   ids: ["XAI", "CID"],
-  classes: [0, 1, 0, -1],
-  swatches: [{ colour: "pale" }, { colour: "dark" }],
+  fixed: ["00", "1/"].map((classes) => ({ legend: 0, classes })),
+  fitted: ["01", "0/"].map((classes) => ({ legend: 1, classes })),
+  legends: [
+    [{ colour: "pale" }, { colour: "dark" }],
+    [{ colour: "low" }, { colour: "high" }],
+  ],
   noEstimate: { colour: "grey" },
 });
 
@@ -36,6 +40,15 @@ test("another year or tab needs no request, and another measure does", async () 
   assert.deepEqual([colours(), requests.length], [["pale", "pale"], 1]);
   view.change({ flavour: "mint" });
   assert.match(requests[1].path, /^data\/layer\?.*flavour=mint/);
+});
+
+test("fitted classes give way to the fixed ones while the timeline plays", async () => {
+  const { requests } = open({ indicator: "fitted", year: 2000, classes: "year" });
+  await requests[0].answer(sent("fitted"));
+  assert.deepEqual(layer.coloursOf(state.layer), ["low", "high"]);
+  update({ playing: true });
+  assert.deepEqual(layer.coloursOf(state.layer), ["pale", "pale"]);
+  update({ playing: false });
 });
 
 test("a country that finishes is fetched without hiding the map", async () => {

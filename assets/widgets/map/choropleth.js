@@ -1,25 +1,28 @@
 /* Shows the layer on dash-leaflet's map, and answers the pointer. */
 
 import * as areas from "../../model/areas.js";
-import { colourOf } from "../../model/layer.js";
+import { colouringOf, coloursOf } from "../../model/layer.js";
 import { notifyOf } from "../../model/server.js";
 import { loadShapes, shapeOf } from "../../model/shapes.js";
 import { state, update, watch } from "../../model/state.js";
 import * as current from "../../model/view.js";
 import { say } from "../../model/words.js";
 import { Framing } from "./framing.js";
+import { Ground } from "./ground.js";
 import { Outlines } from "./outlines.js";
 import * as painting from "./painting.js";
-import { drawPlaceNames } from "./place_names.js";
+import { PlaceNames } from "./place_names.js";
 
-/** @typedef {{shapes: Shapes, neighbours: Shapes, borders: Shape[][]}} Scene */
+/** @typedef {{shapes: Shapes, borders: Shape[][]}} Scene */
 
-/** @type {L.Map} These five exist once Dash has drawn the map. */
+/** @type {L.Map} These six exist once Dash has drawn the map. */
 let map;
 /** @type {Record<"areas" | "marks", {repaint(): void}>} */
 let sheets;
-/** @type {L.LayerGroup} */
+/** @type {PlaceNames} */
 let names;
+/** @type {Ground} */
+let ground;
 /** @type {Framing} */
 let framing;
 /** @type {Outlines} */
@@ -28,22 +31,23 @@ let outlines;
 let drawn = null;
 /** @type {Scene} Its shapes, and those around it. */
 let scene;
-let paintedYear = 0;
+/** @type {ReturnType<typeof colouringOf> | undefined} What is on the canvas. */
+let painted;
+/** @type {L.Bounds[]} The legend and the buttons, where they lie over the map. */
+let hidden = [];
 
 export const leaflet = () => map;
 export const fit = () => framing?.fit();
-const drawNames = () => drawPlaceNames(map, names, drawn?.places ?? []);
 const drawOutlines = () => outlines?.draw(drawn);
 
 /** @type {painting.Paint} */
 function paintColours(pen, pathsOf) {
-  paintedYear = state.view.year;
   if (!drawn) return;
-  const coloured = new Map();
-  for (const [id, shape] of scene.shapes) {
-    const colour = colourOf(drawn, id);
+  painted = colouringOf(drawn);
+  const [coloured, shapes] = [new Map(), [...scene.shapes.values()]];
+  for (const [row, colour] of coloursOf(drawn).entries()) {
     if (!coloured.has(colour)) coloured.set(colour, []);
-    coloured.get(colour).push(shape);
+    coloured.get(colour).push(shapes[row]);
   }
   painting.colours(pen, pathsOf, coloured);
 }
@@ -54,7 +58,6 @@ function paintMarks(pen, pathsOf) {
   /** @param {Set<string>} ids */
   const shapesOf = (ids) => [...ids].map((id) => shapeOf(scene.shapes, id));
   painting.marks(pen, pathsOf, {
-    neighbours: [...scene.neighbours.values()],
     shapes: [...scene.shapes.values()],
     borders: scene.borders,
     hatched: shapesOf(drawn.hatched),
@@ -62,21 +65,54 @@ function paintMarks(pen, pathsOf) {
   });
 }
 
+/** The selected area is always named, and so are the highest and the lowest. */
+async function drawNames() {
+  const [layer, view] = [drawn, state.view];
+  if (!layer) return names.draw([], new Map(), [], []);
+  /** @type {Map<string, import("./place_names.js").Spot>} */
+  const marked = new Map();
+  /**
+   * @param {string} id
+   * @param {string} text
+   */
+  const mark = (id, text, shapes = layer.shapes) => {
+    const place = layer.places.find(([other]) => other === id);
+    const at = place ? map.project([place[2], place[1]], 0) : shapeOf(shapes, id).middle();
+    marked.set(id, { text, at });
+  };
+  if (view.area !== layer.within && areas.contains(layer.within, view.area)) {
+    const { name, level } = areas.get(view.area);
+    const shapes = await loadShapes(level).catch(() => null);
+    if (layer !== drawn || view !== state.view) return undefined;
+    if (shapes) mark(view.area, name, shapes);
+  }
+  for (const end of /** @type {const} */ (["highest", "lowest"])) {
+    const id = layer[end][current.yearIndex(view)];
+    if (id) mark(id, say(end, { name: areas.get(id).name }));
+  }
+  return names.draw(layer.places, marked, ground.names, hidden);
+}
+
+/** As `drawNames`, once the map or what lies over it has moved. */
+function placeNames() {
+  const frame = map.getContainer().getBoundingClientRect();
+  const corner = map.getPixelBounds().getTopLeft().subtract([frame.x, frame.y]);
+  hidden = [...document.querySelectorAll(".legend, .leaflet-bar")].map((element) => {
+    const { left, top, right, bottom } = element.getBoundingClientRect();
+    return L.bounds(corner.add([left, top]), corner.add([right, bottom]));
+  });
+  ground.placeNames(hidden);
+  drawNames();
+}
+
 /**
- * Borders of higher levels, and the neighbours of the area on view: neither holds up the colours.
+ * The borders of higher levels, which do not hold up the colours.
  * @param {Layer} layer
  * @param {Scene} into
  */
-async function loadSurroundings({ within, level }, into) {
+async function loadBorders({ within, level }, into) {
   const higher = [...areas.get(within).levels].filter((other) => other < level);
   const borders = await Promise.all(higher.map(loadShapes));
-  for (const above of areas.path(within)) {
-    if (!above.parent) continue;
-    const shapes = await loadShapes(above.level);
-    for (const { id } of above.parent.children.filter((area) => area !== above)) {
-      into.neighbours.set(id, shapeOf(shapes, id));
-    }
-  }
   into.borders = borders.map((shapes) =>
     [...shapes].filter(([id]) => areas.contains(within, id)).map(([, shape]) => shape),
   );
@@ -87,7 +123,7 @@ async function loadSurroundings({ within, level }, into) {
 function areaAt(latLng) {
   if (!drawn) return undefined;
   const [point, scale] = [map.project(latLng, 0), map.getZoomScale(map.getZoom(), 0)];
-  return [...scene.shapes, ...scene.neighbours].find(([, shape]) =>
+  return [...scene.shapes, ...ground.neighbours].find(([, shape]) =>
     shape.contains(point, scale),
   )?.[0];
 }
@@ -107,7 +143,7 @@ function click({ latlng }) {
   const id = areaAt(latlng);
   const { area, tab } = state.view;
   if (!id) return;
-  if (scene.neighbours.has(id) || (id === area && areas.get(id).children.length)) {
+  if (ground.neighbours.has(id) || (id === area && areas.get(id).children.length)) {
     current.goTo(id);
   } else {
     current.change({ area: id, tab: tab === "about" ? "area" : tab });
@@ -126,15 +162,16 @@ export function draw() {
   framing.layer = layer;
   if (layer && otherAreas) {
     const shapes = new Map(layer.ids.map((id) => [id, shapeOf(layer.shapes, id)]));
-    scene = { shapes, neighbours: new Map(), borders: [] };
-    loadSurroundings(layer, scene).catch(notifyOf);
+    scene = { shapes, borders: [] };
+    loadBorders(layer, scene).catch(notifyOf);
+    ground.surround(layer.within).then(placeNames, notifyOf);
     update({ hover: null });
   }
   framing.resize();
   if (layer?.within !== before?.within) framing.fit();
   sheets.areas.repaint();
   if (otherAreas || marksOf(layer) !== marksOf(before)) sheets.marks.repaint();
-  drawNames();
+  placeNames();
   drawOutlines();
   announce();
 }
@@ -162,7 +199,7 @@ function attach(leafletMap) {
   map = leafletMap;
   // Leaflet rounds every vertex to a whole pixel, which makes outlines ragged.
   map.latLngToLayerPoint = (point) => map.project(point).subtract(map.getPixelOrigin());
-  for (const [index, pane] of ["areas", "marks", "outlines"].entries()) {
+  for (const [index, pane] of ["ground", "areas", "marks", "outlines"].entries()) {
     Object.assign(map.createPane(pane).style, { zIndex: 410 + index, pointerEvents: "none" });
   }
   // Two canvases, so that a new year repaints only the colours.
@@ -173,8 +210,9 @@ function attach(leafletMap) {
   outlines = new Outlines(map);
   framing = new Framing(map);
   L.control.zoom({ zoomInTitle: say("zoomIn"), zoomOutTitle: say("zoomOut") }).addTo(map);
-  names = L.layerGroup().addTo(map);
-  map.on({ mousemove: hover, click, zoomend: drawNames });
+  names = new PlaceNames(map);
+  ground = new Ground(map);
+  map.on({ mousemove: hover, click, moveend: placeNames });
   map.on("mouseout movestart", () => state.hover && update({ hover: null }));
   draw();
 }
@@ -187,9 +225,11 @@ export function start() {
     },
   );
   watch(["hover"], drawOutlines);
-  watch(["view"], () => {
+  watch(["view", "playing"], () => {
     if (!drawn) return;
-    if (state.view.year !== paintedYear) sheets.areas.repaint();
+    const { swatches, classes } = colouringOf(drawn);
+    if (swatches !== painted?.swatches || classes !== painted.classes) sheets.areas.repaint();
+    drawNames();
     drawOutlines();
     queueMicrotask(announce); // by then it is known whether another layer is on its way
   });

@@ -12,6 +12,7 @@
 
 export const INK = document.documentElement.style.getPropertyValue("--ink");
 export const EDITED = document.documentElement.style.getPropertyValue("--edited");
+const [LAND, WATER] = ["#f1f0ec", "#dce7ee"]; // as in dashboard/presentation/theme.py
 const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
 
 /**
@@ -35,6 +36,7 @@ export const Sheet = L.Canvas.extend({
 
   paint() {
     const [map, pen] = [this._map, this._ctx];
+    if (!map) return; // it has been taken off since it was asked
     const scale = map.getZoomScale(this._zoom, 0);
     const corner = this._bounds.min.add(map.getPixelOrigin());
     const sight = L.bounds(
@@ -108,15 +110,27 @@ export function colours(pen, pathsOf, coloured) {
 }
 
 /**
+ * @param {Pen} pen
+ * @param {PathsOf} pathsOf
+ * @param {Record<"land" | "countries" | "neighbours" | "lakes", Shape[]>} around
+ */
+export function ground(pen, pathsOf, { land, countries, neighbours, lakes }) {
+  fill(pen, pathsOf(land), LAND);
+  // The study's own borders hide the backdrop's, which need not match them.
+  for (const paths of [countries, neighbours].map(pathsOf)) {
+    fill(pen, paths, LAND);
+    stroke(pen, paths, "#fff", 1.2);
+  }
+  fill(pen, pathsOf(lakes), WATER);
+}
+
+/**
  * All that stays the same over the years. `borders` holds the higher levels, coarsest first.
  * @param {Pen} pen
  * @param {PathsOf} pathsOf
- * @param {Record<"neighbours" | "shapes" | "hatched" | "edited", Shape[]> & {borders: Shape[][]}} scene
+ * @param {Record<"shapes" | "hatched" | "edited", Shape[]> & {borders: Shape[][]}} scene
  */
-export function marks(pen, pathsOf, { neighbours, shapes, hatched, edited, borders }) {
-  const around = pathsOf(neighbours);
-  fill(pen, around, "#f1f0ec");
-  stroke(pen, around, "#fff", 1);
+export function marks(pen, pathsOf, { shapes, hatched, edited, borders }) {
   const own = pathsOf(shapes);
   const crowded = own.length > CROWDED;
   fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));

@@ -1,35 +1,159 @@
-/* Names on the map, wherever they have room. */
+/* Names on the map: some always, on a plate, and the others wherever they have room.
+ *
+ * dashboard/exports/map_names.py does the same in figures.
+ */
 
 import * as areas from "../../model/areas.js";
 
-const HEIGHT = 14;
+/**
+ * @typedef {{text: string, at: L.Point}} Spot `at` is in pixels at zoom 0.
+ * @typedef {{kind: string, text: string, box: L.Bounds, from?: L.Point}} Label In the map's pixels.
+ */
+
+const FONTS = { place: "500 11px", callout: "620 11px", neighbour: "500 10px" };
+const REACHES = [10, 24, 44, 70, 110]; // of a callout's line
+const TURNS = [0, 4, 1, 3, 7, 5, 2, 6]; // eighths of a circle: to the sides first
+/** @type {CanvasRenderingContext2D | undefined} */
+let pen;
 
 /**
- * @param {L.Map} map
- * @param {L.LayerGroup} group
- * @param {Place[]} places
+ * Half of the room that a text takes.
+ * @param {keyof typeof FONTS} kind
+ * @param {string} text
  */
-export function drawPlaceNames(map, group, places) {
-  const pen = /** @type {CanvasRenderingContext2D} */ (
+function halfOf(kind, text) {
+  pen ??= /** @type {CanvasRenderingContext2D} */ (
     document.createElement("canvas").getContext("2d")
   );
-  pen.font = "500 11px Inter, sans-serif";
-  /** @type {L.Bounds[]} */
-  const taken = [];
-  const markers = [];
-  group.clearLayers();
-  for (const [id, east, north, room] of places) {
-    const { name } = areas.get(id);
-    const centre = map.project([north, east]);
-    const radius = map.project([north, east + room]).x - centre.x;
-    const half = L.point(pen.measureText(name).width / 2 + 2, HEIGHT / 2);
-    const box = L.bounds(centre.subtract(half), centre.add(half));
-    if (radius < 9 || half.x > 2 * radius || taken.some((other) => other.overlaps(box))) continue;
-    taken.push(box);
-    const html = Object.assign(document.createElement("span"), { textContent: name });
-    const icon = L.divIcon({ html, className: "place-name", iconSize: half.multiplyBy(2) });
-    markers.push(L.marker([north, east], { icon, interactive: false, keyboard: false }));
+  pen.font = `${FONTS[kind]} Inter, sans-serif`;
+  const half = pen.measureText(text).width / 2;
+  return kind === "callout" ? L.point(Math.min(half, 100) + 7, 10) : L.point(half + 2, 7);
+}
+
+/**
+ * @param {L.Point} centre
+ * @param {L.PointExpression} half
+ */
+const around = (centre, half) => L.bounds(centre.subtract(half), centre.add(half));
+
+/**
+ * The point of a box that is nearest to another.
+ * @param {L.Bounds} box
+ * @param {L.Point} point
+ */
+function nearest(box, { x, y }) {
+  const [low, high] = [box.getTopLeft(), box.getBottomRight()];
+  return L.point(Math.min(Math.max(x, low.x), high.x), Math.min(Math.max(y, low.y), high.y));
+}
+
+/**
+ * Where a plate hides least, with its line from `from`.
+ * @param {{text: string, from: L.Point}} spot
+ * @param {{frame: L.Bounds, taken: L.Bounds[], valued: L.Bounds[]}} room
+ * @returns {Label}
+ */
+function callOut({ text, from }, { frame, taken, valued }) {
+  const half = halfOf("callout", text);
+  const inside = L.bounds(frame.getTopLeft().add(half), frame.getBottomRight().subtract(half));
+  const choices = REACHES.flatMap((reach) =>
+    TURNS.map((turn) => {
+      const way = L.point(Math.cos((turn * Math.PI) / 4), Math.sin((turn * Math.PI) / 4));
+      const centre = from.add(way.multiplyBy(reach)).add(way.round().scaleBy(half));
+      const box = around(nearest(inside, centre), half);
+      const line = L.bounds(from, nearest(box, from)).pad(0.01);
+      const count = (/** @type {L.Bounds[]} */ boxes, part = box) =>
+        boxes.filter((other) => other.intersects(part)).length;
+      const crossed = count(taken, line) + count(valued, line) / 4;
+      return { box, cost: reach / 40 + count(valued) + 2 * crossed + 100 * count(taken) };
+    }),
+  );
+  const { box } = choices.reduce((best, other) => (other.cost < best.cost ? other : best));
+  return { kind: "callout", text, box, from };
+}
+
+export class PlaceNames {
+  /** @type {Map<string, L.Marker>} Kept while they stay in place, as most do from year to year. */
+  #markers = new Map();
+
+  /** @param {L.Map} map */
+  constructor(map) {
+    this.map = map;
   }
-  // A few names among many areas would seem to single those out.
-  if (markers.length >= places.length / 4) for (const marker of markers) marker.addTo(group);
+
+  /**
+   * @param {Place[]} places
+   * @param {Map<string, Spot>} marked By area: those that are never left out.
+   * @param {Spot[]} neighbours
+   * @param {L.Bounds[]} hidden What lies over the map.
+   */
+  draw(places, marked, neighbours, hidden) {
+    const { map } = this;
+    const [frame, scale] = [map.getPixelBounds(), map.getZoomScale(map.getZoom(), 0)];
+    const circles = places.map(([id, east, north, room]) => {
+      const centre = map.project([north, east]);
+      return { id, centre, radius: map.project([north, east + room]).x - centre.x };
+    });
+    const names = circles.flatMap(({ id, centre, radius }) => {
+      const text = areas.get(id).name;
+      const half = halfOf("place", text);
+      const fits = radius >= 9 && half.x <= 2 * radius && !marked.has(id);
+      return fits ? [{ kind: "place", text, box: around(centre, half) }] : [];
+    });
+    const spots = [...marked.values()]
+      .map(({ text, at }) => ({ text, from: at.multiplyBy(scale) }))
+      .filter(({ from }) => frame.contains(from));
+    const taken = [...hidden, ...spots.map(({ from }) => around(from, [4, 4]))];
+    const valued = [
+      ...circles.map(({ centre, radius }) => around(centre, [radius, radius])),
+      ...names.map(({ box }) => box),
+    ];
+    /** @type {Label[]} */
+    const labels = [];
+    for (const spot of spots) {
+      const label = callOut(spot, { frame, taken, valued });
+      labels.push(label);
+      taken.push(label.box);
+    }
+    const isFree = (/** @type {Label} */ { box }) =>
+      !taken.some((other) => other.overlaps(box)) && taken.push(box);
+    const placed = names.filter(isFree);
+    // A few names among many areas would seem to single those out.
+    if (placed.length + spots.length >= places.length / 4) labels.push(...placed);
+    for (const { text: name, at } of neighbours) {
+      const text = name.toLocaleUpperCase();
+      const box = around(at.multiplyBy(scale), halfOf("neighbour", text));
+      const label = { kind: "neighbour", text, box };
+      if (frame.contains(box) && isFree(label)) labels.push(label);
+    }
+    this.#show(labels);
+  }
+
+  /** @param {Label[]} labels */
+  #show(labels) {
+    const before = this.#markers;
+    this.#markers = new Map();
+    for (const label of labels) {
+      const key = JSON.stringify(label);
+      this.#markers.set(key, before.get(key) ?? this.#marker(label));
+      before.delete(key);
+    }
+    for (const marker of before.values()) marker.remove();
+  }
+
+  /** @param {Label} label */
+  #marker({ kind, text, box, from }) {
+    const html = document.createElement("div");
+    if (from) {
+      const [start, way] = [from.subtract(box.getTopLeft()), nearest(box, from).subtract(from)];
+      Object.assign(html.appendChild(document.createElement("i")).style, {
+        translate: `${start.x}px ${start.y}px`,
+        rotate: `${Math.atan2(way.y, way.x)}rad`,
+        width: `${Math.hypot(way.x, way.y)}px`,
+      });
+    }
+    html.appendChild(document.createElement("span")).textContent = text;
+    const icon = L.divIcon({ html, className: `${kind}-name`, iconSize: box.getSize() });
+    const options = { icon, interactive: false, keyboard: false };
+    return L.marker(this.map.unproject(box.getCenter()), options).addTo(this.map);
+  }
 }

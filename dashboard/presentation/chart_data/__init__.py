@@ -5,7 +5,7 @@ from dashboard.presentation.chart_data.goals import tally_sentence
 from dashboard.presentation.chart_data.inputs import art_chart, coverage_chart, fit_chart
 from dashboard.presentation.chart_data.ranges import Estimate, RangeChart, RangeRow, range_chart
 from dashboard.presentation.chart_data.series import Series, TimeChart
-from dashboard.presentation.chart_data.trend import trend_chart
+from dashboard.presentation.chart_data.trend import chosen_trend, trend_chart
 
 __all__ = [
     "Concentration",
@@ -15,6 +15,7 @@ __all__ = [
     "Series",
     "TimeChart",
     "art_chart",
+    "chosen_trend",
     "concentration",
     "coverage_chart",
     "fit_chart",

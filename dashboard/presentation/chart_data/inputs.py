@@ -19,6 +19,7 @@ from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results
 
 Z_95 = 1.96
+NOTABLE_SHORTFALL = 0.01  # of the number given; below it, two lines would only blur each other
 _MODEL, _OBSERVED, _OTHER = AREA_COLOURS[:3]
 
 
@@ -81,7 +82,7 @@ def art_chart(results: Results, area_id: str) -> TimeChart:
     study, area, shown = results.study, results.areas.loc[area_id], INDICATORS["on_art"]
     last_year = study.settings.last_year
     placed = results.estimates(shown.id, [area_id]).sel(area=area_id)
-    label = message("Residents on treatment") if of_residents else message("Placed on treatment")
+    label = message("Residents on treatment") if of_residents else message("On treatment")
     series = make_series(label, "area", _MODEL, results.years, *statistics(placed))
     if area["edited"]:
         before = results.baseline.estimates(shown.id, [area_id]).sel(area=area_id, statistic="mean")
@@ -93,9 +94,15 @@ def art_chart(results: Results, area_id: str) -> TimeChart:
     reported = rows.groupby("year")["on_art"].first()  # a final row only where there is no other
     if area["is_leaf"] and area["ready"]:
         art = results.art(area_id)
-        if not of_residents:
+        if (art["shortfall"] > NOTABLE_SHORTFALL * art["used"]).any():
             given = message("Given to the model")
             series += make_series(given, "input", _OTHER, art.index, art["used"])
+            notes.append(
+                message(
+                    "Where the lines part, the model was given more patients than it has people "
+                    "with HIV to treat. Coverage counts only those whom it could place."
+                )
+            )
         reported = art["reported"].fillna(reported)
     label = message("Counted by clinics") if of_residents else message("Reported")
     points = make_series(label, "observed", _OBSERVED, reported.index, reported)
@@ -126,6 +133,8 @@ def coverage_chart(results: Results, area_id: str) -> TimeChart:
         art, evidence = results.baseline.art(area_id), results.art_evidence(area_id)
         label, share = message("Clinic count over people with HIV"), art["reported"] / art["plhiv"]
         series += make_series(label, "observed", _OBSERVED, art.index, share)
+        if share.notna().any():
+            notes.append(message("Coverage is at mid-year; clinics count at the end of the year."))
         kinds = {
             "survey": (message("Surveys"), AREA_COLOURS[3]),
             "antenatal": (message("Antenatal clinics"), _OTHER),

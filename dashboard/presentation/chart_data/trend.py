@@ -1,5 +1,7 @@
 """An indicator over the years, beside other areas and the way to the targets."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dashboard.presentation import names
@@ -7,6 +9,7 @@ from dashboard.presentation.chart_data.goals import GOALS, goal_label
 from dashboard.presentation.chart_data.series import (
     Series,
     TimeChart,
+    from_year,
     make_series,
 )
 from dashboard.presentation.estimates import estimates_of, means_of, statistics
@@ -15,6 +18,15 @@ from dashboard.views.view import View
 from data.messages import message
 from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
+
+
+def chosen_trend(results: Results, view: View) -> TimeChart:
+    """The trend over the years that the view asks for."""
+    chart = trend_chart(results, view)
+    if view.since == "start":
+        return chart
+    recent = (from_year(each, results.study.settings.baseline_year) for each in chart.series)
+    return replace(chart, series=tuple(each for each in recent if each.years.size))
 
 
 def trend_chart(results: Results, view: View) -> TimeChart:

@@ -15,7 +15,9 @@ from dashboard.exports.figures import CHARTS, draw_figure, figure_bytes, write_f
 from dashboard.exports.page import PNG_DPI, drawing
 from dashboard.presentation.formats import format_parts
 from dashboard.presentation.layer import map_layer
+from data.bundled import BUNDLED_STUDY
 from data.problems import InputError
+from data.study.reading import read_study
 from engine.indicators.definitions import INDICATORS
 from engine.running.run import unfitted
 from tests.dashboard.awkward_study import ACCENTS, FORMULA, MARKUP, MATHS, edited, results, view
@@ -81,6 +83,35 @@ def test_marks_appear_only_where_they_apply():
     assert "rest on national coverage" in text
     assert "Per 100,000 people aged 15-49" in text
     assert "legal status" in text
+
+
+@pytest.mark.parametrize("chart", ["map", "levels"])
+def test_a_map_labels_its_chosen_highest_and_lowest_area_and_says_if_it_is_fitted(chart):
+    shown = view(area="-12", classes="year")
+    with drawing():
+        page = draw_figure(results(), shown, chart)
+        assert_legible(page)
+    plates = [text.get_text() for text in page.figure.texts if text.get_bbox_patch()]
+    assert plates[-3] == FORMULA
+    assert plates[-2].startswith("Highest: <img") and plates[-1] == "Lowest: South"
+    assert "Classes are fitted to 2018" in " ".join(t.get_text() for t in page.figure.texts)
+
+
+def test_a_real_country_has_neighbours_and_lakes_and_a_made_up_one_none():
+    def drawn(numbers, within):
+        with drawing():
+            figure = draw_figure(numbers, view(within=within, area=within), "map").figure
+        return {each.get_gid() for each in figure.findobj()} | {t.get_text() for t in figure.texts}
+
+    rwanda = unfitted(read_study(BUNDLED_STUDY).only(["RWA"]))
+    found = drawn(rwanda, "RWA")
+    assert found >= {"land", "lakes", "UGANDA", "BURUNDI"} and "RWANDA" not in found
+    assert not drawn(results(), "A") & {"lakes", "GHANA"}
+
+
+def test_the_exported_trend_begins_where_the_view_says():
+    text = pdf_text(figure_bytes(results(), view(since="baseline"), "trend", "pdf"))
+    assert "2015" in text and "2005" not in text
 
 
 def test_names_stay_text():

@@ -3,8 +3,9 @@ import pytest
 import xarray as xr
 
 from dashboard.page.layout import indicator_menu
+from dashboard.page.map_payloads import layer_payload
 from dashboard.page.number_texts import estimate_texts
-from dashboard.page.payloads import layer_payload, table_payload
+from dashboard.page.payloads import table_payload
 from dashboard.presentation.formats import format_parts
 from engine.indicators.definitions import INDICATORS
 from engine.results.snapshot import Results

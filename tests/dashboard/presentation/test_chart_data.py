@@ -3,10 +3,13 @@ import pandas as pd
 import pytest
 
 from dashboard.presentation import chart_data
+from dashboard.presentation.axes import value_axis
 from dashboard.presentation.chart_data.inputs import _wilson_interval
 from data.study.writing import make_study
+from engine.edits import ArtEdit
 from engine.indicators.definitions import INDICATORS
 from engine.running.run import fit
+from engine.scenarios.refit import apply_edits
 from tests.dashboard.awkward_study import MARKUP, edited, results, view
 from tests.studies import made_up_parts
 
@@ -82,13 +85,31 @@ def test_the_art_chart_shows_an_edit():
     assert at(series["before"], 2017) == mean("on_art", "-12", 2017)
 
 
+def test_the_art_chart_explains_patients_who_could_not_be_placed():
+    too_many = apply_edits(results(), (ArtEdit("-12", on_art=((2018, 1e5),), mode="what_if"),))
+    chart = chart_data.art_chart(too_many, "-12")
+    assert at(by_role(chart)["input"], 2018) > 2 * at(by_role(chart)["area"], 2018)
+    assert chart.notes[0].startswith("Where the lines part")
+
+
+def test_a_trend_since_the_baseline_is_not_flattened_by_earlier_years():
+    whole, recent = (
+        chart_data.chosen_trend(results(), view(area="007", since=since))
+        for since in ("start", "baseline")
+    )
+    assert [series.years[0] for series in recent.series] == [2010] * len(whole.series)
+    assert at(by_role(recent)["area"], 2015) == at(by_role(whole)["area"], 2015)
+    assert value_axis(recent).high < value_axis(whole).high
+
+
 def test_the_art_chart_shows_final_rows_as_reported_but_not_a_plan():
     areas, tables, settings = made_up_parts(provinces=1, districts=1)
     final = {"area_id": "AAA_1_1", "year": [2018, 2025], "on_art": [5000, 6000], "final": True}
     national = {"area_id": "AAA", "year": [2018], "coverage": 0.6}
     tables["art"] = pd.concat(map(pd.DataFrame, (final, national)))
     chart = chart_data.art_chart(fit(make_study(areas, tables, settings)), "AAA_1_1")
-    assert at(by_role(chart)["input"], 2018) == pytest.approx(5000, rel=0.005)
+    assert at(by_role(chart)["area"], 2018) == pytest.approx(5000, rel=0.005)
+    assert "input" not in by_role(chart)
     reported = by_role(chart)["observed"]
     assert (reported.years.tolist(), reported.mean.tolist()) == ([2018], [5000])
 

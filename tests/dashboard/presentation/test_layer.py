@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.presentation.layer import map_layer
 from dashboard.presentation.scales import NO_ESTIMATE_COLOUR
+from engine.results.snapshot import Results
 from engine.running.run import unfitted
 from tests.dashboard.awkward_study import edited, results, view
 
@@ -35,6 +36,27 @@ def test_year_level_bound_and_edits_do_not_move_the_scale():
         assert map_layer(results(), other).scale == scale
     assert map_layer(edited(), view()).scale == scale
     assert map_layer(results(), view(within="B")).scale != scale
+
+
+def test_fitted_classes_follow_the_year_but_not_the_level_the_bound_or_an_edit():
+    def scale(numbers=None, **changes):
+        return map_layer(numbers or results(), view(classes="year", **changes)).scale
+
+    assert scale(year=2000).breaks[-1] > scale().breaks[-1]
+    assert scale(level=0) == scale(statistic="upper") == scale(edited()) == scale()
+    for indicator in ("deaths_reduction", "ipr", "p_ipr_target"):  # set around a target
+        assert scale(indicator=indicator) == map_layer(results(), view(indicator=indicator)).scale
+    before_art = view(indicator="art_coverage", year=2000)
+    assert scale(indicator="art_coverage", year=2000) == map_layer(results(), before_art).scale
+
+
+def test_no_area_is_called_highest_or_lowest_without_a_rank_or_in_a_tie():
+    assert list(map_layer(results(), view(indicator="prevalence")).extremes(2018)) == ["007", "A22"]
+    flagged = Results(results().fitted)
+    flagged.areas.loc["007", "own_data"] = False
+    assert list(map_layer(flagged, view(indicator="prevalence")).extremes(2018)) == ["A22"]
+    assert map_layer(results(), view(indicator="art_coverage")).extremes(2000) == {}
+    assert map_layer(results(), view(within="B1")).extremes(2018) == {}
 
 
 def test_a_probability_follows_the_target_and_has_no_bounds():

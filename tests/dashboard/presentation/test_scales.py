@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgba_array
 
-from dashboard.presentation.scales import MOST_BREAKS, NO_ESTIMATE_COLOUR, make_scale
+from dashboard.presentation.scales import MOST_BREAKS, NO_ESTIMATE_COLOUR, fitted_scale, make_scale
 from engine.indicators.definitions import INDICATORS
 
 # Linear RGB as each eye sees it (Viénot, Brettel and Mollon, 1999).
@@ -23,6 +23,15 @@ def test_a_continent_gets_multiples_and_a_province_even_steps():
     assert continent.labels[-2:] == ("1,000 to 2,000", "2,000 or more")
     province = make_scale(incidence, np.linspace(210, 480, 40))
     assert province.breaks == (250, 300, 350, 400, 450)
+
+
+def test_coverage_is_fitted_in_whole_points():
+    def breaks(low, high):
+        return fitted_scale(INDICATORS["art_coverage"], np.linspace(low, high, 28), "mean").breaks
+
+    assert breaks(0.81, 0.93) == (0.82, 0.84, 0.86, 0.88, 0.9, 0.92)
+    assert breaks(0.05, 1) == (0.2, 0.4, 0.6, 0.8)
+    assert breaks(0.781, 0.784) == (0.78,)
 
 
 @pytest.mark.parametrize(("indicator", "target"), [("deaths_reduction", 0.75), ("ipr", 0.03)])

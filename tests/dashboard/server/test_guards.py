@@ -8,7 +8,7 @@ from urllib.parse import quote
 import flask
 import pytest
 
-from dashboard.page import payloads
+from dashboard.page import map_payloads
 from dashboard.server.dash_app import ASSETS
 from dashboard.server.guards import OnePerRequest, web_application
 from engine.running.run import Progress, unfitted
@@ -109,7 +109,7 @@ def test_a_map_is_made_once_for_each_version_of_the_study(client, source, monkey
         ok = response.status_code == 200
         return json.loads(gzip.decompress(response.data))["title"] if ok else None
 
-    monkeypatch.setattr(payloads, "layer_payload", layer_payload)
+    monkeypatch.setattr(map_payloads, "layer_payload", layer_payload)
     assert title() == title() == "Made-up study"
     assert len(made) == 1
     assert title(host="site.example") is None

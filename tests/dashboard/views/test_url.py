@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.views.url import default_view, read_view, to_parameters
+from dashboard.views.url import default_view, opening_view, read_view, to_parameters
 from tests.dashboard.awkward_study import EDIT, results, view
 
 LINK = (
@@ -36,6 +36,20 @@ def test_a_released_link_keeps_its_meaning():
 
 def test_no_parameters_give_the_top_area_in_the_last_estimated_year():
     assert read_view("", results()) == (view(), [])
+
+
+@pytest.mark.parametrize(
+    ("query", "classes"),
+    [
+        ("", "year"),
+        ("lang=fr&study=mine&utm_source=newsletter", "year"),
+        ("indicator=incidence&level=2&year=2018", "fixed"),
+        ("Within=A", "fixed"),
+        ("year=2018&classes=year", "year"),
+    ],
+)
+def test_only_a_fresh_visit_opens_with_fitted_classes_unasked(query, classes):
+    assert opening_view(query, results())[0].classes == classes
 
 
 @pytest.mark.parametrize(
