@@ -1,17 +1,22 @@
-"""The requests that the page makes, without a browser."""
+"""The requests that the page makes, without a browser: today's page, or the first release's."""
 
 import gzip
 import json
 import re
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
 from typing import Any
-from urllib.parse import urlencode, urljoin
+from urllib.parse import urlencode, urljoin, urlsplit
 
-from bench.command import fetch
+from bench.command import PATIENCE_SECONDS
 
-# The parameters that make the page fetch another map.
-_OF_THE_MAP = {"indicator", "level", "within", "statistic", "target", "edit"}
+# The parameters, by name or role, that make the page fetch these again.
+_OF_THE_MAP = ("results", "measure", "level", "within", "statistic")
+_OF_THE_RANK = ("results", "measure", "year", "within", "area")
+_OF_AN_EDITS_RESULT = ("results", "area")
+_RELEASED_ROLES = {"indicator": "measure", "target": "measure", "edit": "results"}
 
 
 @dataclass(frozen=True)
@@ -29,38 +34,57 @@ class Visitor:
         self.url = url
         self.replies: list[Reply] = []
         self.study: dict[str, Any] = {}
+        self.defaults: dict[str, Any] = {}
         self.view: dict[str, Any] = {}
+        self._roles = _RELEASED_ROLES
         self._levels_held: set[int] = set()
+        self._asked: dict[str, str] = {}
+        self._connection = HTTPConnection(urlsplit(url).netloc, timeout=PATIENCE_SECONDS)
+
+    @property
+    def of_first_release(self) -> bool:
+        return "parameters" not in self.study
 
     def open(self) -> None:
         """With nothing in the browser's cache."""
         page = self.request("files", "").decode()
         for path in re.findall(r'(?:src|href)="(/[^"]+)"', page):
-            self.request("files", path)
+            self.request("files", path, keep=False)
         for path in ("_dash-layout", "_dash-dependencies"):
-            self.request("files", path)
+            self.request("files", path, keep=False)
         self.study = json.loads(self.request("study", "data/study"))
-        self.change(**self.study["defaults"])
+        self.defaults = json.loads(self.request("view", "data/view"))["view"]
+        if not self.of_first_release:
+            self._roles = {each["name"]: each["role"] for each in self.study["parameters"]}
+        self.change(**self.defaults)
+
+    def close(self) -> None:
+        self._connection.close()
 
     def change(self, **parameters: Any) -> None:
         self.view |= parameters
-        query, level = urlencode(self.view, doseq=True), self.view["level"]
+        level, tab = self.view["level"], self.view["tab"]
         if level not in self._levels_held:
             self._levels_held.add(level)
-            self.request("geometry", f"geometry/{self.study['key']}/{level}.json")
-        if _OF_THE_MAP & set(parameters):
-            of_the_map = [(name, self.view[name]) for name in sorted(_OF_THE_MAP)]
-            for kind, route in (("map", "layer"), ("tooltips", "tooltips")):
-                self.request(kind, f"data/{route}?{urlencode(of_the_map, doseq=True)}")
-        if self.view["tab"] == "table":
-            self.request("table", f"data/table?{query}")
+            self.request("geometry", f"geometry/{self.study['key']}/{level}.json", keep=False)
+        if tab == "edit" and not self.of_first_release:
+            self._fetch("edit-result panel", "edit-result", _OF_AN_EDITS_RESULT)
+        self._fetch("map", "layer", _OF_THE_MAP)
+        self._fetch("tooltips", "figures" if self.of_first_release else "tooltips", _OF_THE_MAP)
+        if tab == "table":
+            self._fetch("table", "table", (*_OF_THE_MAP, "year"))
         for region in self.study["regions"]:
-            stale = {"tab", *region["parameters"]} & set(parameters)
-            if region["tab"] == self.view["tab"] and stale:
-                self._draw(region["id"], query)
+            if region["tab"] == tab and self._is_stale(region["id"], region["parameters"]):
+                self._draw(region["id"])
+        if tab == "area" and not self.of_first_release:
+            self._fetch("rank", "rank", _OF_THE_RANK)
 
     def areas(self, level: int) -> list[str]:
         return [area_id for area_id, _, its_level, *_ in self.study["areas"] if its_level == level]
+
+    def indicators(self) -> list[str]:
+        """Those of the menu that need no scenario."""
+        return [each for each in self.study["goals"] if each not in self.study.get("effects", ())]
 
     def change_art(self, district: str, coverage: float) -> None:
         """Refit a district with this coverage in its last year, and look at the result."""
@@ -69,14 +93,17 @@ class Visitor:
 
     def request(self, kind: str, path: str, body: object = None, keep: bool = True) -> bytes:
         headers = {"Accept-Encoding": "gzip", "Content-Type": "application/json"}
+        target = urljoin(urlsplit(self.url).path, path)
         began, content, size, error = time.perf_counter(), b"", 0, ""
         try:
-            sent = None if body is None else json.dumps(body).encode()
-            with fetch(urljoin(self.url, path), sent, headers) as response:
+            method, sent = ("GET", None) if body is None else ("POST", json.dumps(body).encode())
+            self._connection.request(method, target, sent, headers)
+            with self._connection.getresponse() as response:
                 while piece := response.read(1 << 22):
                     content, size = content + piece if keep else piece, size + len(piece)
-        except OSError as failure:
-            error = str(failure)
+        except (OSError, HTTPException) as failure:
+            error = repr(failure)
+            self._connection.close()
         seconds = time.perf_counter() - began
         if not error:
             if keep and response.headers["Content-Encoding"] == "gzip":
@@ -87,12 +114,26 @@ class Visitor:
         self.replies.append(Reply(kind, seconds, size, error and f"{path[:200]}: {error}"))
         return content
 
-    def _draw(self, region: str, query: str) -> None:
-        asked = {"id": f"{region}-request", "property": "data", "value": {"query": query}}
+    def _query(self, wanted: Iterable[str]) -> str:
+        chosen = (
+            each for each in self.view.items() if {each[0], self._roles.get(each[0])} & {*wanted}
+        )
+        return urlencode([(name, value) for name, value in chosen if value != ""], doseq=True)
+
+    def _is_stale(self, part: str, parameters: Iterable[str]) -> bool:
+        before, self._asked[part] = self._asked.get(part), self._query(parameters)
+        return before != self._asked[part]
+
+    def _fetch(self, kind: str, route: str, parameters: Iterable[str]) -> None:
+        if self._is_stale(f"data/{route}", parameters):
+            self.request(kind, f"data/{route}?{self._query(parameters)}", keep=False)
+
+    def _draw(self, region: str) -> None:
+        value = {"query": self._query(self.view), "at": time.time()}
         callback = {
             "output": f"{region}.children",
             "outputs": {"id": region, "property": "children"},
-            "inputs": [asked],
+            "inputs": [{"id": f"{region}-request", "property": "data", "value": value}],
             "changedPropIds": [f"{region}-request.data"],
         }
         self.request(f"{region} panel", "_dash-update-component", callback)
