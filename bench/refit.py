@@ -1,23 +1,29 @@
-"""From a click on "Run the refit" to redrawn curves, in a real browser.
+"""From a click on "Run the refit" to redrawn curves, in a real browser, beside the first release.
 
 python -m bench.refit [STUDY]
+
+Today's page asks for a draft's result while its visitor reaches for the button. So the click is
+timed both after a second's pause and with none.
 """
 
-import subprocess
+import math
 import sys
 import time
-from collections.abc import Mapping
+from itertools import count
 from statistics import median
+from typing import Any
 from urllib.parse import urlencode
 
 from playwright.sync_api import Page
 
 from bench.chromium import chromium
-from bench.command import Server, installed
+from bench.command import Server
+from bench.release import fill_cache, first_release
 
 ROUNDS = 5
-TARGET_MS = 1000
-FIRST = "first refit after start"
+AIM_MS = 200
+PAUSE_SECONDS = 1
+FIRST = "first refit after a start"
 
 # The clock stops at the first frame after both charts have been drawn with other numbers.
 _STOPWATCH = """async (button) => {
@@ -35,34 +41,41 @@ _STOPWATCH = """async (button) => {
 }"""
 
 
-def measure(url: str, districts: Mapping[str, str]) -> dict[str, list[float]]:
-    """Milliseconds for each labelled district id, on a server that has just started.
+def measure(study: list[str], **options: Any) -> dict[str, list[float]]:
+    """Milliseconds for each row of the table, on a server that has just started.
 
     Every round edits to another figure, so none is answered from the server's memory.
     """
+    fill_cache(options, *study)
     times: dict[str, list[float]] = {}
-    with chromium() as browser:
-        for label, area_id in districts.items():
+    factors = (0.98 - 0.01 * step for step in count())
+    with Server(*study, **options) as server, chromium() as browser:
+        for label, area_id in sample_districts(server.json("data/study")["areas"]).items():
             page = browser.new_page(viewport={"width": 1440, "height": 900})
-            page.goto(f"{url}?{urlencode({'area': area_id, 'tab': 'edit'})}")
+            page.goto(f"{server.url}?{urlencode({'area': area_id, 'tab': 'edit'})}")
             if not times:
-                times[FIRST] = [_refit(page, 0.98)]
-            times[label] = [_refit(page, 0.95 - 0.03 * each) for each in range(ROUNDS)]
+                times[FIRST] = [_refit(page, next(factors))]
+            for name, pause in ((label, True), (f"{label}, no pause", False)):
+                times[name] = [_refit(page, next(factors), pause) for _ in range(ROUNDS)]
             page.close()
     return times
 
 
-def _refit(page: Page, factor: float) -> float:
+def _refit(page: Page, factor: float, pause: bool = True) -> float:
     """Scale the last estimated year's ART, as a person would type it."""
     page.locator("#edit-deaths .trace").first.wait_for(state="attached", timeout=120_000)
+    page.locator('.art-run[data-pending="false"]').wait_for()
+    time.sleep(PAUSE_SECONDS)  # to look at the result before
     year = page.evaluate("hivatlas.state.study.lastYear")
     cell = page.locator(f'[data-year="{year}"] input[name=coverage]')
+    button = page.get_by_role("button", name="Run the refit").element_handle()
     original = cell.get_attribute("title") or cell.input_value()  # "Was 80.2%", or "80.2%"
     cell.fill(f"{float(original.split()[-1].rstrip('%')) * factor:.2f}%")
-    cell.press("Enter")
-    page.locator('.art-run[data-pending="true"]').wait_for()
-    time.sleep(1)  # to reach for the button
-    return page.get_by_role("button", name="Run the refit").evaluate(_STOPWATCH)
+    if pause:
+        cell.press("Enter")
+        page.locator('.art-run[data-pending="true"]').wait_for()
+        time.sleep(PAUSE_SECONDS)
+    return button.evaluate(_STOPWATCH)
 
 
 def sample_districts(areas: list[list]) -> dict[str, str]:
@@ -85,13 +98,20 @@ def sample_districts(areas: list[list]) -> dict[str, str]:
 
 def main() -> None:
     study = sys.argv[1:2]
-    subprocess.run([installed("hivatlas"), "fit", *study], check=True, stdout=subprocess.DEVNULL)
-    with Server(*study) as server:
-        times = measure(server.url, sample_districts(server.json("data/study")["areas"]))
-    print(f"{'click to redrawn curves (ms)':<44}{'median':>8}{'worst':>8}{'target':>8}")
-    for name, each in times.items():
-        verdict = "met" if median(each) <= TARGET_MS else "MISSED"
-        print(f"{name:<44}{median(each):>8,.0f}{max(each):>8,.0f}{TARGET_MS:>8,}  {verdict}")
+    today, then = measure(study), {}
+    if not study:  # the first release cannot read every study of today
+        with first_release() as release:
+            then = measure(study, **release)
+    columns = "".join(f"{name:>9}" for name in ("release", "today", "worst", "ratio"))
+    print(f"{'click to redrawn curves (median ms)':<52}{columns}  half the release's; the aim")
+    halved = []
+    for name, each in today.items():
+        now, before = median(each), median(then.get(name, [math.nan]))
+        row = f"{name:<52}{before:>9,.0f}{now:>9,.0f}{max(each):>9,.0f}{now / before:>9.2f}"
+        halved.append(not now > before / 2)
+        verdict = "not compared" if study else "met" if halved[-1] else "MISSED"
+        print(f"{row}  {verdict}; {AIM_MS} ms {'reached' if now <= AIM_MS else 'not reached'}")
+    sys.exit(0 if all(halved) else 1)
 
 
 if __name__ == "__main__":

@@ -4,14 +4,14 @@ A cold start has neither results nor a compiled simulator. A warm start has both
 cache lacks for that is fitted first.
 """
 
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
-from bench.command import Server, installed
+from bench.command import Server
+from bench.release import fill_cache
 from bench.visitor import Visitor
 
 WARM_ROUNDS = 3
@@ -58,7 +58,7 @@ def warm_start(study: list[str]) -> dict[str, float]:
 
 def main() -> None:
     study = sys.argv[1:2]
-    subprocess.run([installed("hivatlas"), "fit", *study], check=True, stdout=subprocess.DEVNULL)
+    fill_cache({}, *study)
     starts = {"cold": [cold_start(study)], "warm": [warm_start(study) for _ in range(WARM_ROUNDS)]}
     print(f"{'seconds':<36}{'median':>8}{'worst':>8}{'target':>8}")
     for kind, rounds in starts.items():

@@ -1,9 +1,12 @@
 /* The ART editor around its grid: presets, upload, and the two modes. */
 
 import * as drafts from "../model/drafts.js";
+import { reasonFor } from "../model/server.js";
+import { state } from "../model/state.js";
 import { say } from "../model/words.js";
 import { h, useElement, usePart } from "../widgets/react.js";
 import { ArtGrid } from "./grid.js";
+import { fetchAhead, queryOf, resultOf } from "./results.js";
 
 /**
  * As dashboard/editor/form.py sends them.
@@ -17,8 +20,61 @@ import { ArtGrid } from "./grid.js";
  * @property {Words} words
  */
 
+/**
+ * `editsIfRun` are the view's, with the draft in force. They are `showing` while it is being run.
+ * @typedef {Draft & {editsIfRun?: string[] | null, showing?: string[]}} RunDraft
+ */
+
 const SHARE_LOST = "20";
 const COVERAGE_GOAL = "90";
+const STILL_MS = 150; // of a draft, after which its result is fetched ahead
+
+/** Resolves once the last change to a draft has been answered. */
+let changed = Promise.resolve();
+
+/**
+ * @param {string} area
+ * @param {DraftRequest} [request]
+ */
+function change(area, request) {
+  changed = drafts.send(area, request);
+  return changed;
+}
+
+/**
+ * @param {string} area
+ * @param {Partial<RunDraft>} changes
+ */
+const setRun = (area, changes) => drafts.set(area, changes);
+
+/**
+ * None if the view's own edits have changed since the draft's last answer.
+ * @param {RunDraft} draft
+ */
+const editsIfRun = (draft) =>
+  String(draft.edits) === String(state.view.edit) ? draft.editsIfRun : null;
+
+const nextFrame = () => new Promise((next) => requestAnimationFrame(() => setTimeout(next)));
+
+/**
+ * The curves come first. The address, the map and the rest of the page follow once they are drawn.
+ * @param {string} area
+ */
+async function runDraft(area) {
+  await changed;
+  const edits = editsIfRun(/** @type {RunDraft} */ (state.drafts[area]));
+  try {
+    if (edits) {
+      await resultOf(queryOf(area, edits));
+      setRun(area, { showing: edits });
+      if (!document.hidden) await nextFrame();
+    }
+    await drafts.send(area, { run: true });
+  } catch (error) {
+    drafts.set(area, { refusal: reasonFor(error) });
+  }
+  setRun(area, { showing: undefined });
+}
 
 /** @param {{label: string, control: "input" | "select"} & React.AllHTMLAttributes<HTMLElement>} properties */
 function Field({ label, control, ...properties }) {
@@ -88,7 +144,7 @@ function Upload({ area, mostBytes, words }) {
   async function onChange({ target }) {
     const file = target.files?.[0];
     if (file && file.size > mostBytes) drafts.set(area, { error: words.tooLarge });
-    else if (file) await drafts.send(area, { file });
+    else if (file) await change(area, { file });
     target.value = ""; // so that the same file, once mended, can be chosen again
   }
   const onClick = () => input.current.click();
@@ -110,7 +166,7 @@ function Upload({ area, mostBytes, words }) {
 function Entries({ draft, ...properties }) {
   const { area, ages, words } = properties;
   /** @param {DraftRequest} request */
-  const send = (request) => drafts.send(area, request);
+  const send = (request) => change(area, request);
   return h(
     "section",
     { className: "art-entries" },
@@ -158,27 +214,33 @@ function Entries({ draft, ...properties }) {
   );
 }
 
-/** @param {Form & {draft: Draft}} properties */
+/** @param {Form & {draft: RunDraft}} properties */
 function Run({ draft, area, modes, words }) {
   const [running, setRunning] = React.useState(false);
+  const edits = editsIfRun(draft);
+  const ahead = edits && queryOf(area, edits);
+  React.useEffect(() => {
+    const timer = ahead ? setTimeout(() => fetchAhead(ahead), STILL_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [ahead]);
   const chosen = draft.planOnly ? "what_if" : draft.mode;
   /** @param {string} mode */
   function choose(mode) {
     drafts.set(area, { mode });
-    drafts.send(area);
+    change(area);
   }
   /** @param {React.MouseEvent<HTMLButtonElement>} event */
   async function run({ currentTarget }) {
     if (running) return;
     currentTarget.focus(); // Safari does not, and the cell being typed in must be left first
     setRunning(true);
-    await drafts.send(area, { run: true });
+    await runDraft(area);
     setRunning(false);
   }
   const reset = () => drafts.reset(area);
   return h(
     "section",
-    { className: "art-run", "data-pending": draft.pending },
+    { className: "art-run", "data-pending": draft.pending && !draft.showing },
     h("h3", { className: "step" }, words.meaning),
     h(
       "div",

@@ -13,7 +13,8 @@ from data.messages import speaking
 from data.messages.language import ENGLISH
 from engine.edits import ArtEdit
 from engine.indicators.definitions import REDUCTION_TARGET, indicator
-from engine.indicators.summaries import baseline_position, interval
+from engine.indicators.summaries import STATISTICS, baseline_position, interval
+from engine.results.estimates import estimate_values
 from engine.results.snapshot import Results
 
 QUANTITIES = ("new_infections", "deaths")
@@ -127,10 +128,9 @@ def goals_of(results: Results, area_id: str) -> tuple[Goal, ...]:
             chances = {}
             for quantity in QUANTITIES:
                 probability = indicator(quantity).probability
+                at = 0, year - settings.first_year, STATISTICS.index("mean")
                 before, after = (
-                    each.estimates(probability, [area_id], fall)
-                    .sel(year=year, statistic="mean")
-                    .item()
+                    estimate_values(each, probability, [area_id], fall)[at].item()
                     for each in (unchanged, results)
                 )
                 chances[quantity] = before, after

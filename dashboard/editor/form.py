@@ -3,6 +3,7 @@
 from dashboard.page import area
 from dashboard.page.parts import Children, pending, remark
 from dashboard.page.widgets import Widget
+from dashboard.views.uploads import too_large
 from dashboard.views.view import View
 from data.formats.files import MAX_UPLOAD_BYTES
 from data.messages import Message, in_words, message
@@ -44,13 +45,6 @@ def panel(results: Results, view: View) -> Children:
         words=_words(),
     )
     return [heading, form]
-
-
-def too_large() -> Message:
-    return message(
-        "This is larger than {size:g} MB. One district's ART needs only a row for each year.",
-        size=MAX_UPLOAD_BYTES / 1e6,
-    )
 
 
 def _modes() -> list[tuple[str, Message, Message, Message]]:

@@ -1,35 +1,26 @@
-"""`data/draft`, which answers each change to the grid, and the editor's downloads."""
+"""`data/draft`, which answers each change to the grid, and `data/edit-result`."""
 
-import io
 from dataclasses import asdict, replace
 from http import HTTPStatus
 from typing import Any
 
 import flask
-import pandas as pd
+from plotly.io.json import to_json_plotly
 from pydantic import BaseModel, Field
 
 from dashboard.editor import actions, sheet
-from dashboard.editor.art_table import art_with_edits
 from dashboard.editor.draft import Draft, edited_years, is_plan, usual_age
-from dashboard.editor.effect import affected_areas, effect_table
 from dashboard.editor.entries import MOST_ROWS, Entry
-from dashboard.editor.form import too_large
-from dashboard.editor.result import not_edited
-from dashboard.exports.files import MEDIA_TYPES, file_name, group_parts
+from dashboard.editor.result import result_payload
 from dashboard.views.edit_codes import decode_edit, encode_edits
-from dashboard.views.jobs import BusyError
-from dashboard.views.refit_queue import Source, results_for
-from dashboard.views.requests import explain_refusals, refusal, requested_view, whole_view
+from dashboard.views.refit_queue import REFITS, Source, results_for
+from dashboard.views.requests import explain_refusals, never_cache, requested_view
+from dashboard.views.uploads import accept_uploads, uploaded_file
 from dashboard.views.view import View, without_scenario
-from data.formats.files import MAX_UPLOAD_BYTES
 from data.messages import listing, message, plural
 from data.problems import InputError, Problem
-from data.study.writing import csv_text, without_formulas
 from engine.edits import ArtEdit, Mode
 from engine.results.snapshot import Results
-
-_ROOM_FOR_DRAFT = 100_000  # bytes, beside an upload
 
 
 class DraftRequest(BaseModel):
@@ -45,64 +36,34 @@ class DraftRequest(BaseModel):
 def editor_routes(source: Source) -> flask.Blueprint:
     routes = flask.Blueprint("editor", __name__)
     explain_refusals(routes)
-
-    @routes.errorhandler(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-    def refuse_upload(_: Exception) -> flask.Response:
-        return refusal(too_large(), HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    accept_uploads(routes)
+    never_cache(routes)
 
     @routes.post("/data/draft")
     def change_draft() -> dict[str, Any]:
-        flask.request.max_content_length = MAX_UPLOAD_BYTES + _ROOM_FOR_DRAFT
         view = without_scenario(requested_view(source)[0])
         request, draft = _read_request(source.results, view)
         notices: list[str] = []
-        if file := flask.request.files.get("file"):
-            content = file.read()
-            if len(content) > MAX_UPLOAD_BYTES:
-                flask.abort(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-            draft, notices = actions.upload(draft, content, file.filename or "")
+        if file := uploaded_file():
+            draft, notices = actions.upload(draft, *file)
         elif request.action:
             draft, notices = request.action.on(draft)
         if request.run:
             view = _run(source, view, draft)
+        else:
+            REFITS.prepare(source.results, view.area)
         return _answer(view, draft) | {"notices": notices}
 
-    @routes.get("/download/art.csv")
-    def art_file() -> flask.Response:
-        text = csv_text(art_of_view(source, whole_view(source)))
-        return _attachment(text.encode("utf-8-sig"), "art.csv")
-
-    @routes.get("/download/effect.csv")
-    def effect_file() -> flask.Response:
-        results, view = _edited_area(source)
-        table = without_formulas(effect_table(results, affected_areas(results, view.area)))
-        text = table.to_csv(index=False, lineterminator="\n")
-        return _attachment(text.encode("utf-8-sig"), _name(results, view, "effect", "csv"))
-
-    @routes.get("/download/edited.<any(csv, xlsx):ending>")
-    def edited_file(ending: str) -> flask.Response:
-        from dashboard.exports.tables import table_bytes  # slow to import
-
-        results, view = _edited_area(source)
-        areas = affected_areas(results, view.area)
-        content = table_bytes(results, ending, areas, target=view.target)
-        return _attachment(content, _name(results, view, "estimates", ending))
+    @routes.get("/data/edit-result")
+    def edit_result() -> flask.Response:
+        """With `ahead`, for a draft that has not been run: that must not make anyone wait."""
+        if "ahead" in flask.request.args and REFITS.is_crowded:
+            return flask.Response(status=HTTPStatus.NO_CONTENT)
+        view = without_scenario(requested_view(source)[0])
+        text = to_json_plotly(result_payload(results_for(source, view), view))
+        return flask.Response(text, mimetype="application/json")
 
     return routes
-
-
-def art_of_view(source: Source, view: View) -> pd.DataFrame:
-    """The study's ART table with the view's edits in it."""
-    edits = [edit for edit in view.edits if edit.age == ArtEdit.age]
-    if of_adults := tuple(edit for edit in view.edits if edit not in edits):
-        # Final rows count ages 15-49, and only running an edit says how many those are.
-        edited = results_for(source, replace(without_scenario(view), edits=of_adults)).edited
-        edits += [district.edit_15_49 for district in edited.values()]
-        if any(edited_years(e) and e.area_id not in edited for e in of_adults):
-            raise BusyError(
-                message("An edited district is still being fitted. Please try again later.")
-            )
-    return art_with_edits(source.results, edits)
 
 
 def _read_request(baseline: Results, view: View) -> tuple[DraftRequest, Draft]:
@@ -137,11 +98,22 @@ def _run(source: Source, view: View, draft: Draft) -> View:
                 "",
             )
         )
-    edits = {edit.area_id: edit for edit in view.edits} | {view.area: draft.to_run}
-    view = replace(view, edits=tuple(filter(None, edits.values())))
+    view = replace(view, edits=_with_draft(view, draft))
     encode_edits(view.edits)  # refuses what no link could hold
     results_for(source, view)
     return view
+
+
+def _with_draft(view: View, draft: Draft) -> tuple[ArtEdit, ...]:
+    edits = {edit.area_id: edit for edit in view.edits} | {view.area: draft.to_run}
+    return tuple(filter(None, edits.values()))
+
+
+def _codes_if_run(view: View, draft: Draft) -> list[str] | None:
+    try:
+        return encode_edits(_with_draft(view, draft))
+    except InputError:  # which running it will explain
+        return None
 
 
 def _answer(view: View, draft: Draft) -> dict[str, Any]:
@@ -172,32 +144,9 @@ def _answer(view: View, draft: Draft) -> dict[str, Any]:
         "status": status,
         "leftOut": left_out and message("Left out until corrected: {cells}.", cells=left_out),
         "edits": encode_edits(view.edits),
+        "editsIfRun": _codes_if_run(view, draft) if pending else None,
     }
 
 
 def _code(edit: ArtEdit | None) -> str | None:
     return encode_edits([edit])[0] if edit else None
-
-
-def _edited_area(source: Source) -> tuple[Results, View]:
-    view = without_scenario(whole_view(source))
-    results = results_for(source, view)
-    if not results.areas.at[view.area, "edited"]:
-        raise InputError(Problem("", not_edited(), ""))
-    return results, view
-
-
-def _name(results: Results, view: View, what: str, ending: str) -> str:
-    marks = ["simulated"] * results.study.settings.simulated + ["edited"]
-    return file_name(
-        results.areas.at[view.area, "area_name"],
-        what,
-        *group_parts(view.sex, view.age),
-        *marks,
-        ending=ending,
-    )
-
-
-def _attachment(content: bytes, name: str) -> flask.Response:
-    media_type = MEDIA_TYPES[name.rpartition(".")[2]]
-    return flask.send_file(io.BytesIO(content), media_type, as_attachment=True, download_name=name)

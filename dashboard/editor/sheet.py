@@ -68,23 +68,23 @@ def columns_explained(draft: Draft) -> str:
 
 def rows(draft: Draft) -> list[Row]:
     """A row for each year of the study, then one for each entry that has no such year."""
-    now, art = amounts(draft), draft.art
-    before = art.rename(columns={"used": "on_art"})
-    change, change_before = _yearly_change(now["on_art"]), _yearly_change(before["on_art"])
+    tables = amounts(draft), draft.art.rename(columns={"used": "on_art"})
+    now, before = (table.to_dict() for table in tables)
+    change, change_before = (_yearly_change(table["on_art"]).to_dict() for table in tables)
     faults, edited = {fault.year: fault for fault in draft.faults}, edited_years(draft.edit)
     found = []
-    for year in art.index:
-        cells = {c: _cell(c, now.at[year, c], before.at[year, c]) for c in get_args(Column)}
+    for year in change:
+        cells = {c: _cell(c, now[c][year], before[c][year]) for c in get_args(Column)}
         is_jump = round(abs(change[year]), 6) > LARGE_JUMP
         # Programmes grew this fast in their first years: only an edit's own jumps need words.
         was_jump = change_before[year] * np.sign(change[year]) > LARGE_JUMP
         is_explained = was_jump and abs(change[year]) <= abs(change_before[year]) + LARGE_JUMP
         flags: list[str] = []
-        if round(now.at[year, "coverage"], 6) > 1:
+        if round(now["coverage"][year], 6) > 1:
             flags.append(
                 message(
                     "Above 100%: about {plhiv:,.0f} people here live with HIV.",
-                    plhiv=art.at[year, "plhiv"],
+                    plhiv=before["plhiv"][year],
                 )
             )
         if is_jump and not is_explained:

@@ -5,9 +5,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.editor.form import too_large
 from dashboard.page.parts import aria, remark
 from dashboard.page.widgets import Widget, segments
+from dashboard.views.uploads import too_large
 from data.formats.files import MAX_UPLOAD_BYTES
 from data.messages import Message, message
 from engine.results.snapshot import Results

@@ -5,7 +5,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.editor.effect import goals_of
-from dashboard.editor.result import goals_table
+from dashboard.editor.tables import goals_table
 from dashboard.page import charts
 from dashboard.page.parts import Children, bands_note, note, pending
 from dashboard.page.widgets import Widget, view_button

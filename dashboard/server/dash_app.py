@@ -12,7 +12,8 @@ from urllib.parse import quote
 import dash
 import flask
 
-from dashboard.editor.wiring import add_editor
+from dashboard.editor.downloads import edit_download_routes
+from dashboard.editor.routes import editor_routes
 from dashboard.page.layout import Offers, layout
 from dashboard.presentation.names import PRODUCT
 from dashboard.scenarios import forms
@@ -59,6 +60,7 @@ _PAGE = """<!DOCTYPE html>
 </body>
 </html>"""
 _GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
+_ROUTES = data_routes, editor_routes, edit_download_routes, scenario_routes, download_routes
 _GUARD = "guard.js"
 _STUDIES = "studies"  # the folder of the assets of those pages, which Dash does not draw
 
@@ -149,7 +151,6 @@ def create_app(
         source.results, regions.REGIONS, offers(), forms.controls(source.results)
     )
     regions.add_callbacks(app, source)
-    add_editor(app, source)
-    for routes in (data_routes(source), scenario_routes(source), download_routes(source)):
-        app.server.register_blueprint(routes, url_prefix=prefix)
+    for routes in _ROUTES:
+        app.server.register_blueprint(routes(source), url_prefix=prefix)
     return app

@@ -9,7 +9,6 @@ import flask
 from dash.exceptions import DependencyException
 from werkzeug.exceptions import NotFound
 
-from dashboard.editor.form import too_large
 from dashboard.page.layout import Offers
 from dashboard.server.address import is_loopback
 from dashboard.server.dash_app import create_app
@@ -21,6 +20,7 @@ from dashboard.studies.routes import add_studies
 from dashboard.studies.shelf import Shelf
 from dashboard.views.refit_queue import Source
 from dashboard.views.requests import refusal
+from dashboard.views.uploads import too_large
 from data.formats.files import MAX_BODY_BYTES
 from data.messages import in_words, message
 from engine.results.snapshot import Results
@@ -66,9 +66,7 @@ def web_application(
     if isinstance(studies, Shelf):
         add_studies(site, studies, source, prefix, uploads)
         open_requested_study(site, studies, prefix)
-    RememberedAnswers(
-        site, source, [f"{prefix}data/{name}" for name in ("layer", "tooltips", "table")]
-    )
+    RememberedAnswers(site, source, prefix)
 
     @site.after_request
     def add_security_headers(response: flask.Response) -> flask.Response:

@@ -36,7 +36,7 @@ GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
 LIMITS = {
     "max_request_body_size": MAX_BODY_BYTES,
     "max_request_header_size": 32_768,  # a link full of edits, and a proxy's cookies
-    "threads": 24,  # downloads and queued refits each hold one, and must leave some for browsing
+    "threads": 100,  # a request holds one while it waits for its turn, a refit or a download
     "connection_limit": 400,  # a browser keeps six open
 }
 # Waitress keeps a body of over half a megabyte in a temporary file.

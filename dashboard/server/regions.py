@@ -5,8 +5,10 @@ The browser asks for a region when its tab is open and one of its parameters has
 """
 
 import logging
+from collections.abc import Hashable
 from typing import Any
 
+import flask
 from dash import ClientsideFunction, Dash, Input, Output
 
 from dashboard.editor import form, result
@@ -17,7 +19,7 @@ from dashboard.page.widgets import Widget
 from dashboard.scenarios import panel as scenario
 from dashboard.views.jobs import BusyError
 from dashboard.views.refit_queue import Source, results_for
-from dashboard.views.url import read_view
+from dashboard.views.url import PARAMETERS, read_view
 from dashboard.views.view import without_scenario
 from data.messages import message
 from data.problems import InputError
@@ -34,7 +36,7 @@ REGIONS = (
     Region("concentration", "table", table.concentration_panel, (*_NUMBERS, "within", "year")),
     Region("scenario", "scenarios", scenario.panel, ("results", "area", "versus", "question")),
     Region("editor", "edit", form.panel, ("area",)),
-    Region("edit-result", "edit", result.panel, ("area", "results")),
+    Region("edit-result", "edit", result.frame, ()),
     Region("about", "about", about.panel, ("tab",)),
 )
 
@@ -53,6 +55,26 @@ def add_callbacks(app: Dash, source: Source) -> None:
         )(lambda request, region=region: _draw(region, source, request))
 
 
+def subject(source: Source, callback: Any) -> Hashable | None:
+    """The region that one of Dash's requests asks for, and the parameters that it is drawn by."""
+    match callback:
+        case {"output": output, "inputs": [{"value": {"query": str(query)}}]}:
+            region = next((each for each in REGIONS if output == f"{each.id}.children"), None)
+        case _:
+            return None
+    if region is None:
+        return None
+    view, _ = read_view(query, source.results)
+    wanted = {*region.parameters, "page", "tab"}
+    chosen = (field for field, each in PARAMETERS.items() if wanted & {each.name, each.role})
+    return region.id, repr(callback.get("outputs")), *(getattr(view, field) for field in chosen)
+
+
+def has_failed() -> bool:
+    """Whether this request's region is an apology, which must not be sent to the next who asks."""
+    return "region_failed" in flask.g
+
+
 def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
     try:
         view, _ = read_view(str(request["query"]), source.results)
@@ -66,4 +88,5 @@ def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
         reason = message(
             "Something went wrong while drawing this. The server's log has the details."
         )
+    flask.g.region_failed = True
     return remark(reason, Widget("Retry", region=region.id), role="alert")

@@ -2,55 +2,78 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Hashable
 from http import HTTPStatus
 
 import flask
 
 from dashboard.page.geometry import geometry_key
+from dashboard.server import regions
+from dashboard.views.line import LINE
 from dashboard.views.refit_queue import Source
 from data.messages import current
 
-# A continent's map takes a fifth of a second to make, and half a megabyte to keep.
-MOST_KEPT = 100
+MOST_BYTES = 64_000_000  # a continent's map takes half a megabyte, and a panel a hundredth
+_BYTES_OF_A_KEY = 2000  # with the headers; a link's own length is added
+# Their answers follow from the address, the language and the results.
+_OF_A_VIEW = ("layer", "tooltips", "table", "rank", "view", "edit-result")
 
-Key = tuple[str, str, str, str]
 Answer = tuple[bytes, list[tuple[str, str]]]
 
 
 class RememberedAnswers:
-    """For routes whose answers follow from the address, the language and the results."""
+    """What is remembered is sent at once. Anything else waits its turn to be made."""
 
-    def __init__(self, site: flask.Flask, source: Source, paths: list[str]) -> None:
-        self._source, self._paths = source, paths
-        self._answers: OrderedDict[Key, Answer] = OrderedDict()
-        self._lock = threading.Lock()
-        site.before_request(self._recall)
+    def __init__(self, site: flask.Flask, source: Source, prefix: str) -> None:
+        self._source, self._prefix = source, prefix
+        self._answers: OrderedDict[Hashable, tuple[Answer, int]] = OrderedDict()
+        self._bytes, self._lock = 0, threading.Lock()
+        site.before_request(self._recall_or_wait)
+        site.teardown_request(lambda _: LINE.leave())
         # Sent after every `after_request`, so once the answer is compressed.
         flask.request_finished.connect(self._remember, site)
 
-    def _key(self) -> Key | None:
+    def _subject(self) -> Hashable | None:
+        """All that the answer depends on, beside the results and the language."""
         request = flask.request
-        if request.method != "GET" or request.path not in self._paths:
-            return None
-        results = self._source.results
-        version = results.version + geometry_key(results.study)  # of the unfitted areas too
-        return version, current().code, request.full_path, str(request.accept_encodings)
+        route = request.method, request.path.removeprefix(self._prefix)
+        if route == ("POST", "_dash-update-component"):
+            return regions.subject(self._source, request.get_json(silent=True))
+        if route == ("GET", "data/study"):
+            return self._source.progress
+        is_of_a_view = any(route == ("GET", f"data/{name}") for name in _OF_A_VIEW)
+        return request.full_path if is_of_a_view else None
 
-    def _recall(self) -> flask.Response | None:
-        key = self._key()
+    def _recall_or_wait(self) -> flask.Response | None:
+        if (subject := self._subject()) is None:
+            return None
+        results, encodings = self._source.results, str(flask.request.accept_encodings)
+        version = results.version + geometry_key(results.study)  # of the unfitted areas too
+        key = version, current().code, encodings, subject
+        if (answer := self._recall(key)) is None:
+            LINE.join()
+            answer = self._recall(key)  # someone ahead may have asked the same
+        if answer is None:
+            flask.g.remember_as = key
+        return answer
+
+    def _recall(self, key: Hashable) -> flask.Response | None:
         with self._lock:
-            if key is None or key not in self._answers:
+            if key not in self._answers:
                 return None
             self._answers.move_to_end(key)
-            body, headers = self._answers[key]
+            (body, headers), _ = self._answers[key]
         return flask.Response(body, headers=headers)
 
     def _remember(self, site: flask.Flask, response: flask.Response) -> None:
-        key = self._key()
-        # Uncompressed answers are ten times the size, and no browser asks for them.
-        if key is None or response.status_code != HTTPStatus.OK or not response.content_encoding:
+        key = flask.g.get("remember_as")
+        if key is None or response.status_code != HTTPStatus.OK or regions.has_failed():
             return
+        body = response.get_data()
+        size = len(body) + len(repr(key)) + _BYTES_OF_A_KEY
         with self._lock:
-            self._answers[key] = response.get_data(), list(response.headers)
-            while len(self._answers) > MOST_KEPT:
-                self._answers.popitem(last=False)
+            if key not in self._answers:
+                self._answers[key] = (body, list(response.headers)), size
+                self._bytes += size
+            while self._bytes > MOST_BYTES:
+                self._bytes -= self._answers.popitem(last=False)[1][1]

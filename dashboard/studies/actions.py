@@ -8,7 +8,7 @@ from urllib.parse import parse_qs
 
 import flask
 
-from dashboard.editor.routes import art_of_view
+from dashboard.editor.downloads import art_of_view
 from dashboard.studies.desk import Desk
 from dashboard.studies.examples import OFFERED, Examples
 from dashboard.studies.markup import address

@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from dashboard.views.line import LINE
 from data.messages import message
 from engine.scenarios.apply import Watch
 
@@ -45,6 +46,7 @@ class _Job:
         if not self.waiting and time.monotonic() - self.asked > ABANDONED_SECONDS:
             raise _AbandonedError
         self.progress = done, total
+        LINE.give_way()
 
 
 class Jobs:
@@ -77,6 +79,7 @@ class Jobs:
                 job.future = self._workers.submit(self._run, key, job, work)
             job = self._unfinished[key]
             job.waiting += 1
+        LINE.leave()
         try:
             wait([job.future], 0 if is_crowded else patience)
         finally:

@@ -6,16 +6,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from dashboard.views.jobs import BusyError
+from dashboard.views.line import LINE
 from dashboard.views.scenario_queue import with_futures
 from dashboard.views.view import View
 from data.messages import message
 from engine.edits import ArtEdit
 from engine.results.snapshot import Results
 from engine.running.run import Progress
-from engine.scenarios.refit import apply_edits
+from engine.scenarios.refit import apply_edits, prepare
 
 # Each request that waits for a refit holds one of the server's threads, which must be more.
 MOST_WAITING = 6
+MOST_AHEAD = 1  # of those places, for drafts that are refitted before they are run
 MOST_KEPT = 32
 
 Scenario = tuple[Results, tuple[ArtEdit, ...]]
@@ -38,8 +40,20 @@ class RefitQueue:
         self.waiting = 0
         self._lock = threading.Lock()
         self._worker = ThreadPoolExecutor(1, "refit")
+        self._preparing: Future[None] | None = None
         self._pending: dict[Scenario, Future[Results]] = {}
         self._finished: OrderedDict[Scenario, Results] = OrderedDict()
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether a refit that nobody has asked for yet would be in the way."""
+        return self.waiting >= MOST_AHEAD
+
+    def prepare(self, baseline: Results, area_id: str) -> None:
+        """Get ready for a district's first refit, if there is nothing else to do."""
+        with self._lock:
+            if not self.waiting and (self._preparing is None or self._preparing.done()):
+                self._preparing = self._worker.submit(prepare, baseline, area_id)
 
     def results(self, baseline: Results, edits: tuple[ArtEdit, ...]) -> Results:
         scenario = baseline, edits
@@ -58,6 +72,7 @@ class RefitQueue:
                 self._pending[scenario] = self._worker.submit(self._compute, scenario)
             pending = self._pending[scenario]
             self.waiting += 1
+        LINE.leave()
         try:
             return pending.result()
         finally:

@@ -45,6 +45,15 @@ def explain_refusals(routes: flask.Blueprint) -> None:
         return response
 
 
+def never_cache(routes: flask.Blueprint) -> None:
+    """For answers that change with the results, under the same address."""
+
+    @routes.after_request
+    def tell_browsers(response: flask.Response) -> flask.Response:
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+
 def stated_language(request: Request) -> str:
     """The code in the link's `lang`, or nothing. The last one that is on offer counts."""
     stated = [text for name, text in request.args.items(multi=True) if name.lower() == "lang"]

@@ -35,8 +35,11 @@ def estimate_values(
 ) -> np.ndarray:
     """[area, year, statistic]"""
     shown, target = indicator(indicator_id), _reduction_step(target)
-    known, check = layers.fitted.summaries, layers.fitted.tree.check
-    ready = [at for at, area_id in enumerate(ids) if check(area_id) in known]
+    known = layers.fitted.summaries
+    ready = [at for at, area_id in enumerate(ids) if area_id in known]
+    if len(ready) < len(ids):
+        for area_id in ids:
+            layers.fitted.tree.check(area_id)
     values = np.full((len(ids), len(layers.years), len(STATISTICS)), np.nan, np.float32)
     if ready and shown.is_effect:
         values[ready] = _effects(layers, [ids[at] for at in ready], shown)
@@ -60,7 +63,7 @@ def _axes(ids: tuple[str, ...], first_year: int, last_year: int) -> xr.DataArray
 
 def _summaries(layers: Layers, ids: list[str], shown: Indicator, target: float) -> np.ndarray:
     fitted, settings = layers.fitted, layers.study.settings
-    values = select(list(map(layers.summary, ids)), shown, target)
+    values = select(layers.summaries(ids), shown, target)
     if layers.group.is_default:
         return values
     if isinstance(condition := shown.formula, Condition):

@@ -64,6 +64,11 @@ class FittedStudy:
         return summaries
 
     @cached_property
+    def below(self) -> Callable[[str], list[str]]:
+        """`Tree.below`, which every request asks for."""
+        return lru_cache(maxsize=256)(self.tree.below)
+
+    @cached_property
     def leaves(self) -> dict[str, LeafStatus]:
         return {a: status for c in self.countries.values() for a, status in c.leaves.items()}
 

@@ -154,8 +154,8 @@ class Layers:
 
     def below(self, area_id: str, level: int | None = None) -> list[str]:
         """That area and all below it, or only those of one level."""
-        tree = self.fitted.tree
-        return [a for a in tree.below(area_id) if level is None or tree.level[a] == level]
+        ids, levels = self.fitted.below(area_id), self.fitted.tree.level
+        return list(ids) if level is None else [a for a in ids if levels[a] == level]
 
     def ancestors(self, area_id: str) -> list[str]:
         """Parent first."""
@@ -167,6 +167,11 @@ class Layers:
             return self.outcome.summaries[area_id]
         is_edited = area_id in self.edited_summaries
         return (self.edited_summaries if is_edited else self.fitted.summaries)[area_id]
+
+    def summaries(self, area_ids: Iterable[str]) -> list[Summary]:
+        unchanged = self.fitted.summaries
+        changed = {*self.edited_summaries, *(self.outcome.summaries if self.outcome else ())}
+        return [self.summary(a) if a in changed else unchanged[a] for a in area_ids]
 
     def group_means(self, area_id: str) -> np.ndarray:
         before = self.fitted.group_means
