@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from data.formats.cells import Table
 from data.formats.grids import among
 from data.formats.layers import read_layer
 from data.formats.levels import from_dhis2, from_geoboundaries
 from data.formats.limits import check_count
 from data.formats.names import column_name
-from data.formats.tables import Table
 from data.messages import listing, message
 from data.problems import InputError, Problem, Report
 

@@ -7,7 +7,7 @@ import shapely
 from babel import Locale
 from babel.core import get_global
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.messages import message
 from data.problems import InputError, Problem
 

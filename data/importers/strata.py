@@ -7,8 +7,8 @@ from functools import cache
 import pandas as pd
 
 from data.formats.asides import undated_asides
+from data.formats.cells import Table, passed_over
 from data.formats.names import column_name
-from data.formats.tables import Table, passed_over
 from data.importers.report import ImportReport, listed
 from data.messages import message
 from data.problems import Report

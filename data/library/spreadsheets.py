@@ -11,9 +11,10 @@ import pandas as pd
 
 from data.formats.asides import names_total
 from data.formats.boundaries import read_boundaries
+from data.formats.cells import Table
 from data.formats.files import atomic_write
 from data.formats.names import fold
-from data.formats.tables import Table, read_table
+from data.formats.tables import read_table
 from data.importers.places.geography import GEOGRAPHY_CREDIT, bundled_geography, geography_notes
 from data.importers.places.matching import Gazetteer, Place
 from data.importers.report import ImportReport, Unmatched, stacked

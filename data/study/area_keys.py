@@ -6,10 +6,10 @@ from difflib import get_close_matches
 import pandas as pd
 
 from data.formats.asides import names_total, without_numbers
+from data.formats.cells import Table, passed_over
 from data.formats.faults import area_label
 from data.formats.grids import TEXT, among
 from data.formats.names import fold
-from data.formats.tables import Table, passed_over
 from data.messages import Message, joined, listing, message, plural
 from data.messages.composing import EXAMPLES
 from data.messages.countries import in_every_language

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from data.formats.boundaries import feature_table, published_areas
+from data.formats.cells import Table
 from data.formats.grids import among
 from data.formats.levels import UNNAMED_COUNTRY, parents_by_overlap, with_countries
 from data.formats.numbers import is_missing
-from data.formats.tables import Table
 from data.messages import listing, message
 from data.problems import Report
 from data.study.schema import TOTAL_ID

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.grids import among
-from data.formats.tables import Table
 from data.messages import Message, either, listing, message, shorten, year_spans
 from data.problems import Report
 from data.study.areas import labels

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.messages import message
 
 MAX_PEOPLE = 1e10

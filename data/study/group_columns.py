@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.grids import TEXT
 from data.formats.numbers import is_missing
-from data.formats.tables import Table
 from data.messages import message, shorten
 from data.problems import Report
 from data.study.groups import EVERYONE, GROUP_COLUMNS, group_in_text, parse_ages, parse_sex

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from data.formats.cells import Table
 from data.formats.names import column_name
-from data.formats.tables import Table
 from data.study.schema import TABLES, TARGET_QUANTITIES
 
 # In the form that `column_name` gives, the likeliest first.

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.headers import YEAR_HEADING
 from data.formats.numbers import AMBIGUOUS, to_numbers
 from data.formats.periods import parse_period
-from data.formats.tables import Table
 from data.messages import alternatives, listing, message
 from data.problems import InputError, Problem
 from data.study.groups import GROUP_COLUMNS

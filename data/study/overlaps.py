@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.messages import message
 from data.study.group_columns import for_everyone
 from data.study.groups import EVERYONE, GROUP_COLUMNS, OLDEST, Group

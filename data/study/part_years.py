@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.messages import message
 from data.study.schema import TABLES
 

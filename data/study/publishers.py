@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.names import fold
 from data.formats.numbers import to_numbers
-from data.formats.tables import Table
 from data.messages import listing, message
 from data.study.groups import group_in_text
 

@@ -11,9 +11,10 @@ import geopandas as gpd
 import pandas as pd
 
 from data.formats.boundaries import read_boundaries
+from data.formats.cells import Table
 from data.formats.files import reason_of
 from data.formats.layers import ENDINGS
-from data.formats.tables import Table, read_table
+from data.formats.tables import read_table
 from data.messages import alternatives, listing, message
 from data.problems import InputError, Problem, Report
 from data.study.areas import check_areas, names_by_id

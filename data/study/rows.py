@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from data.formats.asides import undated_asides
+from data.formats.cells import Table, passed_over
 from data.formats.grids import TEXT
-from data.formats.tables import Table, passed_over
 from data.messages import alternatives, message
 from data.problems import Report
 from data.study import layouts, values

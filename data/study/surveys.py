@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.faults import area_label
-from data.formats.tables import Table
 from data.messages import message, shorten
 from data.problems import Problem
 from data.study.groups import GROUP_COLUMNS

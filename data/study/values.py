@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.messages import message, plural
 from data.study.columns import check_bounds, needs, people, proportion, sample_sizes, sources
 from data.study.schema import TARGET_QUANTITIES

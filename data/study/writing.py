@@ -11,9 +11,9 @@ import pandas as pd
 import tomli_w
 
 from data.formats.boundaries import tidy_layer
+from data.formats.cells import FORMULA_START
 from data.formats.files import atomic_folder
 from data.formats.numbers import unambiguous
-from data.formats.tables import FORMULA_START
 from data.problems import Report
 from data.study.cohorts import CohortParameters
 from data.study.cohorts_file import COHORTS_FILE, cohorts_bytes

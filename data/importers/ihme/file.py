@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.numbers import to_numbers
-from data.formats.tables import Table, read_table
+from data.formats.tables import read_table
 from data.importers.origins import ORIGIN
 from data.importers.places.aliases import Alias, aliased_areas
 from data.importers.places.countries import iso3_of

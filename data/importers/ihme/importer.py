@@ -8,8 +8,9 @@ import geopandas as gpd
 import pandas as pd
 
 from data.formats.boundaries import areas_from_layer, read_boundaries
+from data.formats.cells import Table
 from data.formats.files import refuse_existing
-from data.formats.tables import Table, read_table
+from data.formats.tables import read_table
 from data.importers.ihme.file import coded_ids, prevalence_rows, read_estimates, traceable
 from data.importers.origins import ORIGIN
 from data.importers.places.aliases import read_aliases

@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from data.formats.boundaries import feature_table
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.places.hierarchy import Hierarchy, choose_levels, describe_levels
 from data.importers.report import ImportReport, listed
 from data.messages import message

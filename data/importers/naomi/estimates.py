@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.naomi.partition import partition, reported
 from data.importers.naomi.rows import KEYS, as_used, stratified_rows
 from data.importers.places.hierarchy import Hierarchy

@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 
 import geopandas as gpd
 
+from data.formats.cells import Table
 from data.formats.files import reason_of
-from data.formats.tables import Table
 from data.importers.naomi.areas import checked_areas
 from data.importers.naomi.indicators import read_indicators
 from data.importers.naomi.package import INDICATORS, Package, package_at, unpack

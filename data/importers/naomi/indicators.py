@@ -9,10 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from data.formats.cells import Table
 from data.formats.grids import TEXT, among, read_grids, trim
 from data.formats.headers import find_header
 from data.formats.names import column_name
-from data.formats.tables import Table, read_table
+from data.formats.tables import read_table
 from data.importers.report import ImportReport
 from data.importers.strata import (
     ADULTS,

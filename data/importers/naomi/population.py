@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.naomi.areas import districts
 from data.importers.naomi.partition import narrow, partition
 from data.importers.naomi.rows import KEYS, MID_YEAR, added_up, one_quarter, stratified_rows

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.naomi.rows import (
     KEYS,
     YEAR_END,

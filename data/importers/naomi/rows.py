@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.origins import ORIGIN
 from data.importers.places.hierarchy import Hierarchy
 from data.importers.report import ImportReport, listed

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.importers.naomi.partition import partition, reported
 from data.importers.naomi.population import people_in
 from data.importers.naomi.rows import KEYS, added_up, as_used, stratified_rows

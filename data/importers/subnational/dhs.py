@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.names import column_name
-from data.formats.tables import Table
 from data.importers.report import ImportReport, listed
 from data.messages import message
 from data.problems import InputError, Problem

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from data.bundled import read_countries
-from data.formats.tables import Table, read_table
+from data.formats.cells import Table
+from data.formats.tables import read_table
 from data.importers.places.countries import iso3_of
 from data.importers.report import ImportReport, listed
 from data.importers.strata import by_indicator, years_and_quarters

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.numbers import is_missing, to_numbers
-from data.formats.tables import Table
 from data.importers.unaids.headings import PEOPLE
 from data.messages import message
 from data.study.columns import MAX_PEOPLE

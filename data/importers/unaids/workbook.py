@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.grids import read_grids
-from data.formats.tables import Table
 from data.importers.unaids.cells import read_cells, rounding_steps
 from data.importers.unaids.headings import BOUNDS, HEADINGS, Column, find_column, headed_columns
 from data.importers.unaids.unrounding import Country

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data.formats.tables import Table
+from data.formats.cells import Table
 from data.study.surveys import check_surveys
 from tests.data.study.given import TABLES, study_with
 
