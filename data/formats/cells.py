@@ -178,8 +178,7 @@ class Table:
         proven = decimal_marks(cells)
         used = set(cells[ambiguous].str[-4])
         if not proven:
-            others = [other for other in self.cells if not re.search("id$|code|name", other)]
-            proven = set().union(*(decimal_marks(self._strings(other)) for other in others))
+            proven = self._marks_elsewhere()
         if len(proven) == 1:
             return proven.pop()
         if not proven and used == {","} and self.delimiter != ";":
@@ -197,6 +196,16 @@ class Table:
             ),
         )
         return "."
+
+    def _marks_elsewhere(self) -> set[str]:
+        """Only what the user wrote is proof: a stored number has a point in every country."""
+        written = (
+            column
+            for column in self.cells
+            if not self._is_numeric(column) and not re.search("id$|code|name", column)
+        )
+        marks = set().union(*(decimal_marks(self._strings(column)) for column in written))
+        return marks if self.delimiter else marks - {"."}
 
     def years(self, column: str = "year") -> pd.Series:
         """Years within the limits, as floats, with NaN for a fault. A blank is a fault."""

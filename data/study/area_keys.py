@@ -22,22 +22,24 @@ def with_area_ids(table: Table, areas: pd.DataFrame | None) -> Table:
     given, by_name, level = _keys(table, areas)
     if areas is None:
         return replace(table, cells=table.cells.assign(area_id=given))
-    candidates = _by_name(areas, level) if by_name else None
-    if candidates is None:
-        ids = match_ids(given, areas.index)
-    else:
-        folded = given.map({name: fold(name) for name in given.unique()})
-        ids = folded.map(candidates[~candidates.index.duplicated(keep=False)])
-        if (unknown := ~folded.isin(candidates.index)).any():
-            ids = ids.astype(TEXT).mask(unknown, folded.map(_countries_by_name(areas)))
+    named = _by_name(areas, level) if by_name else None
+    ids = match_ids(given, areas.index) if named is None else _match_names(given, named)
+    if ids.hasnans:
+        ids = ids.astype(TEXT).fillna(_match_otherwise(given[ids.isna()], areas, named))
     if ids.hasnans:
         totals = given.isin(list(filter(names_total, given[ids.isna()].unique()))) & ids.isna()
+        if (given == "").any():  # the word may stand in a column further left
+            first = table.text(table.cells.columns[0]).where(given == "", "")
+            totals |= first.isin(list(filter(names_total, first.unique())))
         asides = totals | without_numbers(table.cells, ids.isna())
         table, given, ids = passed_over(table, asides), given[~asides], ids[~asides]
-        if candidates is None:
-            _fail_ids(table, given, ids.isna(), areas)
+        cause = message("{column} is empty.", column="area_name" if by_name else "area_id")
+        table.fail(given == "", cause, message("Fill it in on every row; unmerge merged cells."))
+        unknown = ids.isna() & (given != "")
+        if named is None:
+            _fail_ids(table, given, unknown, areas)
         else:
-            _fail_names(table, given, ids.isna(), candidates, areas)
+            _fail_names(table, given, unknown, named, areas)
     return replace(table, cells=table.cells.assign(area_id=ids), area_names=names_by_id(areas))
 
 
@@ -87,15 +89,29 @@ def _by_name(areas: pd.DataFrame, level: int | None) -> pd.Series:
     return known[fits | ~known.index.isin(known.index[fits])]
 
 
-def _countries_by_name(areas: pd.DataFrame) -> dict[str, str]:
-    names = areas.loc[areas["area_level"] == 0, "area_name"].map(in_every_language).explode()
-    return {fold(name): area_id for area_id, name in names.items()}
+def _match_names(given: pd.Series, named: pd.Series) -> pd.Series:
+    folded = given.map({name: fold(name) for name in given.unique()})
+    return folded.map(named[~named.index.duplicated(keep=False)])
+
+
+def _match_otherwise(given: pd.Series, areas: pd.DataFrame, named: pd.Series | None) -> pd.Series:
+    """A name among ids, an id among names, or a country's name in another language.
+
+    A bare number could be either a name or an id, so it counts only under its own heading.
+    """
+    given = given[given.str.contains(r"[^-+0-9.,\s]")]
+    if given.empty:
+        return given
+    countries = areas.loc[areas["area_level"] == 0, "area_name"].map(in_every_language).explode()
+    folded = countries.map(fold).drop_duplicates()
+    others = pd.Series(folded.index, folded.to_numpy())
+    own = _by_name(areas, None) if named is None else named
+    found = _match_names(given, pd.concat([own, others[~others.index.isin(own.index)]]))
+    return found.astype(TEXT).fillna(match_ids(given, areas.index))
 
 
 def _fail_ids(table: Table, given: pd.Series, unknown: pd.Series, areas: pd.DataFrame) -> None:
-    remedy = message("Fill it in on every row; unmerge merged cells.")
-    table.fail(given == "", message("{column} is empty.", column="area_id"), remedy)
-    first = unknown & (given != "") & ~given.duplicated()
+    first = unknown & ~given.duplicated()
     counts = given.value_counts()
     causes = {
         text: plural(

@@ -19,9 +19,17 @@ from data.study.groups import GROUP_COLUMNS
 from data.study.headings import sought_columns, with_own_headings
 from data.study.part_years import MONTHS, whole_years
 from data.study.publishers import as_published
-from data.study.schema import LABELS, MAIN_COLUMNS, NEW_IN_FORMAT_2, TABLES, empty_table
+from data.study.schema import (
+    LABELS,
+    MAIN_COLUMNS,
+    NEW_IN_FORMAT_2,
+    TABLES,
+    TARGET_QUANTITIES,
+    empty_table,
+)
 from data.study.settings import FORMAT
 
+_KNOWN_POSITIVE = "known_(?:hiv_)?pos|positi[fv]\\w*_(?:connu|conhecid)"
 _VALUES: dict[str, Callable[[Table], pd.DataFrame]] = {
     "population": values.population_values,
     "prevalence": values.prevalence_values,
@@ -101,6 +109,8 @@ def _in_own_layout(
         table = layouts.values_to_columns(table, kind)
         _require_figures(table, kind)
     _warn_of_near_headings(table, kind, version)
+    if kind == "anc":
+        _warn_of_known_positives(table)
     if version == 1:
         unread = list(NEW_IN_FORMAT_2.get(kind, ()))
         table = replace(table, cells=table.cells.drop(columns=unread, errors="ignore"))
@@ -134,10 +144,27 @@ def _warn_of_near_headings(table: Table, kind: str, version: int) -> None:
     if version == 1:
         absent = [column for column in absent if column not in NEW_IN_FORMAT_2.get(kind, ())]
     for column in table.cells.columns.difference(sought_columns(kind)):
-        for meant in get_close_matches(column, absent, n=1, cutoff=0.75):
+        near = get_close_matches(column, absent, n=1, cutoff=0.75)
+        for meant in near or _partly_named(column, absent, table)[:1]:
             cause = message("The column {column} is ignored.", column=column)
             remedy = message("If it holds {meant}, give it that heading.", meant=meant)
             table.report.warn(table.name, cause, remedy)
+
+
+def _warn_of_known_positives(table: Table) -> None:
+    """Registers count them apart from the women tested, and they are most of those with HIV."""
+    for column in table.cells.columns[table.cells.columns.str.contains(_KNOWN_POSITIVE)]:
+        cause = message("The column {column} is ignored.", column=column)
+        remedy = message("Check that tested and positive both include these women.")
+        table.report.warn(table.name, cause, remedy)
+
+
+def _partly_named(column: str, absent: list[str], table: Table) -> list[str]:
+    """The absent columns that a heading such as "AIDS deaths (15+)", or "lower", may stand for."""
+    words = set(column.split("_"))
+    if column in ("lower", "upper"):
+        return [f"{own}_{column}" for own in table.cells if f"{own}_{column}" in absent]
+    return [own for own in absent if own in TARGET_QUANTITIES and words >= set(own.split("_"))]
 
 
 def _ascending(rows: pd.DataFrame) -> bool:

@@ -79,7 +79,7 @@ def test_reading_writes_nothing(folder):
 
 FAULTY_ROWS = [
     ("prevalence", "AAA_1_3,1980,0.1,,,,", '"AAA_1_3" is not in the boundaries'),
-    ("prevalence", "Azania,1981,0.1,,,,", "The nearest is Azania (AAA)"),
+    ("prevalence", "Azana,1981,0.1,,,,", "The nearest is Azania (AAA)"),
     ("prevalence", ",1982,0.1,,,,", "area_id is empty"),
     ("prevalence", "AAA,2051,0.1,,,,", "outside 1970-2050"),
     ("prevalence", "AAA,1984,12.5,,,,", "may be in percent"),
