@@ -19,6 +19,11 @@ import waitress
 from waitress import wasyncore
 
 from dashboard.server.address import checked_prefix, is_loopback, listen, page_url
+from dashboard.server.tuning import (
+    FairChannel,
+    share_memory_between_threads,
+    tuned_for_many_visitors,
+)
 from data.folders import studies_folder
 from data.formats.files import MAX_BODY_BYTES, MAX_FILE_BYTES
 from data.messages import message
@@ -30,7 +35,6 @@ if TYPE_CHECKING:
 
 TICK_SECONDS = 0.2
 TICKS_BETWEEN_LOOKS = 3  # at the study's folder
-TURN_SECONDS = 0.001  # a thread waits this long for a busy one, after each call into numpy
 GRACE_SECONDS = 2  # for the requests under way at Ctrl-C
 
 LIMITS = {
@@ -63,6 +67,7 @@ def serve(
     prefix = checked_prefix(prefix)
     with listen(host, port) as listener, ExitStack() as running:
         running.enter_context(_sigterm_as_ctrl_c())
+        share_memory_between_threads()
         gc.disable()  # starting makes a million objects, and next to no garbage
         running.callback(gc.enable)
         # These take seconds to load, which a port in use should not cost.
@@ -96,7 +101,7 @@ def serve(
         study = shelf.served
         study.start()
         site = web_application(shelf, prefix, local_only=local_only, uploads=changes)
-        running.enter_context(_tuned_for_many_visitors())
+        running.enter_context(tuned_for_many_visitors())
         limits = LIMITS if changes is Uploads.OFF else LIMITS | FOR_UPLOADS
         running.enter_context(_answering(site, listener, limits))
 
@@ -130,6 +135,7 @@ def _warm_up(study: "LiveStudy") -> None:
     from engine.scenarios.refit import warm_up
 
     results = study.results
+    results.estimates("incidence", [results.top_area])  # xarray loads more on its first use
     for level in reversed(levels_below(results, results.top_area)):
         level_file(results.study, level)
     # Nothing can be refitted before a country is done, and by then the workers have compiled the
@@ -147,6 +153,7 @@ def _answering(site: Any, listener: socket.socket, limits: dict[str, int]) -> It
     server = waitress.create_server(
         site, channels, sockets=[listener], ident="hivatlas", asyncore_use_poll=True, **limits
     )
+    server.channel_class = FairChannel
     thread = _in_background(server.run)
     try:
         yield
@@ -157,19 +164,6 @@ def _answering(site: Any, listener: socket.socket, limits: dict[str, int]) -> It
         # Sockets are closed by the thread that watches them.
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         thread.join()
-
-
-@contextmanager
-def _tuned_for_many_visitors() -> Iterator[None]:
-    gc.freeze()  # collections hold up every request, and need not search what the start made
-    gc.enable()
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(TURN_SECONDS)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
-        gc.unfreeze()
 
 
 @contextmanager

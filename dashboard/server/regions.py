@@ -20,7 +20,7 @@ from dashboard.scenarios import panel as scenario
 from dashboard.views.jobs import BusyError
 from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.url import PARAMETERS, read_view
-from dashboard.views.view import without_scenario
+from dashboard.views.view import View, without_scenario
 from data.messages import message
 from data.problems import InputError
 
@@ -64,7 +64,7 @@ def subject(source: Source, callback: Any) -> Hashable | None:
             return None
     if region is None:
         return None
-    view, _ = read_view(query, source.results)
+    view = _view(source, query)
     wanted = {*region.parameters, "page", "tab"}
     chosen = (field for field, each in PARAMETERS.items() if wanted & {each.name, each.role})
     return region.id, repr(callback.get("outputs")), *(getattr(view, field) for field in chosen)
@@ -75,9 +75,16 @@ def has_failed() -> bool:
     return "region_failed" in flask.g
 
 
+def _view(source: Source, query: str) -> View:
+    """Read once in a request."""
+    if "region_view" not in flask.g:
+        flask.g.region_view, _ = read_view(query, source.results)
+    return flask.g.region_view
+
+
 def _draw(region: Region, source: Source, request: dict[str, Any]) -> Children:
     try:
-        view, _ = read_view(str(request["query"]), source.results)
+        view = _view(source, str(request["query"]))
         if region.tab == "edit":  # edits lie under a scenario
             view = without_scenario(view)
         return region.draw(results_for(source, view), view)
