@@ -91,7 +91,7 @@ function Field({ label, control, ...properties }) {
 function Presets({ presets, future, words, send }) {
   const [choice, setChoice] = React.useState(
     /** @type {Record<string, string | number | undefined>} */ ({
-      name: presets[0][0],
+      name: "",
       reach: future.at(-1),
       lose: future[0],
       share: SHARE_LOST,
@@ -128,12 +128,12 @@ function Presets({ presets, future, words, send }) {
   return h(
     "form",
     { className: "presets", onSubmit },
-    field("name", words.preset, "select", options(presets)),
+    field("name", words.preset, "select", options([["", words.choose], ...presets])),
     name === "reach" && field("goal", words.share, "input", { type: "text", inputMode: "decimal" }),
     name === "reach" && field("reach", words.byYear, "select", years),
     name === "lose" && field("share", words.share, "input", { type: "text", inputMode: "decimal" }),
     name === "lose" && field("lose", words.fromYear, "select", years),
-    h("button", { className: "button" }, words.fillIn),
+    name && h("button", { className: "button" }, words.fillIn),
   );
 }
 
@@ -165,6 +165,7 @@ function Upload({ area, mostBytes, words }) {
 /** @param {Form & {draft: Draft}} properties */
 function Entries({ draft, ...properties }) {
   const { area, ages, words } = properties;
+  const mapsCoverage = usePart("view").indicator === "art_coverage";
   /** @param {DraftRequest} request */
   const send = (request) => change(area, request);
   return h(
@@ -210,7 +211,7 @@ function Entries({ draft, ...properties }) {
       ? h("p", { className: "refusal", role: "alert" }, draft.error)
       : h("p", { className: "filled", role: "status" }, draft.notices.join(" ")),
     h(ArtGrid, { words, columns: draft.columns, rows: draft.rows, reveal: draft.reveal, send }),
-    h("p", { className: "note" }, draft.columnsExplained),
+    h("p", { className: "note" }, draft.columnsExplained, mapsCoverage && ` ${words.midYear}`),
   );
 }
 

@@ -78,9 +78,13 @@ def _words() -> dict[str, Message]:
         "planExplained": message("Without one, coverage holds."),
         "cell": message("{column}, {year}", column="{column}", year="{year}"),
         "restore": message("Restore {year}", year="{year}"),
+        "midYear": message(
+            "The map shows coverage at mid-year, so it differs a little from this table's."
+        ),
         "upload": message("Upload a file"),
         "uploadExplained": message("(CSV or Excel: year, and on_art or coverage)."),
         "preset": message("Or use a preset"),
+        "choose": message("Choose…"),
         "fillIn": message("Fill in"),
         "byYear": message("By the end of"),
         "fromYear": message("From"),

@@ -34,7 +34,7 @@ from dashboard.presentation import formats, names
 from dashboard.presentation.chart_data import trend_chart
 from dashboard.presentation.chart_data.series import from_year
 from dashboard.views.view import View
-from data.messages import in_words, listing, message
+from data.messages import in_words, joined, listing, message
 from engine.edits import ArtEdit
 from engine.indicators.definitions import INDICATORS
 from engine.results.notes import NOT_CONVERGED
@@ -84,9 +84,10 @@ def _warnings(results: Results, area_id: str) -> list[str]:
     if not (district := results.edited.get(area_id)):
         return []
     unsettled = "" if district.fit.converged else NOT_CONVERGED
-    return [
-        in_words(text) for text in (unsettled, district.shortfall, district.interruption) if text
-    ]
+    shortfall = district.shortfall
+    if shortfall and district.edit.age != district.edit_15_49.age:
+        shortfall = joined([shortfall, message("These two numbers are for ages 15-49.")])
+    return [in_words(text) for text in (unsettled, shortfall, district.interruption) if text]
 
 
 def _outcome(results: Results, view: View) -> Component:

@@ -41,7 +41,7 @@ def columns(draft: Draft) -> list[tuple[Column, str, str]]:
     found: list[tuple[Column, str, str]] = [
         ("reported", message("Reported"), message("on ART")),
         ("on_art", message("Used"), ShownGroup(age=draft.edit.age).ages),
-        ("coverage", message("Coverage"), message("of all with HIV")),
+        ("coverage", message("Coverage"), message("at year end")),
     ]
     return found if draft.art["reported"].notna().any() else found[1:]
 

@@ -46,6 +46,7 @@ def test_paste_refit_export_reload_reset(visit, url, results):
     colour = visitor.colour_of(results.study, DISTRICT)
     visitor.button("Edit ART").click()
     original = editor.cell("Used", 2017).input_value()
+    expect(page.locator(".art-entries")).to_contain_text("The map shows coverage at mid-year")
 
     editor.paste("Used", 2016, "3,000\r\n3,100\r\n3,200\r\n")
     editor.run()
@@ -82,6 +83,28 @@ def test_paste_refit_export_reload_reset(visit, url, results):
     assert visitor.colour_of(results.study, DISTRICT) == colour
     page.go_back()
     expect(editor.cell("Used", 2017)).to_have_value("3,100")
+
+
+def test_a_result_is_fetched_ahead_and_shown_only_once_it_is_run(edit, results):
+    editor = edit()
+    visitor, page = editor.visitor, editor.page
+    unedited = visitor.traces("edit-deaths")
+    with page.expect_response(lambda response: "&ahead" in response.url) as ahead:
+        editor.type("Used", 2018, "4321")
+    assert ahead.value.status == 200
+    assert visitor.traces("edit-deaths") == unedited and "edit" not in visitor.parameters
+    expect(page.locator(".art-entries")).not_to_contain_text("mid-year")
+
+    editor.type("Used", 2018, "4322")
+    editor.run()
+    editor.expect_curves(apply_edits(results, [ArtEdit(DISTRICT, ((2018, 4322),))]), DISTRICT)
+    assert sum("edit-result" in url and "4322" in url for url in visitor.requests) == 1
+
+    page.set_viewport_size({"width": 1000, "height": 800})
+    page.wait_for_function(
+        """() => document.querySelector("#edit-deaths svg").clientWidth
+            === document.querySelector("#edit-deaths").clientWidth"""
+    )
 
 
 def test_faults_are_told_at_their_cells_and_other_edits_stay(edit, results):
@@ -128,6 +151,7 @@ def test_plans_add_up_and_their_link_opens_on_another_server(
 ):
     editor = edit()
     visitor, page = editor.visitor, editor.page
+    page.get_by_label("Or use a preset").select_option("reach")
     page.get_by_label("By the end of").select_option("2025")
     visitor.button("Fill in").click()
     expect(editor.cell("Coverage", 2025)).to_have_value("90.0%")

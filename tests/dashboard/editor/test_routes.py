@@ -1,5 +1,6 @@
 import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -7,13 +8,22 @@ import pytest
 
 from dashboard.server.dash_app import create_app
 from dashboard.views.edit_codes import encode_edits
+from dashboard.views.refit_queue import REFITS
 from data.study.reading import read_study
 from data.study.writing import write_study
 from engine.edits import ArtEdit
 from engine.running.run import fit
 from engine.scenarios.refit import apply_edits
 from tests.browser.browsing import Finished
-from tests.dashboard.editor.editing import COUNTRY, DISTRICT, PLANNED, PROVINCE, UNREPORTED
+from tests.dashboard.editor.editing import (
+    COUNTRY,
+    DISTRICT,
+    PLANNED,
+    PROVINCE,
+    UNREPORTED,
+    refits_held,
+    wait_until,
+)
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +73,32 @@ def test_an_edit_that_no_link_could_hold_is_refused(client, monkeypatch):
     query = {"area": DISTRICT, "edit": f"{PLANNED}~refit~2017:5000"}
     response = client.post("/data/draft", query_string=query, data={"draft": draft})
     assert response.status_code == 400 and "too many to keep in a link" in response.text
+
+
+def test_a_draft_is_refitted_ahead_only_while_nobody_waits(client):
+    codes = post(client, code=f"{DISTRICT}~refit~2017:5001").json["editsIfRun"]
+    assert codes == [f"{DISTRICT}~refit~2017:5001"]
+    assert post(client).json["editsIfRun"] is None
+
+    def result(edit, *flags):
+        path = "&".join([f"/data/edit-result?area={DISTRICT}&edit={edit}", *flags])
+        return client.application.test_client().get(path)
+
+    with ThreadPoolExecutor() as threads:
+        with refits_held():
+            asked = threads.submit(result, f"{DISTRICT}~refit~2017:5002")
+            wait_until(lambda: REFITS.waiting)
+            assert result(*codes, "ahead").status_code == 204
+        assert asked.result().headers["Cache-Control"] == "no-store"
+    assert result(*codes, "ahead").json["areas"] == [DISTRICT, PROVINCE, COUNTRY]
+
+
+@pytest.mark.parametrize(("age", "is_said"), [("15-49", False), ("15plus", True)])
+def test_a_shortfall_names_its_ages_if_others_were_entered(client, age, is_said):
+    edit = ArtEdit(DISTRICT, coverage=((2018, 1.5),), mode="what_if", age=age)
+    query = {"area": DISTRICT, "edit": encode_edits([edit])}
+    warning = client.get("/data/edit-result", query_string=query).json["warnings"][0]
+    assert "could place" in warning and ("for ages 15-49" in warning) == is_said
 
 
 def test_the_study_opens_with_the_downloaded_art_file_and_fits_as_the_refit(

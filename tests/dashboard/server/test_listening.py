@@ -1,5 +1,6 @@
 import socket
 import threading
+from itertools import pairwise
 from urllib.parse import urlsplit
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from bench.command import PATIENCE_SECONDS, fetch
 from dashboard.server import guards as application
 from dashboard.server import listening as server
+from dashboard.server import tuning
 from data.problems import InputError
 from data.study.reading import read_study
 from engine.running.run import fit
@@ -32,6 +34,23 @@ def serve_briefly(folder, meanwhile=lambda url: None, **options):
     usual = {"host": "127.0.0.1", "port": 0, "prefix": "/", "workers": 1, "open_browser": False}
     server.serve(folder, announce=said.append, watch=watch, **usual | options)
     return "\n".join(said)
+
+
+def test_a_long_reply_pauses_for_others_and_arrives_whole(folder, monkeypatch):
+    sizes, send = [], tuning.FairChannel.send
+
+    def counted(channel, *arguments, **options):
+        sizes.append(send(channel, *arguments, **options))
+        return sizes[-1]
+
+    def download(url):
+        response = fetch(f"{url}download/study.csv")
+        assert len(response.read()) == int(response.headers["Content-Length"]) > 1000
+
+    monkeypatch.setattr(tuning, "BYTES_IN_A_ROW", 10)
+    monkeypatch.setattr(tuning.FairChannel, "send", counted)
+    serve_briefly(folder, download)
+    assert len(sizes) > 2 and not any(map(min, pairwise(sizes)))
 
 
 def test_a_wider_address_is_warned_of(folder, monkeypatch):
