@@ -58,7 +58,8 @@ def draft_page(draft: Draft, found: Review, losses: list[Message]) -> flask.Resp
         if record.study_id
         else message("Add a study")
     )
-    files = tag("ul", (_file(draft, found, item) for item in record.items), class_="rows files")
+    items = sorted(record.items, key=lambda item: item.name.lower())
+    files = tag("ul", (_file(draft, found, item) for item in items), class_="rows files")
     missing = section(message("Still needed"), bullets(found.missing), class_="box caution")
     doubts = [*losses, *found.report.doubts]
     check = section(message("To check"), bullets(doubts), class_="box caution")

@@ -5,6 +5,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.presentation.names import count_of
 from dashboard.studies.markup import doing, field, muted, options, section, tag
 from data.bundled import read_countries
 from data.formats.names import fold
@@ -34,9 +35,9 @@ def selects(draft: Draft, found: Review) -> Markup | None:
         fields.append(field(label, tag("select", chosen, name=name, id=name, **action)))
 
     if len(found.levels) > 2:
-        levels = {"": automatic} | {k: v for k, v in found.levels.items() if k}
-        offer(message("Provinces"), "province_level", levels)
-        offer(message("Districts"), "district_level", levels)
+        levels = {level: text for level, text in found.levels.items() if level}
+        offer(message("Provinces"), "province_level", _automatic(draft, found, 1) | levels)
+        offer(message("Districts"), "district_level", _automatic(draft, found, 2) | levels)
     if route in ("unaids", "ihme"):
         offer(message("Country"), "country", countries() | {"": message("All countries")})
     elif (
@@ -59,6 +60,15 @@ def selects(draft: Draft, found: Review) -> Markup | None:
     return tag("section", fields, class_="choices") if fields else None
 
 
+def _automatic(draft: Draft, found: Review, level: int) -> dict[Any, Any]:
+    """With what it comes to, while it is the choice."""
+    choices = draft.record.choices
+    if found.study is None or (choices.province_level, choices.district_level)[level - 1]:
+        return {"": message("Automatic")}
+    count = int((found.study.areas["area_level"] == level).sum())
+    return {"": message("Automatic ({areas})", areas=count_of(count, level))}
+
+
 def surveys(draft: Draft, found: Review) -> Markup | None:
     if not found.surveys:
         return None
@@ -72,6 +82,6 @@ def surveys(draft: Draft, found: Review) -> Markup | None:
     ticks = (tick(*each) for each in enumerate(found.surveys[:MOST_SURVEYS]))
     return section(
         message("Surveys to use"),
-        tag("div", ticks, class_="ticks"),
         REPEATED_SURVEY in found.surveys and muted(repeated_survey_note()),
+        tag("div", ticks, class_="ticks"),
     )

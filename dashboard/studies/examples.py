@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from dashboard.studies.shelf import Shelf
 from data.importers.examples import DownloadProgress
 from data.library.changes import add_example
-from data.messages import Message, joined, message
+from data.messages import Language, Message, current, joined, message, speaking
 from data.problems import InputError
 
 log = logging.getLogger("hivatlas")
@@ -49,14 +49,15 @@ class Examples:
         with self._lock:
             if not (name in self.jobs and self.jobs[name].running) and not self.made(name):
                 job = self.jobs[name] = Job()
-                threading.Thread(target=self._make, args=(name, job), daemon=True).start()
+                task = name, job, current()  # its title and notes are in the visitor's language
+                threading.Thread(target=self._make, args=task, daemon=True).start()
 
     def cancel(self, name: str) -> None:
         """What has arrived is kept for the next attempt."""
         if job := self.jobs.get(name):
             job.cancelled = True
 
-    def _make(self, name: str, job: Job) -> None:
+    def _make(self, name: str, job: Job, language: Language) -> None:
         def hear(progress: DownloadProgress) -> None:
             if job.cancelled:
                 raise _CancelledError
@@ -64,7 +65,8 @@ class Examples:
 
         assert self._shelf.library
         try:
-            study_id = add_example(self._shelf.library, name, hear)
+            with speaking(language):
+                study_id = add_example(self._shelf.library, name, hear)
             self._shelf.open(study_id)
             job.study_id = study_id
         except _CancelledError:

@@ -32,7 +32,10 @@ def list_page(shelf: Shelf, examples: Examples | None, awaited: str) -> flask.Re
     cards = [_example(examples, name) for name in OFFERED if not examples.made(name)]
     if cards:
         offer = section(message("Real data, ready to download"), tag("ul", cards, class_="cards"))
-        content.insert(1 if awaited else 2, offer)
+        top, own = content
+        content = (
+            [top, offer, section(message("Your studies"), own)] if awaited else [top, own, offer]
+        )
     busy |= any(job.running for job in list(examples.jobs.values()))
     made = examples.made(awaited)
     return page(title, content, data_poll=busy, data_go=address(study=made) if made else None)
@@ -83,7 +86,8 @@ def _state(shelf: Shelf, study_id: str, may_change: bool) -> Markup:
     if not progress.finished:
         waiting = message("Waiting for another study's fit. Open this one to put it first.")
         text = waiting if study.waiting else progress_text(progress)
-        return tag("p", bar, text, control(message("Cancel the fit"), "cancel"), class_="state")
+        cancel = control(message("Cancel the fit"), "cancel")
+        return tag("p", bar, tag("span", text), cancel, class_="state")
     resume = progress.countries_done < progress.countries_total
     again = resume and control(message("Resume the fit"), "resume")
     if progress.cancelled:
@@ -93,7 +97,7 @@ def _state(shelf: Shelf, study_id: str, may_change: bool) -> Markup:
 
 def _example(examples: Examples, name: str) -> Markup:
     plan, job = example_plan(name), examples.jobs.get(name)
-    state = tag("p", plan.summary)
+    state = tag("p", plan.summary, class_="state")
     action = button(message("Download and open"), **doing("example", name=name))
     if job and job.running:
         done = job.progress.done if job.progress else 0
