@@ -10,7 +10,7 @@ QUICK := data engine dashboard \
 	$(addprefix tests/engine/,models/test_fast.py results sampling) \
 	$(addprefix tests/dashboard/,page presentation views test_wording.py)
 
-.PHONY: run install quick test oldest lint format bench lock
+.PHONY: run install quick test oldest lint format bench pictures lock
 
 run: .venv/installed
 	$(BIN)/hivatlas $(ARGS)
@@ -52,6 +52,10 @@ format: node_modules/.installed
 
 bench: install
 	$(BIN)/python -m bench $(ARGS)
+
+# The manual's pictures. The first fits the bundled study, unless the cache holds it.
+pictures: install
+	$(BIN)/python -m tools.pictures $(ARGS)
 
 # One version of each library for every Python: NumPy's and SciPy's can change a fit's draws.
 lock:

@@ -1,22 +1,21 @@
 """Fit the example africa-2024, and set it beside UNAIDS, Naomi and the paper.
 
-    python -m bench.africa_2024 --from FOLDER [--country ISO3]...
+    python -m bench.africa_2024 [--from FOLDER] [--country ISO3]...
 
-FOLDER holds the example's files. Tables are printed as Markdown.
+The example's files are downloaded, unless FOLDER holds them. Tables are printed as Markdown.
 """
 
 import argparse
 import time
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from bench.paper_comparison import YEAR, concentration_rows
+from bench.public import fetched, unaids_2025
 from bench.workbook_agreement import YOUNG_WOMEN, incidence, print_agreement
-from data.importers.examples import EXAMPLES, districts, import_example
-from data.importers.examples.catalogue import ESTIMATES, WORKBOOK
-from data.importers.examples.downloads import find_in
+from data.importers.examples import districts, example_plan, import_example
+from data.importers.examples.catalogue import ESTIMATES
 from data.importers.unaids.workbook import read_workbook
 from engine.results.snapshot import Results
 from engine.running.run import fit
@@ -46,11 +45,14 @@ def beside_naomi(results: Results, estimates: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--from", dest="source", type=Path, required=True)
+    parser.add_argument("--from", dest="source", type=Path)
     parser.add_argument("--country", action="append", default=[])
     arguments = parser.parse_args()
-    path_of = partial(find_in, arguments.source)
-    files = {file.role: file for file in EXAMPLES[NAME].files}
+    # First, so that the import is timed without the downloads.
+    files = example_plan(NAME, arguments.country).files
+    paths = {file.role: fetched(file, arguments.source) for file in files}
+    if ESTIMATES not in paths:
+        parser.error("Name at least one country that has Naomi's districts.")
 
     start = time.perf_counter()
     study = import_example(NAME, source=arguments.source, countries=arguments.country).study
@@ -67,7 +69,7 @@ def main() -> None:
         f"converged ({converged.mean():.2%}).\n"
     )
 
-    book = read_workbook(path_of(files[WORKBOOK]).parent, study.countries)
+    book = read_workbook(unaids_2025(arguments.source), study.countries)
     print_agreement(results, book)
 
     print(
@@ -75,7 +77,7 @@ def main() -> None:
     )
     print("| Country | Districts | Rank correlation | Top fifth shared | Ours over Naomi's |")
     print("|---|--:|--:|--:|--:|")
-    ranks = beside_naomi(results, districts.read_estimates(path_of(files[ESTIMATES])))
+    ranks = beside_naomi(results, districts.read_estimates(paths[ESTIMATES]))
     for row in ranks.itertuples():
         print(
             f"| {row.Index} | {row.districts} | {row.rank_correlation:.2f} | {row.top_fifth:.0%} "

@@ -1,15 +1,18 @@
 """Cut the UNAIDS estimates at a year, give the later coverage as a plan, and project five years.
 
-python -m bench.backtest WORKBOOK [CUT...]
+    python -m bench.backtest [WORKBOOK] [--cut YEAR]...
+
+Without a workbook, it downloads that of 2025.
 """
 
-import sys
+import argparse
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from bench.public import unaids_2025
 from bench.spectrum import down_to_level
 from data.importers.unaids.importer import import_unaids
 from data.study.schema import COLUMNS, Study
@@ -96,8 +99,13 @@ def backtest(workbook: Path, cut: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    for cut in map(int, sys.argv[2:] or (2014, 2019)):
-        table = backtest(Path(sys.argv[1]), cut)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("workbook", type=Path, nargs="?")
+    parser.add_argument("--cut", type=int, action="append")
+    arguments = parser.parse_args()
+    workbook = arguments.workbook or unaids_2025()
+    for cut in arguments.cut or (2014, 2019):
+        table = backtest(workbook, cut)
         summary = table.groupby("quantity").agg(
             countries=("covered", "size"),
             covered=("covered", "mean"),

@@ -1,12 +1,11 @@
 """Are the intervals honest? Fit epidemics whose truth is known, and count.
 
-python -m bench.coverage [--cases 2000] [--plot docs/coverage.png]
+python -m bench.coverage [--cases 2000]
 """
 
 import argparse
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from scipy.special import ndtri
 
 from data.study.settings import ModelSettings
 from engine.indicators.counts import SIMULATED_ROWS, Counts
-from engine.indicators.definitions import INDICATORS, REDUCTION_TARGET
+from engine.indicators.definitions import INDICATORS
 from engine.inputs.assumptions import natural_history
 from engine.models.epp import fast
 from engine.models.epp import model as m
@@ -99,42 +98,9 @@ def reliability(table: pd.DataFrame, target: str) -> pd.DataFrame:
     return frame.groupby(bands.to_numpy(), observed=True).sum()
 
 
-def plot(table: pd.DataFrame, path: Path) -> None:
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import PercentFormatter
-    from scipy.stats import beta
-
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    colours = "#0072b2", "#d55e00"
-    left.axhspan(0.92, 0.98, color="#f0f0f0")
-    left.axhline(0.95, color="grey", lw=0.8)
-    for name, colour in zip(("incidence", "mortality"), colours, strict=True):
-        left.plot(table.groupby("year")[name].mean(), color=colour, label=name.capitalize())
-    left.set(ylim=(0.88, 1), xticks=range(2000, 2019, 3), ylabel="Intervals that hold the truth")
-    left.set_title("Coverage of 95% intervals", loc="left")
-    right.plot([0, 1], [0, 1], color="grey", lw=0.8)
-    for name, label, colour in zip(TARGETS, ("New infections", "Deaths"), colours, strict=True):
-        bands = reliability(table, name)
-        cases, met = bands["cases"], bands["met"]
-        stated = bands["expected"] / cases
-        right.vlines(stated, *beta.interval(0.95, met + 0.5, cases - met + 0.5), color=colour, lw=1)
-        right.plot(stated, met / cases, "o", color=colour, label=label)
-    right.set(xlabel="Stated probability", ylabel="Share that met the target (95% interval)")
-    right.set_title(f"A {REDUCTION_TARGET:.0%} fall from 2010 to {LAST_YEAR}", loc="left")
-    right.xaxis.set_major_formatter(PercentFormatter(1))
-    for axes in (left, right):
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(frameon=False, loc="lower right")
-    figure.suptitle(f"{table['case'].nunique():,} simulated epidemics", x=0.01, ha="left")
-    figure.savefig(path, dpi=110)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=2000)
-    parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     table = run(options.cases)
     print(f"{options.cases} epidemics, {table['converged'].mean():.2%} converged")
@@ -145,8 +111,6 @@ def main() -> None:
         )
     for target in TARGETS:
         print(reliability(table, target).drop(columns="variance").rename_axis(target).round(1))
-    if options.plot:
-        plot(table, options.plot)
 
 
 if __name__ == "__main__":

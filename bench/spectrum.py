@@ -1,6 +1,8 @@
 """The cohort model, EPP with national rates, and the groups, beside Spectrum's own results.
 
-python -m bench.spectrum FILE.PJNZ...
+    python -m bench.spectrum [FILE.PJNZ...]
+
+Without a file, it downloads four public ones.
 """
 
 import sys
@@ -12,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bench.accuracy import with_model
+from bench.public import SPECTRUM_FILES, fetched
 from data.importers.spectrum.file import Projection, read_spectrum
 from data.importers.spectrum.importer import import_spectrum
 from data.study.schema import COLUMNS, Study
@@ -140,7 +143,7 @@ def shares_over_spectrum(path: Path, with_targets: bool) -> pd.DataFrame:
 
 
 def main() -> None:
-    for path in map(Path, sys.argv[1:]):
+    for path in map(Path, sys.argv[1:] or map(fetched, SPECTRUM_FILES)):
         ratios = cohorts_over_spectrum(path)
         print(f"\n{path.name}\nCohorts over Spectrum:\n{ratios.agg(['min', 'max']).round(3)}")
         errors = {rates: mean_errors(path, rates=rates) for rates in ("constant", "national")}

@@ -1,8 +1,9 @@
 """Fitted national figures beside the UNAIDS workbook's, with each country as one area.
 
-    python -m bench.workbook_agreement WORKBOOK [--country ISO3]...
+    python -m bench.workbook_agreement [WORKBOOK] [--country ISO3]...
 
-A figure agrees if it is within the workbook's rounding, or within 5% of it.
+Without a workbook, it downloads that of 2025. A figure agrees if it is within the workbook's
+rounding, or within 5% of it.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from bench.public import unaids_2025
 from data.importers.places.geography import bundled_geography
 from data.importers.report import ImportReport
 from data.importers.unaids.importer import national_tables, read_estimates
@@ -81,10 +83,11 @@ def print_agreement(results: Results, book: Workbook) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("workbook", type=Path)
+    parser.add_argument("workbook", type=Path, nargs="?")
     parser.add_argument("--country", action="append", default=[])
     arguments, report = parser.parse_args(), ImportReport()
-    book, countries = read_estimates(arguments.workbook, arguments.country, report)
+    workbook = arguments.workbook or unaids_2025()
+    book, countries = read_estimates(workbook, arguments.country, report)
     areas, population = bundled_geography(countries)
     areas, population = areas.loc[countries], population[population["area_id"].isin(countries)]
     tables = national_tables(book, areas, population, report)
