@@ -180,7 +180,7 @@ interface State {
   loading: boolean;
   /** Why the map cannot be drawn. */
   failure: string | null;
-  /** The first map has had its turn, so the rest of the page may load. */
+  /** The map has had its turn, so the panels may follow. */
   painted: boolean;
   /** The timeline is playing, which holds the map's classes still. */
   playing: boolean;

@@ -41,15 +41,20 @@ TARGETS = {
 # Times run from the action to the first frame after its result has been painted.
 _STOPWATCH = """
 window.until = async (isDone) => {
-    while (!isDone()) await new Promise((next) => setTimeout(next, 2));
+    const end = performance.now() + 120000;
+    while (!isDone()) {
+        if (performance.now() > end) throw new Error(`Never came true: ${isDone}`);
+        await new Promise((next) => setTimeout(next, 2));
+    }
     return performance.now();
 };
 window.mapShows = () => document.getElementById("map")?.dataset.shows;
 window.firstMap = until(mapShows);
 window.timeMap = async (act) => {
-    const before = mapShows(), start = performance.now();
+    delete document.getElementById("map").dataset.shows;
+    const start = performance.now();
     act();
-    return await until(() => mapShows() !== before) - start;
+    return await until(mapShows) - start;
 };
 window.timePanel = async (id) => {
     const { name } = hivatlas.areas.get(id), start = performance.now();

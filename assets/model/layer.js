@@ -64,7 +64,8 @@ async function refresh() {
   const quietly = wanted?.startsWith(`${query} `); // only a country has finished
   wanted = key;
   const { level, within } = state.view;
-  update({ loading: !quietly || state.loading, failure: null });
+  const loading = !quietly || state.loading;
+  update({ loading, painted: state.painted && !loading, failure: null });
   try {
     const [numbers, shapes] = await Promise.all([cached(key, query), loadShapes(level)]);
     if (key !== wanted) return;

@@ -25,8 +25,9 @@ function loadGrid() {
 }
 
 function refresh() {
-  if (!state.painted || !state.view || state.running) return;
-  dash_clientside.set_props("view-query", { data: query() });
+  if (!state.view || state.running) return;
+  // The map goes first, as both would wait for the same processor; but not in the editor.
+  if (!state.painted && !(state.view.tab === "edit" && state.layer)) return;
   for (const region of state.study.regions.filter(({ tab }) => tab === state.view.tab)) {
     if (region.grid && !globalThis.dash_ag_grid) {
       loadGrid().then(refresh, notifyOf);

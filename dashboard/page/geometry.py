@@ -5,13 +5,14 @@ import hashlib
 import json
 import math
 import threading
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from dashboard.presentation.backdrop import backdrop, homes
-from data.study.schema import Study
+from data.study.schema import TOTAL_ID, Study
 
 # A vertex costs about two bytes on the wire, and time whenever the map is repainted.
 MAX_VERTICES = 400_000
@@ -20,6 +21,8 @@ MIN_GRID_STEPS = 250_000
 MAX_LABELLED = 200
 BACKDROP_SCALE = 500  # steps of about 200 m
 FORMAT = b"1"  # part of the key, so that browsers drop files in an older encoding
+
+Place = tuple[str, float, float, float]
 
 _encoding = threading.Lock()
 
@@ -75,11 +78,26 @@ def _packed(content: dict[str, object]) -> bytes:
     return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 4, mtime=0)
 
 
-def label_places(study: Study, area_ids: list[str]) -> list[tuple[str, float, float, float]]:
+def bounds(study: Study, area_id: str) -> list[float]:
+    """West, south, east and north."""
+    areas = study.areas
+    shapes = areas.geometry.values
+    rows = (
+        areas["area_level"].to_numpy() == 0
+        if area_id == TOTAL_ID
+        else [areas.index.get_loc(area_id)]
+    )
+    return shapes[rows].total_bounds.tolist()
+
+
+def label_places(study: Study, area_ids: Sequence[str]) -> list[Place]:
     """Id, centre and radius of the largest circle in each area, largest first; none if many."""
-    if len(area_ids) > MAX_LABELLED:
-        return []
-    shapes = np.asarray(study.areas.geometry.loc[area_ids].values)
+    return _label_places(study, tuple(area_ids)) if len(area_ids) <= MAX_LABELLED else []
+
+
+@lru_cache(maxsize=64)
+def _label_places(study: Study, area_ids: tuple[str, ...]) -> list[Place]:
+    shapes = np.asarray(study.areas.geometry.loc[list(area_ids)].values)
     tolerance = np.sqrt(shapely.area(shapes)) / 20
     radii = shapely.maximum_inscribed_circle(shapes, tolerance)
     centres = shapely.get_coordinates(shapely.get_point(radii, 0)).T

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.page.geometry import label_places
+from dashboard.page.geometry import bounds, label_places
 from dashboard.page.number_texts import coded_texts
 from dashboard.page.payloads import Payload
 from dashboard.page.titles import title_pattern
@@ -20,8 +20,7 @@ from engine.results.snapshot import Results
 def layer_payload(results: Results, view: View) -> Payload:
     layer, settings = map_layer(results, view), results.study.settings
     shown, ids = layer.indicator, np.array(layer.ids, object)
-    outline = areas_at(results, view.within, 0).index
-    areas, place = results.areas.loc[layer.ids], results.areas.at[view.within, "area_name"]
+    areas, place = layer.areas, results.areas.at[view.within, "area_name"]
     if len(ids) > 1:
         kinds = names.capitalised(names.level_name(layer.level, True))
         place = message("{areas} of {place}", areas=kinds, place=place)
@@ -32,7 +31,7 @@ def layer_payload(results: Results, view: View) -> Payload:
     return {
         "baseline": results.baseline.version,
         "ids": layer.ids,
-        "bounds": results.study.areas.geometry.loc[outline].total_bounds.tolist(),
+        "bounds": bounds(results.study, view.within),
         "places": label_places(results.study, layer.ids),
         "title": title_pattern(shown, results, view.target),
         "subtitle": " ".join(subtitle),

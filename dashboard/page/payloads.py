@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -19,10 +20,10 @@ from dashboard.views.refit_queue import Source
 from dashboard.views.url import declarations
 from dashboard.views.view import MAX_COMPARED, View, levels_below, needed_for
 from data.formats.names import fold
-from data.messages import in_words, joined, message, speaking
-from data.messages.language import ENGLISH
+from data.messages import in_words, joined, message
 from engine.indicators.definitions import INDICATORS, indicator
 from engine.indicators.effects import EFFECTS
+from engine.inputs.tree import Tree
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 
@@ -36,14 +37,17 @@ def probabilities() -> list[str]:
 def study_payload(results: Results) -> Payload:
     """What stays the same for as long as the study does."""
     settings, levels = results.study.settings, levels_below(results, results.top_area)
-    areas = results.areas[["area_name", "area_level", "parent_area_id"]]
-    with speaking(ENGLISH):  # so that a search finds a country under either name
-        given = results.areas["area_name"].to_dict()
+    areas = results.areas.reset_index()
+    columns = (
+        areas[name].tolist() for name in ("area_id", "area_name", "area_level", "parent_area_id")
+    )
+    # Of the names as given, so that a search finds a country under either.
+    spellings = _folded(results.fitted.tree)
     return {
         "key": geometry_key(results.study),
         "areas": [
-            [area_id, name, level, parent, fold(given[area_id]).replace(" ", "")]
-            for area_id, name, level, parent in areas.itertuples()
+            [area_id, name, level, parent, folded]
+            for area_id, name, level, parent, folded in zip(*columns, spellings, strict=True)
         ],
         "levels": [[level, names.capitalised(names.level_name(level, True))] for level in levels],
         "kinds": {level: names.capitalised(names.level_name(level)) for level in levels},
@@ -62,6 +66,11 @@ def study_payload(results: Results) -> Payload:
         "neighbours": neighbour_names(),
         "words": browser_words(),
     }
+
+
+@lru_cache(maxsize=5)  # a server holds several studies
+def _folded(tree: Tree) -> list[str]:
+    return [fold(tree.name[area_id]).replace(" ", "") for area_id in tree.order]
 
 
 def progress_payload(source: Source) -> Payload:

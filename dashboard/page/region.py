@@ -28,6 +28,6 @@ class Region:
 
 
 def stores(regions: Iterable[Region]) -> list[Component]:
-    """`view-query` always holds the view's query; parameters put in `view-change` are applied."""
-    names = ["view-query", "view-change", *(f"{region.id}-request" for region in regions)]
+    """Parameters put in `view-change` are applied."""
+    names = ["view-change", *(f"{region.id}-request" for region in regions)]
     return [dcc.Store(id=name) for name in names]

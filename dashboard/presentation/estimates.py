@@ -1,6 +1,8 @@
 """The estimates that a view asks for. The results bring its edits and its group with them."""
 
+import weakref
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -8,12 +10,27 @@ import xarray as xr
 from dashboard.views.view import View
 from engine.results.snapshot import Results
 
+MANY = 1000  # areas
+
 
 def estimates_of(
     results: Results, view: View, area_ids: Iterable[str], indicator_id: str | None = None
 ) -> xr.DataArray:
     """By `area`, `year` and `statistic`, of the view's indicator unless another is named."""
-    return results.estimates(indicator_id or view.indicator, area_ids, view.target)
+    ids, indicator_id = list(area_ids), indicator_id or view.indicator
+    position = results.fitted.tree.position
+    if len(ids) < MANY or 2 * len(ids) < len(position):
+        return results.estimates(indicator_id, ids, view.target)
+    every = _of_every_area(weakref.ref(results), indicator_id, view.target)
+    return every.isel(area=np.array([position[area_id] for area_id in ids]))
+
+
+@lru_cache(maxsize=12)
+def _of_every_area(known: weakref.ref[Results], indicator_id: str, target: float) -> xr.DataArray:
+    """A continent's map, its other levels, tooltips, ranking and table all need these."""
+    results = known()
+    assert results is not None
+    return results.estimates(indicator_id, results.fitted.tree.order, target)
 
 
 def means_of(

@@ -23,6 +23,7 @@ class MapLayer:
     statistic: Statistic  # "mean" for a probability, which has no interval
     level: int
     ids: list[str]
+    areas: pd.DataFrame  # their rows of `results.areas`
     estimates: xr.DataArray  # by area, year and statistic
     values: xr.DataArray  # by area and year: the statistic that is coloured
     scale: Scale  # the one that the view asks for
@@ -32,7 +33,6 @@ class MapLayer:
     unit: str
     hatched: np.ndarray  # [area]: ART rests on national coverage
     edited: np.ndarray  # [area]
-    is_ranked: np.ndarray  # [area]: it has data of its own
     notes: tuple[str, ...]  # true of every year
 
     def colours(self, year: int) -> list[str]:
@@ -51,12 +51,13 @@ class MapLayer:
         It is empty where areas tie, and where the area at that end has no rank.
         """
         values = self.values.transpose("area", "year").to_numpy()
+        is_ranked = self.areas["own_data"].to_numpy(bool)
 
         def first(values: np.ndarray) -> list[str]:
             at_end = values == np.fmax.reduce(values)
             is_alone = (at_end.sum(axis=0) == 1) & (np.isfinite(values).sum(axis=0) > 1)
             rows = at_end.argmax(axis=0)
-            named = zip(rows, is_alone & self.is_ranked[rows], strict=True)
+            named = zip(rows, is_alone & is_ranked[rows], strict=True)
             return [self.ids[row] if is_named else "" for row, is_named in named]
 
         return first(values), first(-values)
@@ -95,6 +96,7 @@ def map_layer(results: Results, view: View) -> MapLayer:
         statistic=statistic,
         level=int(areas["area_level"].max()),
         ids=areas.index.tolist(),
+        areas=areas,
         estimates=estimates,
         values=_statistic(estimates, statistic),
         scale=fitted.get(view.year, fixed) if view.classes == "year" else fixed,
@@ -103,8 +105,9 @@ def map_layer(results: Results, view: View) -> MapLayer:
         title=names.title(shown, results, view.target),
         unit=_unit(shown, results, statistic),
         hatched=national & (not shown.is_input),
-        edited=(results.without_scenario.areas.loc[areas.index, "edited"] != "").to_numpy(),
-        is_ranked=areas["own_data"].to_numpy(bool),
+        edited=(areas_within(results.without_scenario, view.within)["edited"] != "").to_numpy()[
+            is_tile
+        ],
         notes=(*fit_notes(areas), *borrowed_trend_notes(areas, shown)),
     )
 

@@ -115,14 +115,19 @@ def _labelled(
 def _span(values: ArrayLike) -> tuple[float, float]:
     """The ends of all but the extreme values, [area] or [area, year]; zeros if none is positive."""
     by_year = np.atleast_2d(np.asarray(values).T)
-    every, latest = (np.sort(v[np.isfinite(v) & (v > 0)]) for v in (by_year, by_year[-1]))
+    every = _positive(by_year)
     if not every.size:
         return 0, 0
     # Decisions rest on the latest year, so the early peaks may share the darkest class.
+    latest = _positive(by_year[-1]) if len(by_year) > 1 else every
     latest = latest if latest.size else every
     low = min(every[every.size // 20], latest[latest.size // 20])
     high = max(every[-1 - every.size // 10], latest[-1 - latest.size // 100])
     return float(low), float(high)
+
+
+def _positive(values: np.ndarray) -> np.ndarray:
+    return np.sort(values[np.isfinite(values) & (values > 0)])
 
 
 def _round_breaks(indicator: Indicator, values: ArrayLike) -> list[float]:

@@ -13,7 +13,7 @@ import { Outlines } from "./outlines.js";
 import * as painting from "./painting.js";
 import { PlaceNames } from "./place_names.js";
 
-/** @typedef {{shapes: Shapes, borders: Shape[][]}} Scene */
+/** @typedef {{shapes: Shape[], borders: Shape[][]}} Scene */
 
 /** @type {L.Map} These six exist once Dash has drawn the map. */
 let map;
@@ -41,25 +41,20 @@ export const fit = () => framing?.fit();
 const drawOutlines = () => outlines?.draw(drawn);
 
 /** @type {painting.Paint} */
-function paintColours(pen, pathsOf) {
+function paintColours(pen, sight) {
   if (!drawn) return;
   painted = colouringOf(drawn);
-  const [coloured, shapes] = [new Map(), [...scene.shapes.values()]];
-  for (const [row, colour] of coloursOf(drawn).entries()) {
-    if (!coloured.has(colour)) coloured.set(colour, []);
-    coloured.get(colour).push(shapes[row]);
-  }
-  painting.colours(pen, pathsOf, coloured);
+  painting.colours(pen, sight, scene.shapes, coloursOf(drawn));
 }
 
 /** @type {painting.Paint} */
-function paintMarks(pen, pathsOf) {
+function paintMarks(pen, sight) {
   if (!drawn) return;
+  const { shapes } = drawn;
   /** @param {Set<string>} ids */
-  const shapesOf = (ids) => [...ids].map((id) => shapeOf(scene.shapes, id));
-  painting.marks(pen, pathsOf, {
-    shapes: [...scene.shapes.values()],
-    borders: scene.borders,
+  const shapesOf = (ids) => [...ids].map((id) => shapeOf(shapes, id));
+  painting.marks(pen, sight, {
+    ...scene,
     hatched: shapesOf(drawn.hatched),
     edited: shapesOf(drawn.edited),
   });
@@ -68,7 +63,7 @@ function paintMarks(pen, pathsOf) {
 /** The selected area is always named, and so are the highest and the lowest. */
 async function drawNames() {
   const [layer, view] = [drawn, state.view];
-  if (!layer) return names.draw([], new Map(), [], []);
+  if (!layer) return names.draw([], new Map(), [], [], []);
   /** @type {Map<string, import("./place_names.js").Spot>} */
   const marked = new Map();
   /**
@@ -90,7 +85,7 @@ async function drawNames() {
     const id = layer[end][current.yearIndex(view)];
     if (id) mark(id, say(end, { name: areas.get(id).name }));
   }
-  return names.draw(layer.places, marked, ground.names, hidden);
+  return names.draw(layer.places, marked, ground.names, hidden, scene.borders[0] ?? []);
 }
 
 /** As `drawNames`, once the map or what lies over it has moved. */
@@ -116,16 +111,20 @@ async function loadBorders({ within, level }, into) {
   into.borders = borders.map((shapes) =>
     [...shapes].filter(([id]) => areas.contains(within, id)).map(([, shape]) => shape),
   );
-  if (into === scene) sheets.marks.repaint();
+  if (into !== scene) return;
+  sheets.marks.repaint();
+  drawNames();
 }
 
 /** @param {L.LatLng} latLng */
 function areaAt(latLng) {
   if (!drawn) return undefined;
   const [point, scale] = [map.project(latLng, 0), map.getZoomScale(map.getZoom(), 0)];
-  return [...scene.shapes, ...ground.neighbours].find(([, shape]) =>
-    shape.contains(point, scale),
-  )?.[0];
+  const isHit = (/** @type {Shape} */ shape) => shape.contains(point, scale);
+  return (
+    drawn.ids[scene.shapes.findIndex(isHit)] ??
+    [...ground.neighbours].find(([, shape]) => isHit(shape))?.[0]
+  );
 }
 
 /** @param {L.LeafletMouseEvent} event */
@@ -161,8 +160,7 @@ export function draw() {
   drawn = layer;
   framing.layer = layer;
   if (layer && otherAreas) {
-    const shapes = new Map(layer.ids.map((id) => [id, shapeOf(layer.shapes, id)]));
-    scene = { shapes, borders: [] };
+    scene = { shapes: layer.ids.map((id) => shapeOf(layer.shapes, id)), borders: [] };
     loadBorders(layer, scene).catch(notifyOf);
     ground.surround(layer.within).then(placeNames, notifyOf);
     update({ hover: null });
@@ -189,7 +187,7 @@ function announce() {
           view.year,
         ].join(" ");
       }
-      if (!state.painted) update({ painted: true });
+      if (!state.painted && !state.loading) update({ painted: true });
     }),
   );
 }

@@ -19,9 +19,9 @@ export class Ground {
   #within = "";
   #sheet = new painting.Sheet({
     pane: "ground",
-    paint: (pen, pathsOf) => {
+    paint: (pen, sight) => {
       const { countries = [], land = [], lakes = [] } = this.#backdrop ?? {};
-      painting.ground(pen, pathsOf, {
+      painting.ground(pen, sight, {
         land: [...land.values()],
         countries: [...countries.values()],
         neighbours: [...this.neighbours.values()],

@@ -4,10 +4,14 @@
  * added, which takes a second for a continent. Here its renderer only places the canvas.
  */
 
+import { Mosaic } from "./mosaic.js";
+
 /**
  * @typedef {CanvasRenderingContext2D} Pen
  * @typedef {(shapes: Shape[]) => Path2D[]} PathsOf The outlines of those that are in sight.
- * @typedef {(pen: Pen, pathsOf: PathsOf) => void} Paint
+ * @typedef {{pathsOf: PathsOf, isCrowded(shapes: Shape[]): boolean, scale: number,
+ *   corner: L.Point, density: number}} Sight
+ * @typedef {(pen: Pen, sight: Sight) => void} Paint
  */
 
 export const INK = document.documentElement.style.getPropertyValue("--ink");
@@ -36,7 +40,8 @@ export const Sheet = L.Canvas.extend({
 
   paint() {
     const [map, pen] = [this._map, this._ctx];
-    if (!map) return; // it has been taken off since it was asked
+    // It may have been taken off since it was asked, and a hidden map has no pixels.
+    if (!map || !pen.canvas.width || !pen.canvas.height) return;
     const scale = map.getZoomScale(this._zoom, 0);
     const corner = this._bounds.min.add(map.getPixelOrigin());
     const sight = L.bounds(
@@ -51,9 +56,15 @@ export const Sheet = L.Canvas.extend({
     pen.setTransform(density, 0, 0, density, -density * corner.x, -density * corner.y);
     pen.save();
     pen.lineJoin = "round";
-    this.options.paint(pen, (/** @type {Shape[]} */ shapes) =>
-      shapes.filter((shape) => shape.box.intersects(sight)).map((shape) => shape.path(scale)),
-    );
+    const inSight = (/** @type {Shape[]} */ shapes) =>
+      shapes.filter((shape) => shape.box.intersects(sight));
+    /** @type {Paint} */ (this.options.paint)(pen, {
+      pathsOf: (shapes) => inSight(shapes).map((shape) => shape.path(scale)),
+      isCrowded: (shapes) => inSight(shapes).length > CROWDED,
+      scale,
+      corner,
+      density,
+    });
     pen.restore();
   },
 });
@@ -96,25 +107,55 @@ function hatching(pen, opacity) {
   return /** @type {CanvasPattern} */ (pen.createPattern(tile, "repeat"));
 }
 
+/** @type {{key: string, shapes: Shape[], mosaic: Mosaic, image: ImageData} | undefined} */
+let last;
+
 /**
- * `coloured` maps each colour to its shapes.
  * @param {Pen} pen
- * @param {PathsOf} pathsOf
- * @param {Map<string, Shape[]>} coloured
+ * @param {Sight} sight
+ * @param {Shape[]} shapes
+ * @param {string[]} fills
  */
-export function colours(pen, pathsOf, coloured) {
-  for (const [colour, shapes] of coloured) fill(pen, pathsOf(shapes), colour);
-  // Smoothed edges let the page shine through between neighbours; a second coat closes them.
-  pen.resetTransform();
-  pen.drawImage(pen.canvas, 0, 0);
+function colourMosaic(pen, { scale, corner, density }, shapes, fills) {
+  const { width, height } = pen.canvas;
+  const key = [scale, corner.x, corner.y, width, height].join();
+  if (last?.key !== key || last.shapes !== shapes) {
+    const [across, down] = [(2 * width) / density, (2 * height) / density];
+    const mosaic = new Mosaic(shapes, 2 * scale, corner.multiplyBy(2), across, down);
+    last = { key, shapes, mosaic, image: pen.createImageData(width, height) };
+  }
+  // As a canvas holds them: red in the lowest byte, and opacity in the highest.
+  const packed = new Map(
+    [...new Set(fills)].map((hex) => [
+      hex,
+      Number(`0xff${hex.slice(5)}${hex.slice(3, 5)}${hex.slice(1, 3)}`),
+    ]),
+  );
+  const palette = Uint32Array.from([0x00ffffff, ...fills.map((hex) => packed.get(hex))]);
+  last.mosaic.paint(new Uint32Array(last.image.data.buffer), palette);
+  pen.putImageData(last.image, 0, 0);
 }
 
 /**
  * @param {Pen} pen
- * @param {PathsOf} pathsOf
+ * @param {Sight} sight
+ * @param {Shape[]} shapes
+ * @param {string[]} fills One for each shape, as "#rrggbb".
+ */
+export function colours(pen, sight, shapes, fills) {
+  if (sight.isCrowded(shapes)) return colourMosaic(pen, sight, shapes, fills);
+  for (const [at, shape] of shapes.entries()) fill(pen, sight.pathsOf([shape]), fills[at]);
+  // Smoothed edges let the page shine through between neighbours; a second coat closes them.
+  pen.resetTransform();
+  return pen.drawImage(pen.canvas, 0, 0);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Sight} sight
  * @param {Record<"land" | "countries" | "neighbours" | "lakes", Shape[]>} around
  */
-export function ground(pen, pathsOf, { land, countries, neighbours, lakes }) {
+export function ground(pen, { pathsOf }, { land, countries, neighbours, lakes }) {
   fill(pen, pathsOf(land), LAND);
   // The study's own borders hide the backdrop's, which need not match them.
   for (const paths of [countries, neighbours].map(pathsOf)) {
@@ -127,17 +168,17 @@ export function ground(pen, pathsOf, { land, countries, neighbours, lakes }) {
 /**
  * All that stays the same over the years. `borders` holds the higher levels, coarsest first.
  * @param {Pen} pen
- * @param {PathsOf} pathsOf
+ * @param {Sight} sight
  * @param {Record<"shapes" | "hatched" | "edited", Shape[]> & {borders: Shape[][]}} scene
  */
-export function marks(pen, pathsOf, { shapes, hatched, edited, borders }) {
-  const own = pathsOf(shapes);
-  const crowded = own.length > CROWDED;
+export function marks(pen, { pathsOf, isCrowded }, { shapes, hatched, edited, borders }) {
+  const crowded = isCrowded(shapes);
   fill(pen, pathsOf(hatched), hatching(pen, crowded ? 0.3 : 0.4));
-  if (!crowded) stroke(pen, own, INK, 0.6, 0.3);
+  if (!crowded) stroke(pen, pathsOf(shapes), INK, 0.6, 0.3);
   const [outer = [], inner = []] = borders.map(pathsOf);
   stroke(pen, inner, INK, crowded ? 0.4 : 1, crowded ? 0.3 : 0.5);
-  stroke(pen, outer, "#fff", 1.6, 0.2); // sets the border off from dark colours
+  // White sets the border off from dark colours. Wider than a pixel, it takes ten times as long.
+  stroke(pen, outer, "#fff", crowded ? 1 : 1.6, crowded ? 0.45 : 0.2);
   stroke(pen, outer, INK, crowded ? 0.7 : 1, 0.75);
   pen.setLineDash([5, 4]);
   stroke(pen, pathsOf(edited), EDITED, 2.5);

@@ -49,26 +49,35 @@ function nearest(box, { x, y }) {
 /**
  * Where a plate hides least, with its line from `from`.
  * @param {{text: string, from: L.Point}} spot
- * @param {{frame: L.Bounds, taken: L.Bounds[], valued: L.Bounds[]}} room
+ * @param {{frame: L.Bounds, taken: L.Bounds[], valued: L.Bounds[],
+ *   isMapped(point: L.Point): boolean}} room
  * @returns {Label}
  */
-function callOut({ text, from }, { frame, taken, valued }) {
+function callOut({ text, from }, { frame, taken, valued, isMapped }) {
   const half = halfOf("callout", text);
   const inside = L.bounds(frame.getTopLeft().add(half), frame.getBottomRight().subtract(half));
-  const choices = REACHES.flatMap((reach) =>
-    TURNS.map((turn) => {
+  let [least, best] = [Infinity, frame];
+  for (const reach of REACHES) {
+    for (const turn of TURNS) {
       const way = L.point(Math.cos((turn * Math.PI) / 4), Math.sin((turn * Math.PI) / 4));
-      const centre = from.add(way.multiplyBy(reach)).add(way.round().scaleBy(half));
-      const box = around(nearest(inside, centre), half);
-      const line = L.bounds(from, nearest(box, from)).pad(0.01);
+      const centre = nearest(
+        inside,
+        from.add(way.multiplyBy(reach)).add(way.round().scaleBy(half)),
+      );
+      const box = around(centre, half);
+      const line = L.bounds(from, nearest(box, from));
       const count = (/** @type {L.Bounds[]} */ boxes, part = box) =>
         boxes.filter((other) => other.intersects(part)).length;
-      const crossed = count(taken, line) + count(valued, line) / 4;
-      return { box, cost: reach / 40 + count(valued) + 2 * crossed + 100 * count(taken) };
-    }),
-  );
-  const { box } = choices.reduce((best, other) => (other.cost < best.cost ? other : best));
-  return { kind: "callout", text, box, from };
+      const crossed = 2 * count(taken, line) + count(valued, line) / 2;
+      let cost = reach / 40 + count(valued) + crossed + 100 * count(taken);
+      // The dearest test comes last, and only for a place that could still win.
+      for (const along of [0, -half.x, half.x]) {
+        if (cost < least && isMapped(centre.add([along, 0]))) cost += 0.4;
+      }
+      if (cost < least) [least, best] = [cost, box];
+    }
+  }
+  return { kind: "callout", text, box: best, from };
 }
 
 export class PlaceNames {
@@ -85,8 +94,9 @@ export class PlaceNames {
    * @param {Map<string, Spot>} marked By area: those that are never left out.
    * @param {Spot[]} neighbours
    * @param {L.Bounds[]} hidden What lies over the map.
+   * @param {Shape[]} outlines Of all that is coloured.
    */
-  draw(places, marked, neighbours, hidden) {
+  draw(places, marked, neighbours, hidden, outlines) {
     const { map } = this;
     const [frame, scale] = [map.getPixelBounds(), map.getZoomScale(map.getZoom(), 0)];
     const circles = places.map(([id, east, north, room]) => {
@@ -107,10 +117,12 @@ export class PlaceNames {
       ...circles.map(({ centre, radius }) => around(centre, [radius, radius])),
       ...names.map(({ box }) => box),
     ];
+    const isMapped = (/** @type {L.Point} */ point) =>
+      outlines.some((shape) => shape.contains(point.divideBy(scale), scale));
     /** @type {Label[]} */
     const labels = [];
     for (const spot of spots) {
-      const label = callOut(spot, { frame, taken, valued });
+      const label = callOut(spot, { frame, taken, valued, isMapped });
       labels.push(label);
       taken.push(label.box);
     }
