@@ -40,7 +40,7 @@ def grid(results: Results, view: View) -> Children:
         column("rank", type="rightAligned", width=56),
         column(
             "rankRange",
-            width=68,
+            width=80,
             sortable=False,
             cellClass="muted",
             headerTooltip=message("The 95% range of the rank over the model's draws"),

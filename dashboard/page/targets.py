@@ -17,6 +17,7 @@ from dashboard.presentation.estimates import means_of
 from dashboard.presentation.formats import format_value
 from dashboard.presentation.layer import areas_at, borrowed_trend_notes, fit_notes
 from dashboard.views.view import View
+from data.formats.names import fold
 from data.messages import Message, current, in_words, message
 from engine.indicators.definitions import REDUCTION_STEPS, indicator
 from engine.results.snapshot import Results
@@ -86,7 +87,7 @@ def panel(results: Results, view: View) -> Children:
         ]
     below = int(results.areas.at[view.within, "area_level"]) + 1
     finest = int(results.areas["area_level"].max())
-    levels = sorted({min(below, finest), view.level, finest})
+    levels = dict.fromkeys([view.level, min(below, finest), finest])  # the map's leads
     sentences = dict.fromkeys(tally_sentence(results, replace(view, level=n)) for n in levels)
     sentences |= dict.fromkeys(_own_chance(results, view))
     if indicator(view.indicator).needs:  # the steps of the cascade are read together
@@ -99,7 +100,7 @@ def panel(results: Results, view: View) -> Children:
     return [
         html.Div(
             [html.Div([html.H2(name), html.P(names.people(results), className="muted")])]
-            + [html.P(sentence) for sentence in sentences]
+            + [html.P(text, className="aside" * bool(at)) for at, text in enumerate(sentences)]
             + [note(notes)],
             className="verdict",
         ),
@@ -177,7 +178,8 @@ def _on_track(results: Results, view: View, level: int) -> list[Component]:
         rows.append(entry(part) | {"total": len(districts), "districts": [*map(entry, probable)]})
     if not rows:
         return []
-    rows.sort(key=lambda row: (-chance[row["area"]], -len(row["districts"])))
+    spelt = parts["area_name"].map(fold)
+    rows.sort(key=lambda row: (-chance[row["area"]], -len(row["districts"]), spelt[row["area"]]))
     finest = names.capitalised(names.level_name(int(results.areas["area_level"].max()), True))
     headings = [
         names.capitalised(names.level_name(int(parts["area_level"].max()))),

@@ -14,6 +14,7 @@ from data.messages import Message, current, message
 
 _YEAR_MARGIN = 0.4
 _MOST_STEPS = 6
+_MOST_LETTERS = 30  # of ticks that stand side by side: what a phone has room for
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,10 @@ def range_axis(chart: RangeChart) -> Axis:
         ticks = _multiples(low, high, _round_step(high - low, _MOST_STEPS))
     if min(means) < low:
         notes.append(message("Marks at the left edge lie beyond it."))
-    labels = tuple(format_tick(chart.indicator, tick) for tick in ticks)
-    return Axis(low, high, tuple(ticks), labels, is_log, tuple(notes))
+    text = partial(format_tick, chart.indicator)
+    if len(" ".join(map(text, ticks))) > _MOST_LETTERS:
+        ticks = ticks[ticks.index(0) % 2 if 0 in ticks else 0 :: 2]
+    return Axis(low, high, tuple(ticks), tuple(map(text, ticks)), is_log, tuple(notes))
 
 
 def concentration_axes(curve: Concentration) -> tuple[Axis, Axis]:

@@ -111,3 +111,14 @@ def test_a_country_has_its_neighbours_and_lakes(serve, visit):
         [[-1.85, 29.2], [-2.7, 30.2]],  # Lake Kivu, and Burundi
     )
     assert colours == [WATER, LAND]
+
+
+def test_the_range_charts_ticks_are_whole_and_apart_in_french_on_a_phone(url, visit):
+    page = visit(f"{url}?lang=fr&tab=targets&indicator=p_deaths_target", width=390).page
+    ticks = page.locator("#range-chart .xtick text")
+    ticks.first.wait_for()
+    frame = page.locator("#range-chart").bounding_box()
+    boxes = sorted((tick.bounding_box() for tick in ticks.all()), key=lambda box: box["x"])
+    assert all(box["y"] >= frame["y"] for box in boxes)
+    edges = [frame["x"], *(x for box in boxes for x in (box["x"], box["x"] + box["width"]))]
+    assert edges == sorted(edges) and edges[-1] <= frame["x"] + frame["width"]

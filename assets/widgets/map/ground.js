@@ -7,6 +7,7 @@ import * as painting from "./painting.js";
 
 const PROBES = 20; // across the frame, in search of room for a country's name
 const LEAST_ROOM = 30; // pixels, from there to its border
+const LETTER = 7.5; // pixels, about
 
 export class Ground {
   /** @type {Shapes} The study's own, to which a click leads. */
@@ -93,7 +94,10 @@ export class Ground {
         if (room > most) [most, best] = [room, at];
       }
       const text = state.study.neighbours[code];
-      return best && most > 3 * text.length ? [{ text, at: best.divideBy(scale) }] : [];
+      const half = (LETTER * text.length) / 2;
+      const fits =
+        best && [-half, half].every((x) => shape.contains(best.add([x, 0]).divideBy(scale), scale));
+      return fits ? [{ text, at: best.divideBy(scale) }] : [];
     });
   }
 }
