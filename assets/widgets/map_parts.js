@@ -86,6 +86,7 @@ export function Legend({ label }) {
   usePart("view");
   // The map is drawn from here, once heading and legend have taken the room that they need.
   React.useLayoutEffect(choropleth.draw, [layer, usePart("failure")]);
+  React.useLayoutEffect(choropleth.placeNames, [layer && colouringOf(layer).swatches.length]);
   if (!layer) return null;
   /**
    * @param {string} text

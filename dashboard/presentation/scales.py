@@ -62,9 +62,10 @@ def make_scale(indicator: Indicator, values: ArrayLike, statistic: Statistic = "
 
 
 def can_be_fitted(indicator: Indicator, statistic: Statistic) -> bool:
-    """Classes that are set around a target, or around no change, mean the same in every year."""
+    """An indicator's own breaks mean the same in every year, but for a share without a target."""
     is_anchored = indicator.goal is not None or indicator.centre is not None
-    return statistic == "width" or not (is_anchored or indicator.is_probability)
+    is_plain_share = indicator.format == "percent" and not is_anchored
+    return statistic == "width" or not indicator.breaks or is_plain_share
 
 
 def fitted_scale(indicator: Indicator, values: np.ndarray, statistic: Statistic) -> Scale | None:

@@ -49,7 +49,7 @@ def test_the_classes_hold_still_while_the_timeline_plays(url, visit):
     visitor = visit(url, wait=False)
     page = visitor.page
     page.clock.install()
-    visitor.open(f"{url}?year=2002&classes=year")
+    visitor.open(f"{url}?year=2002&classes=year").traces()
     page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
     visitor.button("Play through the years").dispatch_event("click")
     for year in (2003, 2004):

@@ -89,7 +89,8 @@ async function drawNames() {
 }
 
 /** As `drawNames`, once the map or what lies over it has moved. */
-function placeNames() {
+export function placeNames() {
+  if (!map) return;
   const frame = map.getContainer().getBoundingClientRect();
   const corner = map.getPixelBounds().getTopLeft().subtract([frame.x, frame.y]);
   hidden = [...document.querySelectorAll(".legend, .leaflet-bar")].map((element) => {

@@ -94,9 +94,10 @@ export class Ground {
         if (room > most) [most, best] = [room, at];
       }
       const text = state.study.neighbours[code];
-      const half = (LETTER * text.length) / 2;
-      const fits =
-        best && [-half, half].every((x) => shape.contains(best.add([x, 0]).divideBy(scale), scale));
+      if (!best) return [];
+      const half = L.point((LETTER * text.length) / 2, 0);
+      const ends = [best.subtract(half), best.add(half)];
+      const fits = ends.every((end) => shape.contains(end.divideBy(scale), scale));
       return fits ? [{ text, at: best.divideBy(scale) }] : [];
     });
   }
