@@ -9,9 +9,9 @@ import * as current from "../../model/view.js";
 import { say } from "../../model/words.js";
 import { Framing } from "./framing.js";
 import { Ground } from "./ground.js";
+import { Labels } from "./labels.js";
 import { Outlines } from "./outlines.js";
 import * as painting from "./painting.js";
-import { PlaceNames } from "./place_names.js";
 
 /** @typedef {{shapes: Shape[], borders: Shape[][]}} Scene */
 
@@ -19,8 +19,8 @@ import { PlaceNames } from "./place_names.js";
 let map;
 /** @type {Record<"areas" | "marks", {repaint(): void}>} */
 let sheets;
-/** @type {PlaceNames} */
-let names;
+/** @type {Labels} */
+let labels;
 /** @type {Ground} */
 let ground;
 /** @type {Framing} */
@@ -29,15 +29,14 @@ let framing;
 let outlines;
 /** @type {Layer | null} The layer on the map. */
 let drawn = null;
-/** @type {Scene} Its shapes, and those around it. */
+/** @type {Scene} Its shapes, and the borders of higher levels. */
 let scene;
 /** @type {ReturnType<typeof colouringOf> | undefined} What is on the canvas. */
 let painted;
-/** @type {L.Bounds[]} The legend and the buttons, where they lie over the map. */
-let hidden = [];
 
 export const leaflet = () => map;
 export const fit = () => framing?.fit();
+const drawNames = () => labels?.draw(drawn, scene?.borders[0] ?? []);
 const drawOutlines = () => outlines?.draw(drawn);
 
 /** @type {painting.Paint} */
@@ -60,44 +59,9 @@ function paintMarks(pen, sight) {
   });
 }
 
-/** The selected area is always named, and so are the highest and the lowest. */
-async function drawNames() {
-  const [layer, view] = [drawn, state.view];
-  if (!layer) return names.draw([], new Map(), [], [], []);
-  /** @type {Map<string, import("./place_names.js").Spot>} */
-  const marked = new Map();
-  /**
-   * @param {string} id
-   * @param {string} text
-   */
-  const mark = (id, text, shapes = layer.shapes) => {
-    const place = layer.places.find(([other]) => other === id);
-    const at = place ? map.project([place[2], place[1]], 0) : shapeOf(shapes, id).middle();
-    marked.set(id, { text, at });
-  };
-  if (view.area !== layer.within && areas.contains(layer.within, view.area)) {
-    const { name, level } = areas.get(view.area);
-    const shapes = await loadShapes(level).catch(() => null);
-    if (layer !== drawn || view !== state.view) return undefined;
-    if (shapes) mark(view.area, name, shapes);
-  }
-  for (const end of /** @type {const} */ (["highest", "lowest"])) {
-    const id = layer[end][current.yearIndex(view)];
-    if (id) mark(id, say(end, { name: areas.get(id).name }));
-  }
-  return names.draw(layer.places, marked, ground.names, hidden, scene.borders[0] ?? []);
-}
-
-/** As `drawNames`, once the map or what lies over it has moved. */
+/** Once the map, or what lies over it, has moved. */
 export function placeNames() {
-  if (!map) return;
-  const frame = map.getContainer().getBoundingClientRect();
-  const corner = map.getPixelBounds().getTopLeft().subtract([frame.x, frame.y]);
-  hidden = [...document.querySelectorAll(".legend, .leaflet-bar")].map((element) => {
-    const { left, top, right, bottom } = element.getBoundingClientRect();
-    return L.bounds(corner.add([left, top]), corner.add([right, bottom]));
-  });
-  ground.placeNames(hidden);
+  labels?.measure();
   drawNames();
 }
 
@@ -209,8 +173,8 @@ function attach(leafletMap) {
   outlines = new Outlines(map);
   framing = new Framing(map);
   L.control.zoom({ zoomInTitle: say("zoomIn"), zoomOutTitle: say("zoomOut") }).addTo(map);
-  names = new PlaceNames(map);
   ground = new Ground(map);
+  labels = new Labels(map, ground);
   map.on({ mousemove: hover, click, moveend: placeNames });
   map.on("mouseout movestart", () => state.hover && update({ hover: null }));
   draw();
