@@ -23,10 +23,10 @@ import { cancel } from "./running.js";
 
 /**
  * The area follows the selected one until something else is typed.
- * @param {{question: string, fields: Field[], go: string, clear: string, mostBytes: number,
- *   tooLarge: string}} properties
+ * @param {{question: string, fields: Field[], go: string, choose: string, clear: string,
+ *   mostBytes: number, tooLarge: string}} properties
  */
-export function ScenarioForm({ question, fields, go, clear, mostBytes, tooLarge }) {
+export function ScenarioForm({ question, fields, go, choose, clear, mostBytes, tooLarge }) {
   const view = usePart("view");
   const id = React.useId();
   const form = useElement(HTMLFormElement);
@@ -71,7 +71,15 @@ export function ScenarioForm({ question, fields, go, clear, mostBytes, tooLarge 
         setTyped({ ...typed, [name]: "" });
       };
       const remove = h("button", { type: "button", className: "link", onClick: forget }, clear);
-      return h("div", null, h("input", { ...shared, type: "file" }), typed[name] && remove);
+      // The browser's own button would speak the browser's language.
+      const input = h("input", { ...shared, type: "file" });
+      const chosen = typed[name]?.split("\\").pop();
+      return h(
+        "div",
+        { className: "file" },
+        h("span", { className: "button" }, h("span", null, chosen || choose), input),
+        chosen && remove,
+      );
     }
     const text = typed[name] ?? (kind === "area" ? areas.get(view.area).name : (value ?? ""));
     const plain = { type: "text", autoComplete: "off", placeholder: hint };

@@ -10,7 +10,7 @@ from engine.results.snapshot import Results
 ENDINGS = {
     "scenario-brief": ("pdf",),
     "scenario-effect": tables.ENDINGS,
-    "scenario": ("xlsx", "csv"),
+    "scenario": tables.ENDINGS,
     "allocation": tables.ENDINGS,
 }
 # Before and after take every district's draws again. The command line has no such limit.

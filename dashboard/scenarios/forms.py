@@ -34,12 +34,12 @@ def controls(results: Results) -> Component:
         area | {"only": ["lose", "reach"]},
         _field("share", message("Share lost, %"), value="20", only=["lose"]),
         _field("from", message("From (year-month)"), value=f"{first}-01", only=["lose"]),
-        _field("months", message("For months"), hint=message("for good"), only=["lose"]),
+        _field("months", message("Duration (months)"), hint=message("for good"), only=["lose"]),
         _field("coverage", message("Coverage, %"), value="95", only=["reach"]),
         _field("by", message("By the end of"), value=str(last), only=["reach"]),
         _field(
             "file",
-            message("A row for each area: area_id with lose and from, or reach and by, or places"),
+            message("A table with the columns area, lose and from; or area, reach and by"),
             "file",
             only=["plan"],
         ),
@@ -50,14 +50,15 @@ def controls(results: Results) -> Component:
         _field("places", message("People, or a budget"), value="10000", wide=True),
         _field("goal", message("To avert"), "select", choices=list(goals.items())),
         _field("by", message("By the end of"), value=str(last)),
-        _field("ceiling", message("Ceiling, %"), value="95"),
-        _field("file", message("For a budget: a file of area_id and cost (optional)"), "file"),
+        _field("ceiling", message("Max. coverage, %"), value="95"),
+        _field("file", message("For a budget: a table of area and cost"), "file"),
     ]
     questions: dict[str, str] = {
-        "scenario": message("What if treatment changes?"),
+        "scenario": message("What if ART changes?"),
         "allocation": message("Where to add patients?"),
     }
-    limit = {"mostBytes": MAX_UPLOAD_BYTES, "tooLarge": too_large(), "clear": message("Remove")}
+    files = {"mostBytes": MAX_UPLOAD_BYTES, "tooLarge": too_large()}
+    files |= {"choose": message("Choose a file"), "clear": message("Remove")}
     return html.Div(
         [
             html.Div(
@@ -67,14 +68,14 @@ def controls(results: Results) -> Component:
                 **aria(label=message("Question")),
             ),
             Widget(
-                "ScenarioForm", question="scenario", fields=rule, go=message("Add rule"), **limit
+                "ScenarioForm", question="scenario", fields=rule, go=message("Add rule"), **files
             ),
             Widget(
                 "ScenarioForm",
                 question="allocation",
                 fields=allocation,
                 go=message("Allocate"),
-                **limit,
+                **files,
             ),
         ],
         className="scenario-controls",

@@ -31,14 +31,15 @@ def panel(results: Results, view: View) -> Children:
         return pending(is_total=results.areas.at[view.area, "area_level"] < 0)
     if not view.scenario:
         hint = message(
-            "Add a rule to see what follows for every district. Rules combine: first any edits of "
-            "districts, then coverage is reached, then patients are added, then lost."
+            "Add a rule to see how infections and deaths would change in every district. Several "
+            "rules can be combined."
         )
         return [note([hint]), _side_by_side(results, view)]
     headline = html.P(wording.headline(results, view.area), className="verdict")
     if not results.in_scenario(view.area):
         return [_rules(results, view), headline, _side_by_side(results, view)]
-    goals = goals_of(results, view.area)
+    last_year = results.study.settings.last_year  # no scenario moves a goal that is past
+    goals = tuple(goal for goal in goals_of(results, view.area) if goal.year > last_year)
     return [
         _rules(results, view),
         html.Div([headline, note([message("A projection, with 95% intervals in brackets.")])]),
