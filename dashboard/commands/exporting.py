@@ -1,5 +1,6 @@
 """`hivatlas export`, `map` and `brief`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -83,6 +84,13 @@ def draw_map(
     ] = "map",
     sex: Sex = "both",
     age: Age = "15-49",
+    classes: Annotated[
+        Literal["fixed", "year"],
+        Option(help=message("Colour classes: the same in all years, or fitted to this one.")),
+    ] = "fixed",
+    since: Annotated[
+        Literal["start", "baseline"], Option(help=message("Where a trend begins."))
+    ] = "start",
 ) -> None:
     from dashboard.exports.figures import FIGURE_ENDINGS, write_figure
     from dashboard.views.view import View
@@ -96,7 +104,7 @@ def draw_map(
     view = View(
         indicator, level, year, area, area, statistic=statistic, target=target, sex=sex, age=age
     )
-    write_figure(results, view, chart, out)
+    write_figure(results, replace(view, classes=classes, since=since), chart, out)
     steps.report_file(study, out)
 
 

@@ -60,6 +60,9 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     within = _surroundings(results, area_id) if area["is_leaf"] else area_id
     group = results.group
     view = View("incidence", 2, year, within, area_id, sex=group.sex, age=group.age)
+    # The year in the title is the one to read, and the epidemic's peak would flatten it.
+    has_progress = year > results.study.settings.baseline_year
+    view = replace(view, classes="year", since="baseline" if has_progress else "start")
 
     title = message("HIV in {name}, {year}", name=area["area_name"], year=year)
     notes = [

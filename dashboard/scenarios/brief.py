@@ -50,7 +50,7 @@ def draw_brief(results: Results, area_id: str) -> Page:
     page.lines(box.left + 10, box.top + 8, headline, _HEADLINE_SIZE, bold=True)
     place = replace(box, top=box.top + top_height + GAP, height=0.58 * (box.height - fixed))
     trends = replace(box, top=place.bottom + GAP, height=0.42 * (box.height - fixed))
-    layer = map_layer(results, view)
+    layer = map_layer(results, replace(view, classes="year"))
     title = message("{label}, {year}", label=layer.title, year=wording.years(results))
     draw_place(page, under_heading(page, place, title), results, view, layer)
     draw_trends(page, trends, figures.trends(results, view))
