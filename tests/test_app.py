@@ -112,6 +112,14 @@ def test_an_area_s_export_fits_only_its_country(hivatlas, study, tmp_path, monke
     assert "Fitted 4 districts; 4 came" in hivatlas("fit", study)
 
 
+def test_a_trend_can_begin_at_the_baseline(hivatlas, study, tmp_path):
+    def years(*options):
+        hivatlas("map", study, "--indicator", "deaths", "--chart", "trend", *options, "--out=t.pdf")
+        return PdfReader(tmp_path / "t.pdf").pages[0].extract_text().split()
+
+    assert "2005" in years() and "2005" not in years("--since", "baseline")
+
+
 def test_map_and_brief_write_their_files(hivatlas, study, tmp_path):
     hivatlas("map", study, "--indicator", "p_deaths_target", "--out", "map.png")
     hivatlas("brief", study, "--area", "Azania District 1.1", "--out", "brief.pdf")

@@ -19,7 +19,7 @@ from dashboard.exports.files import checked_ending, write_file
 from dashboard.exports.frame import A4, framed_page, make_caption
 from dashboard.exports.page import LEADING, Box, Page, drawing, wrap
 from dashboard.presentation import names, phrases
-from dashboard.presentation.chart_data import concentration, trend_chart
+from dashboard.presentation.chart_data import chosen_trend, concentration
 from dashboard.presentation.chart_data.goals import GOALS, cascade_steps
 from dashboard.presentation.estimates import estimates_of, means_of, statistics
 from dashboard.presentation.formats import format_estimate, format_parts, format_value
@@ -92,7 +92,7 @@ def draw_brief(results: Results, area_id: str, year: int | None = None) -> Page:
     _draw_headlines(page, headlines, results, view)
     _draw_place(page, place, results, view)
     shown = (replace(view, indicator=each) for each in ("incidence", "mortality"))
-    draw_trends(page, trends, (trend_chart(results, each) for each in shown))
+    draw_trends(page, trends, (chosen_trend(results, each) for each in shown))
     _draw_progress(page, progress, results, view)
     page.lines(box.left, progress.top + _PROGRESS - 8, cascade, SIZE)
     rests_on.draw(page, replace(box, top=progress.bottom))

@@ -66,29 +66,14 @@ def _in_percent(table: Table, unit: str | None) -> bool:
     highest = to_numbers(table.text("mean")).max()
     if says_percent and highest <= 1:
         cause = message("Its metric is percent, but no mean is above 1: they could be fractions.")
-        raise InputError(
-            Problem(
-                table.name,
-                cause,
-                either(
-                    in_terminal=message("Give --unit percent or --unit fraction."),
-                    on_page=message("Say which they are, under “Prevalence is in”."),
-                ),
-            )
-        )
-    if highest > 1 and not says_percent:
+        option = message("Give --unit percent or --unit fraction.")
+    elif highest > 1 and not says_percent:
         cause = message("Some means are above 1, but the column metric does not say percent.")
-        raise InputError(
-            Problem(
-                table.name,
-                cause,
-                either(
-                    in_terminal=message("If they are percentages, give --unit percent."),
-                    on_page=message("Say which they are, under “Prevalence is in”."),
-                ),
-            )
-        )
-    return bool(says_percent)
+        option = message("If they are percentages, give --unit percent.")
+    else:
+        return bool(says_percent)
+    control = message("Say which they are, under “Prevalence is in”.")
+    raise InputError(Problem(table.name, cause, either(in_terminal=option, on_page=control)))
 
 
 def coded_ids(table: Table) -> pd.Series:

@@ -139,12 +139,14 @@ def test_a_failed_download_is_told_and_can_be_tried_again(shelf, client, tmp_pat
         do(client, "example", name="malawi")
         until(lambda: 'role="alert"' in client.get("/atlas/studies").text)
         assert shelf.library.ids() == []
+        assert "--from" not in client.get("/atlas/studies").text
         server.files = files
-        do(client, "example", name="malawi")
+        do(client, "example?lang=fr", name="malawi")
         do(client, "example", name="malawi")
         until(lambda: "data-go" in client.get("/atlas/studies?example=malawi").text)
     (study_id,) = shelf.library.ids()
     page = client.get("/atlas/" + do(client, "change", id=study_id)["go"][2:]).text
+    assert "Districts du Malawi" in page
     assert "e.csv" in page and "Save and fit again" in page
 
 
