@@ -35,7 +35,7 @@ CODE = re.compile(
     "|.*color|colour|yref|.anchor|layer|side|ticks|spikedash|hoverformat|field|tooltipField"
     "|cellClass|cellClassRules|valueFormatter|filter|getRowId|rowSelection|key|version|baseline"
     "|study|parameters|effects|question|kind|only|goals|probabilities|regions|view|code|column|age"
-    "|lang"
+    "|lang|href"
 )
 PAIRS = re.compile("ages|choices|groups|tabs|columns|presets|modes")  # lists of an id and its texts
 NAMES = ["HIV Atlas", "PNG SVG PDF Excel CSV GeoPackage", "English Français Português"]
