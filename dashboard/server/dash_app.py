@@ -11,6 +11,8 @@ from urllib.parse import quote
 
 import dash
 import flask
+import pydantic_core
+from flask.json.provider import DefaultJSONProvider
 
 from dashboard.editor.downloads import edit_download_routes
 from dashboard.editor.routes import editor_routes
@@ -88,6 +90,13 @@ class _Atlas(dash.Dash):
         )
 
 
+class _QuickJson(DefaultJSONProvider):
+    """Python's own takes longer to write a continent's map than it takes to make."""
+
+    def dumps(self, obj: Any, **_: Any) -> str:
+        return pydantic_core.to_json(obj, fallback=self.default).decode()
+
+
 def _sentences() -> dict[str, str]:
     """Those that are needed before the study has arrived, or if it never does."""
     return {
@@ -146,7 +155,7 @@ def create_app(
     answer_in_requested_language(app.server)
     app.server.after_request(pack_scripts_once)
     app.server.after_request(_state_media_type)
-    app.server.json.sort_keys = False
+    app.server.json = _QuickJson(app.server)
     app.layout = lambda: layout(
         source.results, regions.REGIONS, offers(), forms.controls(source.results)
     )

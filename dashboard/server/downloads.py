@@ -16,10 +16,12 @@ from dashboard.exports.files import FIGURE_ENDINGS, MEDIA_TYPES, file_name, grou
 from dashboard.presentation.layer import areas_at
 from dashboard.scenarios import downloads as scenarios
 from dashboard.views.jobs import BusyError
+from dashboard.views.line import LINE
 from dashboard.views.refit_queue import Source, results_for
 from dashboard.views.requests import explain_refusals, refusal, whole_view
 from dashboard.views.view import View
 from data.messages import message
+from engine.results.pauses import pausing
 from engine.results.snapshot import Results
 
 # Well below the server's threads, so that downloads always leave some for browsing.
@@ -68,7 +70,8 @@ def _slot(slots: threading.Semaphore, apology: str) -> Iterator[None]:
     if not slots.acquire(blocking=False):
         raise BusyError(apology)
     try:
-        yield
+        with pausing(LINE.give_way):
+            yield
     finally:
         slots.release()
 

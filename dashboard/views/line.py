@@ -9,7 +9,7 @@ import time
 from collections import deque
 
 LONGEST_TURN_SECONDS = 0.25  # a slower request goes on, but beside the next
-LONGEST_WAY_SECONDS = 0.1  # so that long work moves on even if the line never empties
+LONGEST_WAY_SECONDS = 0.05  # so that long work moves on even if the line never empties
 
 
 class Line:

@@ -11,6 +11,7 @@ from dashboard.views.scenario_queue import with_futures
 from dashboard.views.view import View
 from data.messages import message
 from engine.edits import ArtEdit
+from engine.results.pauses import pausing
 from engine.results.snapshot import Results
 from engine.running.run import Progress
 from engine.scenarios.refit import apply_edits, prepare
@@ -81,7 +82,8 @@ class RefitQueue:
 
     def _compute(self, scenario: Scenario) -> Results:
         try:
-            results = apply_edits(*scenario)
+            with pausing(LINE.give_way):
+                results = apply_edits(*scenario)
             with self._lock:
                 self._finished[scenario] = results
                 if len(self._finished) > MOST_KEPT:

@@ -18,6 +18,7 @@ from engine.indicators.formulas import Condition
 from engine.indicators.summaries import STATISTICS, baseline_position, select
 from engine.results.effects import total_estimates
 from engine.results.layers import Layers
+from engine.results.pauses import pause
 
 
 def estimates(
@@ -34,6 +35,7 @@ def estimate_values(
     layers: Layers, indicator_id: str, ids: Sequence[str], target: float
 ) -> np.ndarray:
     """[area, year, statistic]"""
+    pause()
     shown, target = indicator(indicator_id), _reduction_step(target)
     known = layers.fitted.summaries
     ready = [at for at, area_id in enumerate(ids) if area_id in known]

@@ -16,6 +16,7 @@ from engine.indicators.summaries import STATISTICS
 from engine.results import notes
 from engine.results.estimates import estimate_values, labels
 from engine.results.layers import Layers
+from engine.results.pauses import pause
 
 
 def long_table(
@@ -55,6 +56,7 @@ def _rows(
     years = estimates["year"].to_numpy()
 
     def text(labels: Any, rows: np.ndarray) -> pd.Categorical:
+        pause()
         codes, categories = pd.factorize(pd.Index(labels, dtype=str))
         return pd.Categorical.from_codes(codes[rows], categories)
 

@@ -15,7 +15,7 @@ from data.study.settings import ModelSettings, Settings
 from engine.edits import ArtEdit, check_edited_age
 from engine.fitting.cascade import keep_knowledge
 from engine.fitting.district import District
-from engine.fitting.entries import Entries
+from engine.fitting.entries import Entries, Shown
 from engine.fitting.finishing import finished
 from engine.fitting.shortfall import find_shortfall
 from engine.groups.calibration import recalibrated
@@ -32,6 +32,7 @@ from engine.models.epp.model import ArtSteps, Demography, Model
 from engine.results import notes, treatment
 from engine.results.edited import EditedDistrict
 from engine.results.fitted import FittedStudy
+from engine.results.pauses import pause
 from engine.results.snapshot import Results
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
@@ -180,11 +181,13 @@ class _Unedited:
 
     def posterior(self) -> Posterior:
         """Its proposals are not on disk: they are made again in the time of one fit."""
+        pause()
         self._posterior = self._posterior or self.district.sample()[1]
         return self._posterior
 
     def run_of(self, outputs: np.ndarray, knew: Counts | None = None) -> _Run:
         """For outputs since 1970. Those who `knew` their status still do."""
+        pause()
         district, first = self.district, self.first
         counts = finished(district, outputs[:, first:], self.scaling)
         if knew:
@@ -203,10 +206,15 @@ def _edited_district(fitted: FittedStudy, edit: ArtEdit) -> EditedDistrict:
     district, younger = before.district, edit
     if edit.age != "15-49":
         younger = adults.as_15_49(edit, treatment.art_table(fitted, district, before.fit), means)
+
+    def shown(outputs: np.ndarray) -> Shown:
+        pause()
+        return fitted.shown(district, outputs, before.scaling)
+
     after, sampled = district.edit(
         before.fit,
         Entries(dict(younger.on_art), dict(younger.coverage)),
-        lambda outputs: fitted.shown(district, outputs, before.scaling),
+        shown,
         before.posterior if edit.mode == "refit" else None,
     )
 
