@@ -38,6 +38,7 @@ class Visitor:
         self.view: dict[str, Any] = {}
         self._roles = _RELEASED_ROLES
         self._levels_held: set[int] = set()
+        self._by_level: dict[int, list[str]] = {}
         self._asked: dict[str, str] = {}
         self._connection = HTTPConnection(urlsplit(url).netloc, timeout=PATIENCE_SECONDS)
 
@@ -53,6 +54,8 @@ class Visitor:
         for path in ("_dash-layout", "_dash-dependencies"):
             self.request("files", path, keep=False)
         self.study = json.loads(self.request("study", "data/study"))
+        for area_id, _, level, *_ in self.study["areas"]:
+            self._by_level.setdefault(level, []).append(area_id)
         self.defaults = json.loads(self.request("view", "data/view"))["view"]
         if not self.of_first_release:
             self._roles = {each["name"]: each["role"] for each in self.study["parameters"]}
@@ -80,7 +83,7 @@ class Visitor:
             self._fetch("rank", "rank", _OF_THE_RANK)
 
     def areas(self, level: int) -> list[str]:
-        return [area_id for area_id, _, its_level, *_ in self.study["areas"] if its_level == level]
+        return self._by_level[level]
 
     def indicators(self) -> list[str]:
         """Those of the menu that need no scenario."""
