@@ -77,28 +77,31 @@ def _slot(slots: threading.Semaphore, apology: str) -> Iterator[None]:
 
 
 def _endings(what: str) -> tuple[str, ...]:
-    # These bring matplotlib with them, which would hold up the server's start.
-    from dashboard.exports.figures import CHARTS
-    from dashboard.exports.tables import TABLE_ENDINGS
-
+    # Imported on first use: matplotlib would hold up the server's start, and a table needs none.
     if what in scenarios.ENDINGS:
         return scenarios.ENDINGS[what]
     if what in ("table", "series", "study"):
+        from dashboard.exports.tables import TABLE_ENDINGS
+
         return tuple(TABLE_ENDINGS)
+    from dashboard.exports.figures import CHARTS
+
     return tuple(FIGURE_ENDINGS) if what in CHARTS else ("pdf",) if what == "brief" else ()
 
 
 def _content(results: Results, view: View, what: str, ending: str) -> bytes:
-    from dashboard.exports import brief, figures, tables
-
     if what in scenarios.ENDINGS:
         return scenarios.content(results, view, what, ending)
-    if what == "brief":
-        return brief.brief_bytes(results, view.area, view.year)
     if what in ("table", "series"):
+        from dashboard.exports.tables import table_bytes
+
         ids = areas_at(results, view.within, view.level).index.tolist()
         years = [view.year] if what == "table" else None
-        return tables.table_bytes(results, ending, ids, [view.indicator], years, view.target)
+        return table_bytes(results, ending, ids, [view.indicator], years, view.target)
+    from dashboard.exports import brief, figures
+
+    if what == "brief":
+        return brief.brief_bytes(results, view.area, view.year)
     return figures.figure_bytes(results, view, what, ending)
 
 

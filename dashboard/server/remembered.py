@@ -51,7 +51,10 @@ class RememberedAnswers:
         version = results.version + geometry_key(results.study)  # of the unfitted areas too
         key = version, current().code, encodings, subject
         if (answer := self._recall(key)) is None:
-            LINE.join()
+            if "edit" in flask.request.args:  # the rest of a refit, whose map nobody else has made
+                LINE.give_way()
+            else:
+                LINE.join()
             answer = self._recall(key)  # someone ahead may have asked the same
         if answer is None:
             flask.g.remember_as = key
