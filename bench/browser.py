@@ -154,7 +154,7 @@ def _groups(page: Page, sex: str) -> list[float]:
 
 
 def _years(page: Page) -> tuple[list[float], list[float]]:
-    """The times, and the number of requests for the map or its panel."""
+    """The times, and the requests. With an area selected, its rank would follow each year."""
     first = page.evaluate("hivatlas.state.study.firstYear")
     requests: list[str] = []
     page.on("request", lambda request: requests.append(request.url))

@@ -10,7 +10,11 @@ export function load(rows) {
     const area = { id, name, level, parent, folded, children: [], levels: new Set() };
     byId.set(id, area);
     parent?.children.push(area);
-    if (level >= 0) for (const above of path(id)) above.levels.add(level);
+    /** @type {Area | undefined} */
+    let above = area;
+    for (; level >= 0 && above && !above.levels.has(level); above = above.parent) {
+      above.levels.add(level);
+    }
   }
 }
 

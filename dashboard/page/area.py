@@ -107,7 +107,7 @@ def _headline(results: Results, view: View) -> Component:
                     "The model gives the true value a 95% chance of lying in this interval."
                 ),
             ),
-            html.P(Widget("Rank"), className="muted"),
+            html.P(Widget("Rank"), className="muted") if view.area != results.top_area else None,
             note(_borrowed(results, view)),
         ],
         className="headline",

@@ -37,6 +37,7 @@ let painted;
 export const leaflet = () => map;
 export const fit = () => framing?.fit();
 const drawNames = () => labels?.draw(drawn, scene?.borders[0] ?? []);
+const afterFrame = () => new Promise((next) => requestAnimationFrame(() => setTimeout(next)));
 const drawOutlines = () => outlines?.draw(drawn);
 
 /** @type {painting.Paint} */
@@ -69,8 +70,10 @@ export function placeNames() {
  * The borders of higher levels, which do not hold up the colours.
  * @param {Layer} layer
  * @param {Scene} into
+ * @param {boolean} isFirst
  */
-async function loadBorders({ within, level }, into) {
+async function loadBorders({ within, level }, into, isFirst) {
+  if (isFirst) await afterFrame(); // later, they are mostly at hand
   const higher = [...areas.get(within).levels].filter((other) => other < level);
   const borders = await Promise.all(higher.map(loadShapes));
   into.borders = borders.map((shapes) =>
@@ -126,7 +129,7 @@ export function draw() {
   framing.layer = layer;
   if (layer && otherAreas) {
     scene = { shapes: layer.ids.map((id) => shapeOf(layer.shapes, id)), borders: [] };
-    loadBorders(layer, scene).catch(notifyOf);
+    loadBorders(layer, scene, !before).catch(notifyOf);
     ground.surround(layer.within).then(placeNames, notifyOf);
     update({ hover: null });
   }
@@ -140,21 +143,14 @@ export function draw() {
 }
 
 /** Says, once the browser has painted it, what the map shows. */
-function announce() {
+async function announce() {
   const { view, layer, loading } = state;
-  requestAnimationFrame(() =>
-    setTimeout(() => {
-      if (drawn && drawn === layer && !loading) {
-        map.getContainer().dataset.shows = [
-          view.indicator,
-          view.level,
-          view.within,
-          view.year,
-        ].join(" ");
-      }
-      if (!state.painted && !state.loading) update({ painted: true });
-    }),
-  );
+  await afterFrame();
+  if (drawn && drawn === layer && !loading) {
+    const shows = [view.indicator, view.level, view.within, view.year];
+    map.getContainer().dataset.shows = shows.join(" ");
+  }
+  if (!state.painted && !state.loading) update({ painted: true });
 }
 
 /** @param {L.Map} leafletMap */
