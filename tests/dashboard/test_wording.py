@@ -35,7 +35,7 @@ CODE = re.compile(
     "|.*color|colour|yref|.anchor|layer|side|ticks|spikedash|hoverformat|field|tooltipField"
     "|cellClass|cellClassRules|valueFormatter|filter|getRowId|rowSelection|key|version|baseline"
     "|study|parameters|effects|question|kind|only|goals|probabilities|regions|view|code|column|age"
-    "|lang|href"
+    "|lang|href|on|off"
 )
 PAIRS = re.compile("ages|choices|groups|tabs|columns|presets|modes")  # lists of an id and its texts
 NAMES = ["HIV Atlas", "PNG SVG PDF Excel CSV GeoPackage", "English Français Português"]
@@ -146,7 +146,8 @@ def test_payloads_and_refusals(client, path):
 
 
 def test_the_study_s_payload(client):
-    assert_worded(lambda: client.get("data/study").json | {"areas": []})
+    # Most countries' names are the same in every language.
+    assert_worded(lambda: client.get("data/study").json | {"areas": [], "neighbours": []})
 
 
 @pytest.mark.parametrize(
