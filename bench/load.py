@@ -37,6 +37,10 @@ class Measured:
     errors: list[str]
 
     @property
+    def levels_off(self) -> bool:
+        return max(self.megabytes[4:]) <= LEVELLED_OFF * max(self.megabytes[2:4])
+
+    @property
     def slow(self) -> float:
         return float(np.percentile([reply.seconds for reply in self.replies[BROWSING]], 95))
 
@@ -139,10 +143,8 @@ def main() -> None:
     verdicts = {
         "no error": not team.errors and not crowd.errors,
         f"under {MOST_MEGABYTES:,} MB": max(team.megabytes + crowd.megabytes) < MOST_MEGABYTES,
-        "memory levels off": all(
-            max(run.megabytes[4:]) <= LEVELLED_OFF * max(run.megabytes[2:4])
-            for run in (team, crowd)
-        ),
+        f"memory levels off with {TEAM} visitors": team.levels_off,
+        f"memory levels off with {CROWD} visitors": crowd.levels_off,
     }
     if not study:  # the first release cannot read every study of today
         with first_release() as release:
