@@ -63,8 +63,9 @@ def test_every_indicator_fills_map_table_and_panels(grouped, indicator):
         return grouped.get(f"{path}&within=AAA")
 
     layer = get(f"/data/layer?indicator={indicator}").json
-    assert len(layer["classes"]) == len(layer["ids"]) * len(grouped_study.results().years)
-    assert max(layer["classes"]) >= 0
+    classes = "".join(year["classes"] for year in layer["fixed"])
+    assert len(classes) == len(layer["ids"]) * len(grouped_study.results().years)
+    assert max(classes) >= "0"
     rows = get(f"/data/table?indicator={indicator}").json["rows"]
     assert [row["mean"] for row in rows] == sorted((row["mean"] for row in rows), reverse=True)
     panels = drawn(grouped_study.results(), grouped_study.view(indicator=indicator))
