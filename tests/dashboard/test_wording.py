@@ -31,7 +31,7 @@ from tests.pseudo_language import bypassed, in_pseudo_language
 # Properties that hold code, not words.
 CODE = re.compile(
     "type|namespace|className|id|role|scope|style|changes|file|parameter|purpose|icon|tab|store"
-    "|edits|grid|disabledFor|config|mode|hoverinfo|hovermode|fill|fillcolor|line|marker|font"
+    "|edits|editsIfRun|grid|disabledFor|config|mode|hoverinfo|hovermode|fill|fillcolor|line|marker|font"
     "|.*color|colour|yref|.anchor|layer|side|ticks|spikedash|hoverformat|field|tooltipField"
     "|cellClass|cellClassRules|valueFormatter|filter|getRowId|rowSelection|key|version|baseline"
     "|study|parameters|effects|question|kind|only|goals|probabilities|regions|view|code|column|age"

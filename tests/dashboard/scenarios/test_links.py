@@ -112,7 +112,7 @@ def test_every_effect_can_be_mapped(client):
         layer = client.get(f"/data/layer?{CUT}&{SHARE}&indicator={shown}").json
         assert layer["inScenario"]
         assert layer["edited"] == []
-        assert min(layer["classes"]) >= 0
+        assert min("".join(year["classes"] for year in layer["fixed"])) >= "0"
 
 
 def test_the_map_of_places_adds_up(client):
