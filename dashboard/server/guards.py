@@ -10,6 +10,7 @@ from dash.exceptions import DependencyException
 from werkzeug.exceptions import NotFound
 
 from dashboard.page.layout import Offers
+from dashboard.server import regions
 from dashboard.server.address import is_loopback
 from dashboard.server.dash_app import create_app
 from dashboard.server.remembered import RememberedAnswers
@@ -66,6 +67,7 @@ def web_application(
     if isinstance(studies, Shelf):
         add_studies(site, studies, source, prefix, uploads)
         open_requested_study(site, studies, prefix)
+        site.before_request(partial(_hurry_selected_area, source))
     RememberedAnswers(site, source, prefix)
 
     @site.after_request
@@ -106,6 +108,12 @@ class OnePerRequest:
             if results is self._source.results:  # or the progress may be that of other results
                 flask.g.held = progress, results
         return flask.g.held
+
+
+def _hurry_selected_area(source: Source) -> None:
+    """A click on the map asks for nothing but that area's panel."""
+    if found := regions.requested(source):
+        flask.g.study.look_at(found[1].area)
 
 
 def _health(progress: Progress) -> dict[str, Any]:

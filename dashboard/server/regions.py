@@ -55,19 +55,26 @@ def add_callbacks(app: Dash, source: Source) -> None:
         )(lambda request, region=region: _draw(region, source, request))
 
 
-def subject(source: Source, callback: Any) -> Hashable | None:
-    """The region that one of Dash's requests asks for, and the parameters that it is drawn by."""
-    match callback:
-        case {"output": output, "inputs": [{"value": {"query": str(query)}}]}:
-            region = next((each for each in REGIONS if output == f"{each.id}.children"), None)
-        case _:
-            return None
-    if region is None:
+def requested(source: Source) -> tuple[Region, View] | None:
+    """The region and the view, if this is Dash's request for one."""
+    if not flask.request.path.endswith("/_dash-update-component"):
         return None
-    view = _view(source, query)
+    match flask.request.get_json(silent=True):
+        case {"output": output, "inputs": [{"value": {"query": str(query)}}]}:
+            regions = (region for region in REGIONS if output == f"{region.id}.children")
+            return next(((region, _view(source, query)) for region in regions), None)
+    return None
+
+
+def subject(source: Source) -> Hashable | None:
+    """The requested region, and the parameters that it is drawn by."""
+    if (found := requested(source)) is None:
+        return None
+    region, view = found
     wanted = {*region.parameters, "page", "tab"}
     chosen = (field for field, each in PARAMETERS.items() if wanted & {each.name, each.role})
-    return region.id, repr(callback.get("outputs")), *(getattr(view, field) for field in chosen)
+    outputs = repr(flask.request.get_json().get("outputs"))  # which the answer repeats
+    return region.id, outputs, *(getattr(view, field) for field in chosen)
 
 
 def has_failed() -> bool:

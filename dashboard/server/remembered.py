@@ -38,7 +38,7 @@ class RememberedAnswers:
         request = flask.request
         route = request.method, request.path.removeprefix(self._prefix)
         if route == ("POST", "_dash-update-component"):
-            return regions.subject(self._source, request.get_json(silent=True))
+            return regions.subject(self._source)
         if route == ("GET", "data/study"):
             return self._source.progress
         is_of_a_view = any(route == ("GET", f"data/{name}") for name in _OF_A_VIEW)

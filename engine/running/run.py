@@ -55,7 +55,9 @@ class Run:
         """Load what the cache holds, of `countries` or of all. `start` fits the rest."""
         self._study, self._count, self._scheduler = study, workers, scheduler
         self._pool = pool or Pool()
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
+        self._hurried: str | None = None
+        self._under_way: set[str] = set()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._fit_missing, daemon=True)
         self._workers: Workers | None = None
@@ -95,10 +97,13 @@ class Run:
         return self._pool.is_waiting(self)
 
     def hurry(self, country_id: str | None = None) -> None:
-        """Go before other studies' fits, and take this country next."""
+        """Go before other studies' fits, take this country next, and begin no other meanwhile."""
         self._pool.put_first(self)
         with self._lock:
-            self._missing = sorted(self._missing, key=lambda other: other != country_id)
+            if country_id in (*self._missing, *self._under_way):
+                self._missing = sorted(self._missing, key=lambda other: other != country_id)
+                self._hurried = country_id
+                self._lock.notify_all()
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the run has finished."""
@@ -128,10 +133,20 @@ class Run:
         assert self._workers
         with suppress(CancelledError):
             self._workers.await_turn()
-        if self._stopping.is_set():
-            return
         with self._lock:
-            country_id = self._missing.pop(0)
+            self._lock.wait_for(lambda: self._hurried not in self._under_way)
+            if self._stopping.is_set():
+                return
+            self._under_way.add(country_id := self._missing.pop(0))
+        try:
+            self._fit_country(country_id)
+        finally:
+            with self._lock:
+                self._under_way.remove(country_id)
+                self._lock.notify_all()
+
+    def _fit_country(self, country_id: str) -> None:
+        assert self._workers
         fitted = self.results.fitted
         try:
             country, key = self._study.only([country_id]), self._keys[country_id]

@@ -1,8 +1,10 @@
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from dashboard.views.jobs import BusyError
+from dashboard.views.line import LINE
 from dashboard.views.refit_queue import MOST_WAITING, REFITS
 from data.problems import InputError
 from engine.edits import ArtEdit
@@ -27,6 +29,13 @@ def test_identical_requests_share_a_computation_and_finished_ones_never_wait(res
                     REFITS.results(results, what_if(people))
         assert {each.result().edits for each in same} == {what_if(1002)}
     assert computed == [what_if(1002)]
+
+
+def test_a_refit_gives_way_to_those_who_browse(results, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(LINE, "give_way", lambda: pauses.append(threading.current_thread().name))
+    REFITS.results(results, what_if(1005)).estimates("deaths", [DISTRICT])
+    assert pauses and all(name.startswith("refit") for name in pauses)
 
 
 def test_failures_give_their_places_back(results):

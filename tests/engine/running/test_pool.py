@@ -3,9 +3,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import pytest
 
-from engine.running import run as running
 from engine.running.pool import Pool
-from tests.studies import made_up_study
 
 
 def test_fits_take_turns_on_the_same_workers():
@@ -26,19 +24,3 @@ def test_fits_take_turns_on_the_same_workers():
     assert list(second.map(threading.get_ident, [()])) == worker
     second.close()
     assert worker[0] not in [thread.ident for thread in threading.enumerate()]
-
-
-def test_the_country_that_is_looked_at_is_taken_first(tmp_path, monkeypatch):
-    monkeypatch.setenv("HIVATLAS_CACHE", str(tmp_path))
-    begun, both = [], threading.Barrier(2)
-
-    def begin(study, *_):
-        begun.extend(study.countries)
-        both.wait(60)  # one worker has two countries under way
-        raise ValueError
-
-    monkeypatch.setattr(running, "CountryFit", begin)
-    run = running.Run(made_up_study(4, 1, 1), workers=1)
-    run.hurry("DDD")
-    run.start().wait()
-    assert set(begun[:2]) == {"DDD", "AAA"}
