@@ -4,6 +4,7 @@ The cache is only ever a saving. A damaged entry reads as missing, a damaged dat
 afresh, and a full disk leaves results in memory alone.
 """
 
+import io
 import json
 import logging
 import os
@@ -56,9 +57,9 @@ class BytesOnly(diskcache.Disk):
             return None
         return super().fetch(mode, filename, value, read)
 
-    def _write(self, full_path: str, *arguments: Any) -> Any:
+    def _write(self, full_path: str, value: io.BytesIO, *arguments: Any) -> Any:
         try:
-            return super()._write(full_path, *arguments)
+            return super()._write(full_path, [value.getvalue()], *arguments)  # not line by line
         except OSError:
             # diskcache would leave the stump, which has just taken the disk's last space.
             Path(full_path).unlink(missing_ok=True)

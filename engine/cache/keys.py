@@ -33,7 +33,7 @@ def district_key(district: District) -> str:
         inputs.prevalence_years, inputs.probit_mean, inputs.probit_covariance,
         inputs.art, str(inputs.art_is_count), inputs.art_paths,
         inputs.final_on_art, inputs.final_coverage, np.array(district.plhiv_scale),
-        *map(np.asarray, district.history),
+        *map(np.asarray, district.history), "" if district.start is None else district.start,
     ])  # fmt: skip
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -91,6 +91,7 @@ def art_scale(calibrations: Iterable[Calibration], art_is_count: bool, years: in
     return plhiv_scale([] if art_is_count else calibrations, years)
 
 
+@lru_cache(maxsize=8)
 def _noise(seed: int, area_id: str, years: int) -> np.ndarray:
     """Standard normal AR(1) series over years, [quantity, year, draw]."""
     shape = (years, len(QUANTITIES), DRAWS)

@@ -74,6 +74,13 @@ class District:
             treated_entrants=scale * history.treated_entrants,
         )
 
+    @property
+    def start(self) -> np.ndarray | None:
+        """Where the sampler starts. The paper's model starts from the prior, as the paper did."""
+        model = self.settings.model
+        is_papers = (model.rates, model.art) == ("constant", "as_reported")
+        return None if is_papers else self.inputs.region.mode
+
     def fit(self) -> Fit:
         return self.sample()[0]
 
@@ -81,9 +88,8 @@ class District:
         """The fit, with the proposals that a refit pairs its draws with."""
         seed = stream_seed(self.settings.seed, self.area_id, "fit")
         exact = self.settings.model.method == "exact"
-        # The paper's model keeps the sampler, and so the draws, that it was released with.
-        bent = (self.settings.model.rates, self.settings.model.art) != ("constant", "as_reported")
-        sampled = posterior.sample(self._likelihood(self.art), self._log_factors, seed, exact, bent)
+        likelihood = self._likelihood(self.art)
+        sampled = posterior.sample(likelihood, self._log_factors, seed, exact, self.start)
         fit = Fit(sampled.points, sampled.converged, self.art)
         if not self.final_rows.years:
             return fit, sampled

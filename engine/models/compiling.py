@@ -9,6 +9,8 @@ from numba.core.caching import FunctionCache
 
 # For code that allocates nothing. Counting references to its slices would cost half of its time.
 INNER_LOOP = {"nogil": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+# All of fastmath but reordering, which makes the compiler hold sums back until registers run out.
+VECTOR_MATH = {"contract", "arcp", "nsz", "nnan", "ninf"}
 
 
 class _OptionalCache(FunctionCache):

@@ -96,5 +96,8 @@ def summarise_chunk(
         factor = art_scale(applied, district.inputs.art_is_count, len(counts.population))
         if shortfall := find_shortfall(outputs[:, first:], first_year, factor):
             result.shortfalls[area_id] = shortfall
-        result.total = result.total + counts if result.total else counts
+        if total := result.total:
+            np.add(total.draws, counts.draws, out=counts.draws)
+            counts = Counts(counts.draws, total.population + counts.population)
+        result.total = counts
     return result

@@ -33,6 +33,13 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 WORKER_MEMORY = 400_000_000  # bytes; the default count leaves this much for each
+WORKER_SETTINGS = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # Or glibc gives each district's arrays back to the system, only to ask for them again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 def default_count() -> int:
@@ -73,7 +80,7 @@ class Workers:
             count,
             initializer=_serve_parent,
             initargs=(os.getpid(),),
-            env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            env=WORKER_SETTINGS,
         )
         return cls(pool, count, lambda: pool.shutdown(kill_workers=True))
 

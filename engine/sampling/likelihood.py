@@ -8,7 +8,7 @@ import numpy as np
 from engine.models.epp import fast, grid
 from engine.models.epp.model import PLHIV, Model
 from engine.models.epp.parameters import parameter_count
-from engine.sampling import coordinates, prior
+from engine.sampling import coordinates
 from engine.sampling.probit import probit
 
 # Central differences this wide stay clear of float32 rounding.
@@ -77,9 +77,8 @@ class Likelihood:
     ) -> Evaluation:
         """`points` is [parameter, draw], and `log_factors` [3, draw] or [3, 1]."""
         paths = np.full(points.shape[1], self.path) if paths is None else paths
-        normal, log_jacobian = coordinates.to_normal(points)
+        normal, log_jacobian, parameters = coordinates.to_normal(points)
         factors = np.exp(log_factors) * np.ones(points.shape[1])
-        parameters = prior.to_parameters(normal)
         years = self.first_year, self.last_year
         plhiv = fast.simulate(self.model, parameters, factors, *years, True, paths)[PLHIV]
         misfit = self._whiten @ (probit(plhiv[self._rows] / self._population) - self._mean)

@@ -26,17 +26,18 @@ class Bend(NamedTuple):
     coefficients: np.ndarray  # [tight coordinate, term]
 
     def standardised(self, loose: np.ndarray) -> np.ndarray:
-        return np.clip((loose - self.origin[:, None]) / self.scale[:, None], -FARTHEST, FARTHEST)
+        scaled = (loose - self.origin[:, None]) / self.scale[:, None]
+        return scaled.clip(-FARTHEST, FARTHEST).astype(loose.dtype)
 
     def apply(self, points: np.ndarray) -> np.ndarray:
         bent, loose = points.copy(), self.standardised(points[LOOSE])
-        bent[self.tight] += self.coefficients @ polynomial(loose, self.degree)
+        bent[self.tight] += self.coefficients.astype(loose.dtype) @ polynomial(loose, self.degree)
         return bent
 
 
 def polynomial(values: np.ndarray, degree: int) -> np.ndarray:
     """Every product [term, draw] of up to `degree` rows, the lowest degrees first."""
-    terms: dict[tuple[int, ...], np.ndarray] = {(): np.ones(values.shape[1])}
+    terms: dict[tuple[int, ...], np.ndarray] = {(): np.ones_like(values[0])}
     for power in range(1, degree + 1):
         for rows in combinations_with_replacement(range(len(values)), power):
             terms[rows] = terms[rows[:-1]] * values[rows[-1]]

@@ -16,7 +16,8 @@ from engine.sampling.ridge import follow_ridge
 
 PROPOSALS_A_DRAW = 3.2  # in one round: 32 for a set
 MAX_ROUNDS = 40
-RIDGE_ROUNDS = 4  # a bent Gaussian that needs more gives way to an adapted mixture
+TOP_UP = 0.375  # a bent Gaussian seldom falls far short, so its later rounds are this much smaller
+RIDGE_ROUNDS = 9  # a bent Gaussian that needs more gives way to an adapted mixture
 # Stricter than the sampler's own rule, because weights normalised within a small set are biased.
 ENOUGH_DISTINCT = 800
 # Moved proposals must keep this share of their distinct draws, or the edit is fitted afresh.
@@ -73,14 +74,15 @@ def sample(
     log_factors: np.ndarray,
     seed: tuple[int, ...],
     exact: bool = False,
-    bent: bool = False,
+    start: np.ndarray | None = None,
 ) -> Posterior:
     """Fit under the natural-history sets `log_factors` [3, set], which share the draws equally.
 
     Where the model has ART paths, each set follows its own.
 
     `exact` adapts a mixture to every set. Otherwise one mixture, adapted to their centre, is
-    shifted to each. `bent` first tries one Gaussian along the ridge, which costs a third.
+    shifted to each. From a `start`, such as the country's own mode, one Gaussian along the ridge
+    is tried first, which costs a third.
     """
     sets = log_factors.shape[1]
     paths = path_of_each_set(likelihood.model, sets)
@@ -89,7 +91,7 @@ def sample(
         for at in np.split(np.arange(sets), sets if exact else 1)
     ]
     batches = [
-        _fit(likelihood, group, DRAWS // len(groups), (*seed, index), bent)
+        _fit(likelihood, group, DRAWS // len(groups), (*seed, index), start)
         for index, group in enumerate(groups)
     ]
     return Posterior(likelihood, batches)
@@ -123,20 +125,19 @@ def resample(baseline: Posterior, likelihood: Likelihood) -> Posterior:
         if after.distinct >= PAIRING_EFFICIENCY * before.distinct:
             batches.append(replace(after, converged=after.converged and before.converged))
         else:
-            batches.append(
-                _fit(likelihood, before.sets, draws, before.seed, mixture.bend is not None)
-            )
+            start = centres[:, 0] if mixture.bend else None
+            batches.append(_fit(likelihood, before.sets, draws, before.seed, start))
     return Posterior(likelihood, batches)
 
 
 def _fit(
-    likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...], bent: bool
+    likelihood: Likelihood, sets: Sets, draws: int, seed: tuple[int, ...], start: np.ndarray | None
 ) -> Batch:
     log_factors, path = sets.centre
     rng = np.random.default_rng((*seed, 1))
-    if bent:
+    if start is not None:
         with suppress(NoEpidemicError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-            mixture = follow_ridge(likelihood.following(path), log_factors, rng)
+            mixture = follow_ridge(likelihood.following(path), log_factors, start, rng)
             batch = _draw(likelihood, mixture, sets, draws, seed, most_rounds=RIDGE_ROUNDS)
             if batch.distinct > ENOUGH_DISTINCT:
                 return batch
@@ -164,11 +165,13 @@ def _draw(
 
     # A set with a mixture of its own is cheap to sample well.
     size = max(round(PROPOSALS_A_DRAW * each), imis.ROUND_SAMPLES // sets)
-    factors, paths = np.repeat(given.log_factors, size, axis=1), np.repeat(given.paths, size)
-    shifts = np.repeat(_response_to_paths(likelihood, mixture, given), size, axis=1)
+    shift = _response_to_paths(likelihood, mixture, given)
     points = np.empty((dimensions, sets, 0), dtype=np.float32)
     log_weights = np.empty((sets, 0))
-    for done in range(1, (rounds or most_rounds) + 1):  # noqa: B007
+    for done in range(1, (rounds or most_rounds) + 1):
+        if done == 2 and mixture.bend:
+            size = round(TOP_UP * size)
+        factors, paths, shifts = (np.repeat(by_set, size, axis=-1) for by_set in (*given, shift))
         uniform = ((rng.random((sets, 1)) + np.arange(size)) / size).ravel()
         normal = rng.standard_normal((dimensions, sets * size), dtype=np.float32)
         fresh, log_proposal = mixture.propose(uniform, normal, factors)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from engine.models.compiling import compiled
+from engine.models.compiling import INNER_LOOP, compiled
 
 # A float's leading bits (the exponent and 8 of the mantissa) number a cell of a table that is
 # even in log p. Interpolating within a cell errs by less than 1e-5.
@@ -18,17 +18,17 @@ TABLE = ndtri((_cells << CELL_BITS).astype(np.int32).view(np.float32).astype(flo
 
 def probit(proportions: np.ndarray) -> np.ndarray:
     """0 and 1 give large finite values; NaN counts as 0."""
-    p = np.minimum(np.fmax(proportions, SMALLEST), LARGEST).astype(
-        np.float32, order="C", copy=False
-    )
-    tail = np.minimum(p, 1 - p)
-    _look_up(TABLE, tail.reshape(-1).view(np.int32), tail.reshape(-1))
-    return np.copysign(tail, p - np.float32(0.5))
+    values = np.fmax(proportions, SMALLEST, dtype=np.float32, order="C")
+    _look_up(TABLE, values.reshape(-1))
+    return values
 
 
-@compiled(nogil=True)
-def _look_up(table: np.ndarray, bits: np.ndarray, out: np.ndarray) -> None:
-    for i in range(len(bits)):
-        cell = np.uint32((bits[i] >> CELL_BITS) - FIRST_CELL)
-        within = np.float32(bits[i] & (CELL - 1)) * np.float32(1 / CELL)
-        out[i] = table[cell] + within * (table[cell + np.uint32(1)] - table[cell])
+@compiled(**INNER_LOOP)
+def _look_up(table: np.ndarray, values: np.ndarray) -> None:
+    for i in range(len(values)):
+        p = min(values[i], LARGEST)
+        bits = np.float32(min(p, np.float32(1) - p)).view(np.int32)
+        cell = np.uint32((bits >> CELL_BITS) - FIRST_CELL)
+        within = np.float32(bits & (CELL - 1)) * np.float32(1 / CELL)
+        tail = table[cell] + within * (table[cell + np.uint32(1)] - table[cell])
+        values[i] = tail if p < np.float32(0.5) else -tail

@@ -11,7 +11,6 @@ from engine.sampling import imis
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.mixture import LOOSE, Bend, Component, Mixture, polynomial
 
-PRIOR_SAMPLES = 256  # to start the search for the mode from
 LEAST_GAIN = 1.0  # in log density; the pilots do the rest
 PILOTS = ((192, 2), (320, 3))  # trajectories, and the degree of the polynomial fitted to them
 # Than the fitted spread: of a pilot, of the loose coordinates, and of the others.
@@ -20,10 +19,9 @@ STEADYING = 10  # the earlier spread counts for this many trajectories
 
 
 def follow_ridge(
-    likelihood: Likelihood, log_factors: np.ndarray, rng: np.random.Generator
+    likelihood: Likelihood, log_factors: np.ndarray, start: np.ndarray, rng: np.random.Generator
 ) -> Mixture:
-    points, evaluation = imis.sample_prior(likelihood, log_factors, rng, PRIOR_SAMPLES)
-    start = points[:, evaluation.log_posterior.argmax()]
+    start = np.append(start, np.zeros(likelihood.dimensions))[: likelihood.dimensions]
     mode = imis.find_mode(likelihood, start, log_factors, LEAST_GAIN)
     local = likelihood.linearise(mode, log_factors)
     precision, tight = local.precision, np.delete(np.arange(len(mode)), LOOSE)
@@ -48,8 +46,9 @@ def follow_ridge(
         height = evaluation.log_posterior + 0.5 * np.einsum("pd,pd->d", step, given_loose @ step)
         weights = imis.normalised(height + 0.5 * np.einsum("pd,pd->d", normal, normal))
 
-        terms, root = polynomial(bend.standardised(loose), degree), weights**0.3
-        fitted = np.linalg.lstsq((terms * root).T, ((points[tight] + step) * root).T, rcond=None)[0]
+        terms = polynomial(bend.standardised(loose), degree)
+        weighted = terms * weights**0.6
+        fitted = np.linalg.solve(weighted @ terms.T, weighted @ (points[tight] + step).T)
         bend = bend._replace(degree=degree, coefficients=fitted.T)
         centre, effective = loose @ weights, 1 / (weights @ weights)
         around = loose - centre[:, None]

@@ -18,3 +18,4 @@ class Region:
     cohort_rates: CohortRates
     structure: np.ndarray  # [year, sex, band], as shares of ages 15-49
     womens_odds: np.ndarray  # of being on ART, over men's
+    mode: np.ndarray  # of its own fit, in the sampler's coordinates; its leaves start there

@@ -125,7 +125,7 @@ class _RegionRun:
         )
         self.structure = structure.of(np.flatnonzero(leaves))
         self.by_age = by_single_age(self.structure, self.people)
-        self.mode: np.ndarray | None = None
+        self.mode = np.empty(0)
 
     def observing(self, years: np.ndarray, prevalence: np.ndarray) -> "_RegionRun":
         """`prevalence` is every leaf's mean, which the data give in `years`."""
@@ -156,7 +156,7 @@ class _RegionRun:
         return Pattern.of_run(self.by_age, people)
 
     def region(self) -> Region:
-        parts = self.history, self.rates, self.structure, self.odds
+        parts = self.history, self.rates, self.structure, self.odds, self.mode
         return Region(self.area_id, self.has_parameters, *parts)
 
     def _fit(self, coverage: np.ndarray) -> np.ndarray:
@@ -168,12 +168,12 @@ class _RegionRun:
             self.history, self.demography, art, m.first_eligible_stages(thresholds, last)
         )
         likelihood = Likelihood(model, *self.series)
-        if self.mode is None:
+        if not self.mode.size:
             rng = stream(self.settings.seed, self.area_id, "national")
             points, evaluation = imis.sample_prior(likelihood, imis.NO_CHANGE, rng)
             self.mode = points[:, evaluation.log_posterior.argmax()]
         self.mode = imis.find_mode(likelihood, self.mode, imis.NO_CHANGE)
-        normal, _ = coordinates.to_normal(self.mode[:, None])
+        normal = coordinates.to_normal(self.mode[:, None])[0]
         normal = np.pad(normal, ((0, parameter_count(last) - len(normal)), (0, 0)))
         outputs = fast.simulate(
             model, prior.to_parameters(normal), np.ones((3, 1)), START_YEAR, last

@@ -33,7 +33,7 @@ def simulate(rates: CohortRates, drivers: Drivers) -> tuple[People, Flows]:
         )
     )
     untreated, treated = np.zeros((2, STAGES, AGES)), np.zeros((2, STAGES, DURATIONS, AGES))
-    run(rates, drivers, untreated, treated, np.zeros((4, 2, AGES)), people, flows)
+    run(rates, drivers, untreated, treated, np.zeros((5, 2, AGES)), people, flows)
     return people, flows
 
 
@@ -48,14 +48,17 @@ def run(
     flows: Flows,
 ) -> None:
     cohort, infections, arriving, scale = scratch[0], scratch[1], scratch[2], scratch[3]
+    susceptible = scratch[4]
     for year in range(1, len(drivers.infections)):
         grow_older(drivers.population, year, cohort, untreated, treated, flows)
         add_entrants(rates, drivers, year, people, cohort, untreated, treated, flows)
         before, after = drivers.coverage[year - 1], drivers.coverage[year]
         has_art = before + after + total(flows.treated[year - 1]) > 0
         has_art = has_art or total(flows.treated_entrants[year]) > 0
-        for step in range(STEPS_A_YEAR):
-            share_infections(rates, drivers, year, cohort, untreated, treated, infections, people)
+        count_susceptible(cohort, untreated, treated, susceptible)
+        has_hiv = has_art or drivers.infections[year] > 0 or total(untreated) > 0
+        for step in range(STEPS_A_YEAR if has_hiv else 0):
+            share_infections(rates, drivers, year, susceptible, infections, people)
             for sex in range(2):
                 advance_untreated(
                     rates, year, sex, infections, arriving, untreated, treated, people, flows
@@ -139,30 +142,31 @@ def add_entrants(
 
 
 @kernel
+def count_susceptible(
+    cohort: np.ndarray, untreated: np.ndarray, treated: np.ndarray, susceptible: np.ndarray
+) -> None:
+    """As the year begins. Until it ends, only infection changes their number."""
+    for sex in range(2):
+        for age in range(AGES):
+            susceptible[sex, age] = cohort[sex, age]
+        for stage in range(STAGES):
+            for age in range(AGES):
+                plhiv = untreated[sex, stage, age] + treated[sex, stage, 0, age]
+                plhiv += treated[sex, stage, 1, age] + treated[sex, stage, LONG, age]
+                susceptible[sex, age] = max(susceptible[sex, age] - plhiv, 0.0)
+
+
+@kernel
 def share_infections(
     rates: CohortRates,
     drivers: Drivers,
     year: int,
-    cohort: np.ndarray,
-    untreated: np.ndarray,
-    treated: np.ndarray,
+    susceptible: np.ndarray,
     infections: np.ndarray,
     people: People,
 ) -> None:
     """Fill `infections`, a step's: between the sexes by their ratio, within them by the ages'."""
-    susceptible = infections  # until it is turned into them
     men = women = TINY
-    for sex in range(2):
-        for age in range(AGES):
-            gone = people.deaths[year, sex, age] + people.other_exits[year, sex, age]
-            susceptible[sex, age] = cohort[sex, age] - gone
-        for stage in range(STAGES):
-            for age in range(AGES):
-                on_art = treated[sex, stage, 0, age] + treated[sex, stage, 1, age]
-                on_art += treated[sex, stage, LONG, age]
-                susceptible[sex, age] = max(
-                    susceptible[sex, age] - untreated[sex, stage, age] - on_art, 0.0
-                )
     for age in range(UNDER_50):
         men += susceptible[c.MALE, age]
         women += susceptible[c.FEMALE, age] * rates.sex_ratio[year]
@@ -175,6 +179,7 @@ def share_infections(
             risk = min(of_sex * rates.age_ratio[year, sex, age] / weight, 1.0)
             infections[sex, age] = DT * risk * susceptible[sex, age]
             people.new_infections[year, sex, age] += infections[sex, age]
+            susceptible[sex, age] -= infections[sex, age]
 
 
 @kernel
@@ -238,35 +243,39 @@ def advance_treated(
 ) -> None:
     """Death, routine loss and time on ART over one step."""
     deaths, exits = people.deaths[year, sex], people.other_exits[year, sex]
-    lost = DT * rates.loss[year]
+    lost, moving_on = DT * rates.loss[year], DT * ART_AGEING
+    trend = rates.art_mortality_trend[year]
+    trend0, trend1, trend2 = DT * trend[0], DT * trend[1], DT * trend[LONG]
     for stage in range(STAGES):
-        excess = rates.excess_treated[sex, stage]
-        for duration in range(LONG, -1, -1):  # so that nobody moves on twice in a step
-            is_long = duration == LONG
-            rejoins = max(stage - 1, 0) if is_long and rates.recovers_a_stage else stage
-            patients, off_art = treated[sex, stage, duration], untreated[sex, rejoins]
-            mortality = rates.art_mortality[sex, stage, duration]
-            trend = DT * rates.art_mortality_trend[year, duration]
-            moving_on = 0.0 if is_long else DT * ART_AGEING
-            if not is_long:
-                longer = treated[sex, stage, duration + 1]
-                for age in range(AGES):
-                    longer[age] += moving_on * patients[age]
-            years = died = left = 0.0
-            for age in range(AGES):
-                now = patients[age]
-                dying, leaving = trend * mortality[age] * now, DT * excess[age] * now
-                patients[age] = (1 - moving_on - lost) * now - dying - leaving
-                off_art[age] += lost * now
-                deaths[age] += dying
-                exits[age] += leaving
-                counts = 1.0 if age < UNDER_50 else 0.0
-                years += counts * now
-                died += counts * dying
-                left += counts * leaving
-            flows.treated_years[year, stage, duration] += DT * years
-            flows.treated_deaths[year, stage, duration] += died
-            flows.treated_exits[year, stage] += left
+        # Flat, since offsets that the compiler knows let it vectorise.
+        patients = treated[sex, stage].reshape(DURATIONS * AGES)
+        mortality = rates.art_mortality[sex, stage].reshape(DURATIONS * AGES)
+        rejoins = max(stage - 1, 0) if rates.recovers_a_stage else stage
+        for age in range(AGES):
+            untreated[sex, stage, age] += lost * (patients[age] + patients[AGES + age])
+        for age in range(AGES):
+            untreated[sex, rejoins, age] += lost * patients[2 * AGES + age]
+        years0 = years1 = years2 = died0 = died1 = died2 = left = 0.0
+        for age in range(AGES):
+            a0, a1, a2 = patients[age], patients[AGES + age], patients[2 * AGES + age]
+            dying0, dying1 = trend0 * mortality[age] * a0, trend1 * mortality[AGES + age] * a1
+            dying2 = trend2 * mortality[2 * AGES + age] * a2
+            excess = DT * rates.excess_treated[sex, stage, age]
+            staying, leaving = 1 - lost - excess, excess * (a0 + a1 + a2)
+            patients[age] = (staying - moving_on) * a0 - dying0
+            patients[AGES + age] = (staying - moving_on) * a1 - dying1 + moving_on * a0
+            patients[2 * AGES + age] = staying * a2 - dying2 + moving_on * a1
+            deaths[age] += dying0 + dying1 + dying2
+            exits[age] += leaving
+            counts = 1.0 if age < UNDER_50 else 0.0
+            years0, died0 = years0 + counts * a0, died0 + counts * dying0
+            years1, died1 = years1 + counts * a1, died1 + counts * dying1
+            years2, died2 = years2 + counts * a2, died2 + counts * dying2
+            left += counts * leaving
+        for duration in range(DURATIONS):
+            flows.treated_years[year, stage, duration] += DT * (years0, years1, years2)[duration]
+            flows.treated_deaths[year, stage, duration] += (died0, died1, died2)[duration]
+        flows.treated_exits[year, stage] += left
 
 
 @kernel

@@ -12,7 +12,7 @@ constants. That is what lets LLVM prove the lanes independent and vectorise the 
 import numpy as np
 from numba import float32 as f32
 
-from engine.models.compiling import INNER_LOOP, compiled
+from engine.models.compiling import INNER_LOOP, VECTOR_MATH, compiled
 from engine.models.epp import model as m
 from engine.models.epp.grid import (
     DT,
@@ -45,8 +45,9 @@ U, A0, A1, A2, ELIGIBLE, PROGRESS, MU, MU_A0, MU_A1, MU_A2, J0, J1, CUT = (
 (
     UNTREATED, TREATED, SCALE, NEED, BY_SIZE, BY_DEATHS, WANTED, OWN, PATH_FROM, PATH_TO,
     INTERRUPTED, CUT_DEATHS, INFECTIONS, DEATHS,
-    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA, SIZE,
-) = (CUT + (STAGES + row) * LANES for row in range(22))  # fmt: skip
+    RATE, ODDS, ODDS_DECAY, LOGISTIC, SPAN, DRIFT, IOTA,
+    ON_PROGRESS, ON_MU, ON_MU_A, SIZE,  # the natural-history factors
+) = (CUT + (STAGES + row) * LANES for row in range(25))  # fmt: skip
 # In an array of their own, the rates a step that all lanes share: by stage, then single ones.
 INITIAL, EXIT, ENTER_U, ENTER_A, EXIT_A = (at * STAGES for at in range(5))
 LOSS, LOSS_TO_SAME, LOSS_TO_HIGHER, SCALING, SHARED = range(EXIT_A + 1, EXIT_A + 6)
@@ -54,7 +55,7 @@ LOSS, LOSS_TO_SAME, LOSS_TO_HIGHER, SCALING, SHARED = range(EXIT_A + 1, EXIT_A +
 ZERO, ONE, TINY = np.float32(0), np.float32(1), np.float32(1e-30)
 MOVING_ON, MAX_FORCE = np.float32(m.ART_AGEING * DT), np.float32(m.MAX_FORCE * DT)
 
-kernel = compiled(**INNER_LOOP, fastmath=True)
+kernel = compiled(**INNER_LOOP, fastmath=VECTOR_MATH)
 
 
 class Checkpoint:
@@ -150,10 +151,11 @@ def run(
     by_deaths, last_rates = f32(history.allocation_by_deaths), len(history.loss) - 1
     for first in range(0, draws, LANES):
         lanes = min(LANES, draws - first)
-        start_block(s, parameters, first, lanes)
-        art_began = interrupted = False
         if resumes:
             art_began, interrupted = restore(states[first // LANES], s, shared)
+        else:
+            art_began = interrupted = False
+            start_block(s, parameters, factors, first, lanes)
         for step in range(saved_step if resumes else SEED_STEP, steps):
             if step == saved_step and not resumes:
                 save(states[first // LANES], s, shared, art_began, interrupted)
@@ -167,9 +169,9 @@ def run(
             if into_year == 0 or step == SEED_STEP:
                 now = min(since_1970, last_rates)
                 if since_1970 == now or step == SEED_STEP:
-                    load_rates(s, shared, history, now, factors, first, lanes)
+                    load_rates(s, shared, history, now)
                     art_began = art_began or history.treated_entrants[now].sum() > 0
-                if since_1970 < len(art.paths):
+                if since_1970 < len(art.paths) and art.held[step : step + STEPS_A_YEAR].sum() > 0:
                     load_paths(s, art.paths, since_1970, paths[first:], lanes)
                 if since_1970 < len(shocks):
                     shock(s, shocks[since_1970, first:], lanes)
@@ -235,7 +237,9 @@ def clear(s: np.ndarray, row: int) -> None:
 
 
 @kernel
-def start_block(s: np.ndarray, parameters: np.ndarray, first: int, lanes: int) -> None:
+def start_block(
+    s: np.ndarray, parameters: np.ndarray, factors: np.ndarray, first: int, lanes: int
+) -> None:
     """Set the state at the seed. Spare lanes have no transmission, and nothing reads them."""
     for i in range(SIZE):
         s[i] = ZERO
@@ -254,26 +258,22 @@ def start_block(s: np.ndarray, parameters: np.ndarray, first: int, lanes: int) -
         s[RATE + i] = DT * np.exp(parameters[LOG_R0, draw] + span / (1 + odds))
         s[IOTA + i] = DT * np.exp(parameters[LOG_IOTA, draw])
         s[SCALE + i] = ONE
+        s[ON_PROGRESS + i], s[ON_MU + i] = factors[0, draw], factors[1, draw]
+        s[ON_MU_A + i] = factors[2, draw]
 
 
 @kernel
-def load_rates(
-    s: np.ndarray,
-    shared: np.ndarray,
-    history: NaturalHistory,
-    now: int,
-    factors: np.ndarray,
-    first: int,
-    lanes: int,
-) -> None:
-    progression, untreated, treated = factors[0, first:], factors[1, first:], factors[2, first:]
+def load_rates(s: np.ndarray, shared: np.ndarray, history: NaturalHistory, now: int) -> None:
     for stage in range(STAGES):
         row, on_art = stage * LANES, history.art_mortality[now, stage]
-        fill(s[PROGRESS + row :], f32(DT * history.progression[now, stage]), progression, lanes)
-        fill(s[MU + row :], f32(DT * history.mortality[now, stage]), untreated, lanes)
-        fill(s[MU_A0 + row :], f32(DT * on_art[0]), treated, lanes)
-        fill(s[MU_A1 + row :], f32(DT * on_art[1]), treated, lanes)
-        fill(s[MU_A2 + row :], f32(DT * on_art[2]), treated, lanes)
+        progression, untreated = history.progression[now, stage], history.mortality[now, stage]
+        first, second, later = on_art[0], on_art[1], on_art[2]
+        for i in range(LANES):
+            s[PROGRESS + row + i] = f32(DT * progression) * s[ON_PROGRESS + i]
+            s[MU + row + i] = f32(DT * untreated) * s[ON_MU + i]
+            s[MU_A0 + row + i] = f32(DT * first) * s[ON_MU_A + i]
+            s[MU_A1 + row + i] = f32(DT * second) * s[ON_MU_A + i]
+            s[MU_A2 + row + i] = f32(DT * later) * s[ON_MU_A + i]
         shared[INITIAL + stage] = history.initial_cd4[now, stage]
         shared[EXIT + stage] = DT * history.untreated_exit[now, stage]
         shared[ENTER_U + stage] = DT * history.untreated_entrants[now, stage]
@@ -288,8 +288,10 @@ def load_rates(
 def load_paths(
     s: np.ndarray, paths: np.ndarray, year: int, columns: np.ndarray, lanes: int
 ) -> None:
+    before, after = paths[year - 1], paths[year]
     for i in range(lanes):
-        s[PATH_FROM + i], s[PATH_TO + i] = paths[year - 1, columns[i]], paths[year, columns[i]]
+        column = np.uint64(columns[i])
+        s[PATH_FROM + i], s[PATH_TO + i] = before[column], after[column]
 
 
 @kernel
@@ -302,12 +304,6 @@ def follow_path(s: np.ndarray, along: float) -> None:
 def shock(s: np.ndarray, shocks: np.ndarray, lanes: int) -> None:
     for i in range(lanes):
         s[RATE + i] *= shocks[i]
-
-
-@kernel
-def fill(row: np.ndarray, rate: float, factors: np.ndarray, lanes: int) -> None:
-    for i in range(lanes):
-        row[i] = rate * factors[i]
 
 
 @kernel
@@ -571,9 +567,17 @@ def record_mid_year(
 def record_year_end(
     s: np.ndarray, people: float, out: np.ndarray, year: int, first: int, lanes: int
 ) -> None:
+    infections, deaths = out[m.NEW_INFECTIONS, year, first:], out[m.DEATHS, year, first:]
+    on_art, wanted = out[m.ON_ART, year, first:], out[m.ART_WANTED, year, first:]
+    plhiv = out[m.PLHIV_YEAR_END, year, first:]
+    # A loop each, since the compiler cannot know that these rows do not overlap.
     for i in range(lanes):
-        out[m.NEW_INFECTIONS, year, first + i] = s[INFECTIONS + i]
-        out[m.DEATHS, year, first + i] = s[DEATHS + i]
-        out[m.ON_ART, year, first + i] = people * s[TREATED + i]
-        out[m.PLHIV_YEAR_END, year, first + i] = people * (s[UNTREATED + i] + s[TREATED + i])
-        out[m.ART_WANTED, year, first + i] = people * s[WANTED + i]
+        infections[i] = s[INFECTIONS + i]
+    for i in range(lanes):
+        deaths[i] = s[DEATHS + i]
+    for i in range(lanes):
+        on_art[i] = people * s[TREATED + i]
+    for i in range(lanes):
+        plhiv[i] = people * (s[UNTREATED + i] + s[TREATED + i])
+    for i in range(lanes):
+        wanted[i] = people * s[WANTED + i]

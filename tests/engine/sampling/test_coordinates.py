@@ -9,8 +9,9 @@ NORMAL = np.clip(np.random.default_rng(0).standard_normal((9, 2000)), -2.5, 2.5)
 
 
 def test_to_normal_inverts_from_normal():
-    back, _ = coordinates.to_normal(coordinates.from_normal(NORMAL))
+    back, _, parameters = coordinates.to_normal(coordinates.from_normal(NORMAL))
     np.testing.assert_allclose(back, NORMAL, atol=5e-3)
+    np.testing.assert_allclose(parameters, prior.to_parameters(back), atol=1e-6)
 
 
 def test_the_jacobian_is_the_determinant_by_finite_differences():
@@ -20,14 +21,14 @@ def test_the_jacobian_is_the_determinant_by_finite_differences():
         for h in step
     ]
     forward = np.linalg.slogdet(np.transpose(slopes))[1]
-    _, log_jacobian = coordinates.to_normal(coordinates.from_normal(NORMAL))
+    _, log_jacobian, _ = coordinates.to_normal(coordinates.from_normal(NORMAL))
     assert np.quantile(np.abs(log_jacobian + forward), 0.99) < 5e-3
 
 
 def test_a_point_outside_the_prior_has_no_weight():
     point = coordinates.from_normal(np.zeros((9, 1)))
     point[coordinates.TIMING] = -100  # below the seed alone
-    normal, log_jacobian = coordinates.to_normal(point)
+    normal, log_jacobian, _ = coordinates.to_normal(point)
     assert np.isfinite(log_jacobian).all()
     assert normal[LOG_R0, 0] < -9
 

@@ -4,7 +4,7 @@ from scipy.special import ndtri
 
 from engine.models.epp import fast
 from engine.models.epp import model as m
-from engine.sampling import posterior, prior
+from engine.sampling import coordinates, posterior, prior
 from engine.sampling.likelihood import Likelihood
 from tests.engine.models.cases import art, forward, model_of, total
 
@@ -51,9 +51,10 @@ def no_ridge(*arguments):
 
 def test_the_bent_gaussian_and_the_adapted_mixture_give_one_posterior(monkeypatch):
     series = likelihood(np.full(len(YEARS), 0.05), 0.08)
-    bent = posterior.sample(series, CENTRAL, (0,), bent=True)
+    start = coordinates.from_normal(np.zeros((series.dimensions, 1)))[:, 0]
+    bent = posterior.sample(series, CENTRAL, (0,), start=start)
     monkeypatch.setattr(posterior, "follow_ridge", no_ridge)
-    adapted = posterior.sample(series, CENTRAL, (0,), bent=True)
+    adapted = posterior.sample(series, CENTRAL, (0,), start=start)
     assert bent.batches[0].mixture.bend and not adapted.batches[0].mixture.bend
     ours, theirs = (simulate(fit.points)[m.NEW_INFECTIONS] for fit in (bent, adapted))
     np.testing.assert_allclose(ours.mean(axis=1), theirs.mean(axis=1), rtol=0.03)
