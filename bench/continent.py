@@ -1,4 +1,4 @@
-"""The bundled study from an empty cache: time, memory, cache size, and one changed ART row.
+"""The bundled study from an empty cache, beside the first release, and one changed ART row.
 
 python -m bench.continent        It empties, then fills, the cache of HIVATLAS_CACHE if set.
 """
@@ -9,12 +9,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pandas as pd
 import psutil
 
 from bench.command import Process, installed
-from data.bundled import BUNDLED_STUDY, copy_bundled_study
+from bench.release import ROOT, first_release
+from data.bundled import copy_bundled_study
 from data.study.reading import read_study
 from engine.cache.disk import DiskCache
 from engine.running.run import Run
@@ -27,9 +29,9 @@ class Cost:
     report: str
 
 
-def measure_fit(folder: Path) -> Cost:
+def measure_fit(*arguments: object, **options: Any) -> Cost:
     began, peak = time.perf_counter(), 0
-    with Process([installed("hivatlas"), "fit", folder, "--workers", 2]) as command:
+    with Process([installed("hivatlas"), "fit", *arguments, "--workers", 2], **options) as command:
         while family := command.family():
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(process.memory_info().rss for process in family))
@@ -38,6 +40,15 @@ def measure_fit(folder: Path) -> Cost:
             raise RuntimeError(command.output)
     report = command.output[command.output.rindex("Fitted") :].splitlines()
     return Cost(time.perf_counter() - began, peak / 1e6, " ".join(report[:2]))
+
+
+def from_empty_cache(**options: Any) -> Cost:
+    """With the kernels compiled, which happens once after installing."""
+    measure_fit(ROOT / "tests/released/format-1/study", **options)
+    with Process([installed("hivatlas"), "cache", "--clear"], **options) as command:
+        if command.finish():
+            raise RuntimeError(command.output)
+    return measure_fit(**options)
 
 
 def change_one_art_row(folder: Path) -> None:
@@ -54,13 +65,16 @@ def change_one_art_row(folder: Path) -> None:
 
 def main() -> None:
     with TemporaryDirectory() as scratch:
-        os.environ.setdefault("HIVATLAS_CACHE", scratch)
-        DiskCache().clear()
-        cost = measure_fit(BUNDLED_STUDY)
-        print(f"{cost.report}\n  {cost.seconds:.0f} s on two workers (at most 360)")
+        os.environ.setdefault("HIVATLAS_CACHE", str(Path(scratch, "cache")))
+        with first_release() as release:
+            before = from_empty_cache(**release)
+        cost = from_empty_cache()
+        print(f"{cost.report}\n  {cost.seconds:.0f} s on two workers")
+        print(f"  the first release took {before.seconds:.0f} s and {before.peak_mb:,.0f} MB")
+        print(f"  {cost.seconds / before.seconds:.2f} of its time (at most 0.5)")
         print(f"  {cost.peak_mb:,.0f} MB of memory at the peak (at most 2,000)")
-        print(f"  {DiskCache().usage()[1] / 1e6:,.0f} MB of cache (at most 700)")
-        warm = measure_fit(BUNDLED_STUDY)
+        print(f"  {DiskCache().usage()[1] / 1e6:,.0f} MB of cache (at most 500)")
+        warm = measure_fit()
         print(f"A second fit: {warm.seconds:.1f} s. {warm.report}")
         change_one_art_row(Path(scratch, "changed"))
 

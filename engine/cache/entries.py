@@ -56,6 +56,7 @@ class ResultCache:
 
     def __init__(self) -> None:
         self.disk = DiskCache()
+        self._latest_region: dict[str, Region] = {}
 
     def save_fit(self, district: District, fit: Fit) -> None:
         record = {"points": fit.points, "converged": fit.converged}
@@ -84,14 +85,23 @@ class ResultCache:
 
     def load_inputs(self, key: str, area_id: str) -> LeafInputs | None:
         record = self.disk.get(f"inputs {key} {area_id}")
-        region = record and self.disk.get(f"region {key} {record['region']}")
+        region = record and self._load_region(f"region {key} {record['region']}")
         if not record or not region:
             return None
-        history = NaturalHistory(**_take("history", region))
-        rates = CohortRates(**_take("cohort_rates", region))
-        record["region"] = Region(**region, history=history, cohort_rates=rates)
+        record["region"] = region
         record["cautions"] = tuple(Caution(*each) for each in record["cautions"])
         return LeafInputs(**record)
+
+    def _load_region(self, key: str) -> Region | None:
+        """The latest is kept, since a scenario asks for it once for every district."""
+        known = self._latest_region
+        if key not in known and (record := self.disk.get(key)):
+            history = NaturalHistory(**_take("history", record))
+            rates = CohortRates(**_take("cohort_rates", record))
+            self._latest_region = known = {
+                key: Region(**record, history=history, cohort_rates=rates)
+            }
+        return known.get(key)
 
     def save_counts(self, key: str, area_id: str, counts: Counts) -> None:
         self.disk.put(f"counts {key} {area_id}", vars(counts))

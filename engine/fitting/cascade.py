@@ -7,7 +7,7 @@ from engine.indicators.counts import AWARE, SUPPRESSED, Counts
 from engine.inputs import cascade
 from engine.models.epp import model as m
 from engine.sampling.prior import DRAWS
-from engine.sampling.streams import stream
+from engine.sampling.streams import normal_values
 
 NATIONAL_SD = np.array([0.3, 0.15])  # of the logit, by step
 
@@ -20,13 +20,8 @@ def add_cascade(district: District, draws: np.ndarray) -> None:
     if not known.size:
         return
     years, shape = slice(known[0], None), (len(cascade.STEPS), 1, DRAWS)
-    shared, own = (
-        stream(seed, area_id, purpose).standard_normal(shape, dtype=np.float32)
-        for area_id, purpose in (
-            (inputs.country_id, "national cascade"),
-            (inputs.area_id, "cascade"),
-        )
-    )
+    shared = normal_values(seed, inputs.country_id, "national cascade", shape)
+    own = normal_values(seed, inputs.area_id, "cascade", shape)
     sd, national = inputs.cascade_sd[:, years, None], NATIONAL_SD[:, None, None]
     # Noise pulls a logistic's mean towards a half, and this undoes it.
     centre = inputs.cascade_mean[:, years, None] * np.sqrt(1 + 0.3 * (sd**2 + national**2))

@@ -20,7 +20,7 @@ from engine.models.epp.parameters import parameter_count
 from engine.sampling import posterior, prior
 from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
-from engine.sampling.streams import stream, stream_seed
+from engine.sampling.streams import normal_values, stream, stream_seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +149,7 @@ class District:
         last = settings.project_to if project else settings.last_year
         # Past the fitted years, the walk continues from its prior.
         unfitted = parameter_count(last) - len(fit.points)
-        walk = stream(settings.seed, self.area_id, "walk").standard_normal((unfitted, prior.DRAWS))
+        walk = normal_values(settings.seed, self.area_id, "walk", (unfitted, prior.DRAWS), float)
         parameters = prior.to_parameters(np.vstack([fit.points, walk]))
         art = fit.art.steps(last) if project else fit.art.past_steps()
         model, sets = self._model(art), self._log_factors.shape[1]
