@@ -184,8 +184,8 @@ def encode(key: str, record: Record) -> bytes:
         "values": {name: value for name, value in record.items() if name not in arrays},
         "arrays": [(name, array.dtype.str, array.shape) for name, array in arrays.items()],
     }
-    body = b"".join([json.dumps(header).encode(), b"\n", *(a.tobytes() for a in arrays.values())])
-    return _checksum(key, body) + body
+    body = [json.dumps(header).encode(), b"\n", *(a.reshape(-1).data for a in arrays.values())]
+    return b"".join([_checksum(key, *body), *body])
 
 
 def decode(key: str, value: object) -> Record | None:
@@ -201,6 +201,9 @@ def decode(key: str, value: object) -> Record | None:
     return record
 
 
-def _checksum(key: str, body: bytes | memoryview) -> bytes:
+def _checksum(key: str, *body: bytes | memoryview) -> bytes:
     # With the key in it, so that an intact entry under the wrong key is damage too.
-    return zlib.crc32(body, zlib.crc32(key.encode())).to_bytes(4, "little")
+    checksum = zlib.crc32(key.encode())
+    for part in body:
+        checksum = zlib.crc32(part, checksum)
+    return checksum.to_bytes(4, "little")

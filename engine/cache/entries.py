@@ -59,7 +59,7 @@ class ResultCache:
         self._latest_region: dict[str, Region] = {}
 
     def save_fit(self, district: District, fit: Fit) -> None:
-        record = {"points": fit.points, "converged": fit.converged}
+        record = {"levels": fit.levels, "converged": fit.converged}
         if district.final_rows.years:
             record |= _nested("art", vars(fit.art))
         self.disk.put(f"fit {district_key(district)}", record)

@@ -22,14 +22,27 @@ from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
 from engine.sampling.streams import normal_values, stream, stream_seed
 
+# Of a prior SD. Rounding draws to it halves their cache, and moves each by under a thousandth.
+RESOLUTION = np.float32(2**-11)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """All that is kept of a fit. Its trajectories simulate again in milliseconds."""
 
-    points: np.ndarray  # [parameter, draw] in standard normal space
+    levels: np.ndarray  # `points` in steps of `RESOLUTION`, int16
     converged: bool
     art: ArtSchedule
+
+    @classmethod
+    def of(cls, sampled: Posterior, art: ArtSchedule) -> "Fit":
+        levels = np.rint(sampled.points / RESOLUTION).clip(-(2**15), 2**15 - 1)
+        return cls(levels.astype(np.int16), sampled.converged, art)
+
+    @property
+    def points(self) -> np.ndarray:
+        """[parameter, draw] in standard normal space."""
+        return self.levels * RESOLUTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +103,7 @@ class District:
         exact = self.settings.model.method == "exact"
         likelihood = self._likelihood(self.art)
         sampled = posterior.sample(likelihood, self._log_factors, seed, exact, self.start)
-        fit = Fit(sampled.points, sampled.converged, self.art)
+        fit = Fit.of(sampled, self.art)
         if not self.final_rows.years:
             return fit, sampled
         scale = self.since_1970(np.array(self.plhiv_scale))
@@ -125,7 +138,7 @@ class District:
             art = enter_past(before, past, unedited)
             if baseline and not np.array_equal(art.past, before.past):
                 sampled = posterior.resample(baseline(), self._likelihood(art))
-                fit = Fit(sampled.points, sampled.converged, art)
+                fit = Fit.of(sampled, art)
 
             def cut_off(art: ArtSchedule) -> ArtSchedule:
                 # Only scaled mortality would protect them, and a fit has no such stages.
@@ -148,7 +161,7 @@ class District:
         first = first_year or settings.first_year
         last = settings.project_to if project else settings.last_year
         # Past the fitted years, the walk continues from its prior.
-        unfitted = parameter_count(last) - len(fit.points)
+        unfitted = parameter_count(last) - len(fit.levels)
         walk = normal_values(settings.seed, self.area_id, "walk", (unfitted, prior.DRAWS), float)
         parameters = prior.to_parameters(np.vstack([fit.points, walk]))
         art = fit.art.steps(last) if project else fit.art.past_steps()
