@@ -4,7 +4,7 @@ Calibration needs the sum of all leaves before any can be summarised. So each le
 twice, once for that sum and once for its summary, and no country's trajectories are ever held.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -22,10 +22,10 @@ from engine.groups.means import like_the_others
 from engine.indicators.counts import Counts, add_to
 from engine.indicators.samples import Sample
 from engine.indicators.summaries import baseline_position, summarise
-from engine.inputs.complete import complete_country
 from engine.inputs.tree import Tree
 from engine.models.epp import model as m
-from engine.running.tasks import Chunk, Summarised, fit_chunk, summarise_chunk
+from engine.running.memory import give_back
+from engine.running.tasks import Chunk, Summarised, complete, fit_chunk, slim, summarise_chunk
 from engine.running.workers import Workers
 
 CHUNK_SIZE = 12
@@ -50,9 +50,11 @@ class CountryFit:
         self.stand_ins: dict[str, np.ndarray] = {}
 
     def run(self) -> CountryResult:
-        [self.inputs] = self.workers.map(complete_country, [(self.country,)])
+        [self.inputs] = self.workers.map(complete, [(self.country,)])
+        give_back()
         self.cache.save_inputs(self.key, self.inputs.leaves)
         self.chunks = self._chunks()
+        self.last_chunks = {chunk.parent_id: chunk for chunk in self.chunks}
         self._fit_and_calibrate(self.advance)
         if self._rescale_final_rows():
             self._fit_and_calibrate(lambda districts, fitted_anew: None)
@@ -73,6 +75,8 @@ class CountryFit:
             group_miss,
             self.stand_ins,
         )
+        del self.inputs, self.chunks, self.last_chunks
+        give_back()
         if not self.failures:  # or the next run would not try them again
             self.cache.save_samples(self.key, found.samples)
             self.cache.save_country(result)
@@ -104,14 +108,18 @@ class CountryFit:
         self.stand_ins = stand_in_draws(districts, self.failures, sums.values())
         for area_id, rows in self.stand_ins.items():
             add_to(sums, self.tree.parent[area_id], rows)
-        for area_id in self._parents_upwards():
-            rows = sums.pop(area_id)
-            if area_id in self.inputs.targets:
-                own = calibrate(area_id, self.settings.seed, rows, self.inputs.targets[area_id])
-                self.calibrations[area_id] = own
-                scale(rows := rows.copy(), own.multiplier(), art_follows=True)
-            add_to(sums, self.tree.parent[area_id], rows)
+        for area_id in self._still_open(sums):
+            self._calibrate(area_id, sums)
         self.art_shift = find_shift(self.inputs.on_art, *sums[""][[m.ON_ART, MOVABLE, ROOM]])
+
+    def _calibrate(self, area_id: str, sums: dict[str, np.ndarray]) -> None:
+        """An area whose sum is whole, which then joins its parent's."""
+        rows = sums.pop(area_id)
+        if area_id in self.inputs.targets:
+            own = calibrate(area_id, self.settings.seed, rows, self.inputs.targets[area_id])
+            self.calibrations[area_id] = own
+            scale(rows := rows.copy(), own.multiplier(), art_follows=True)
+        add_to(sums, self.tree.parent[area_id], rows)
 
     def _rescale_final_rows(self) -> bool:
         """Whether any leaf must be fitted again, now that its calibrated PLHIV is known.
@@ -133,13 +141,14 @@ class CountryFit:
         return again
 
     def _fit(self, advance: Advance, project: bool = False) -> dict[str, np.ndarray]:
-        """The uncalibrated sum of each parent's own leaves."""
+        """The sums of the areas not yet calibrated: after a failure, each of its own leaves."""
         targets = self.inputs.targets
 
         def arguments(chunk: Chunk) -> tuple[Chunk, dict[str, np.ndarray], bool]:
             for district in chunk.districts:
-                if fit := self.cache.load_fit(district):
-                    chunk.fits[district.area_id] = fit
+                # Copies, since a district keeps what is worked out from it.
+                if fit := self.cache.load_fit(replace(district)):
+                    chunk.fits[district.area_id] = slim(district, fit)
             ids = (district.area_id for district in chunk.districts)
             return chunk, {i: targets[i] for i in ids if i in targets}, project
 
@@ -148,7 +157,7 @@ class CountryFit:
         for chunk, fitted in zip(self.chunks, results, strict=True):
             for district in chunk.districts:
                 if district.area_id in fitted.fits:
-                    self.cache.save_fit(district, fitted.fits[district.area_id])
+                    self.cache.save_fit(replace(district), fitted.fits[district.area_id])
             chunk.fits.update(fitted.fits)
             for area_id in fitted.failures:
                 chunk.fits.pop(area_id, None)
@@ -156,6 +165,8 @@ class CountryFit:
             self.calibrations |= fitted.calibrations
             if fitted.total is not None:
                 add_to(sums, chunk.parent_id, fitted.total)
+            if self._ends_its_parent(chunk):
+                self._calibrate(chunk.parent_id, sums)
             advance(len(chunk.districts), len(fitted.fits))
         return sums
 
@@ -176,6 +187,8 @@ class CountryFit:
             found.shortfalls |= summarised.shortfalls
             if summarised.total:
                 add_to(sums, chunk.parent_id, summarised.total)
+            if self._ends_its_parent(chunk):
+                self._record(chunk.parent_id, sums, found)
         fitted_means = np.sum(list(found.group_means.values()) if self.stand_ins else [], axis=0)
         for chunk, district in self._districts():
             if (rows := self.stand_ins.get(district.area_id)) is not None:
@@ -183,15 +196,19 @@ class CountryFit:
                 counts = finished(district, rows, scaling)
                 found.group_means[district.area_id] = like_the_others(counts, fitted_means)
                 add_to(sums, chunk.parent_id, counts)
-        for area_id in self._parents_upwards():
-            counts = sums.pop(area_id)
-            found.summaries[area_id] = summarise(counts, baseline_position(self.settings))
-            found.samples[area_id] = Sample.of(counts)
-            is_large = len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM
-            if is_large and area_id != self.tree.top and not self.failures:
-                self.cache.save_counts(self.key, area_id, counts)
-            add_to(sums, self.tree.parent[area_id], counts)
+        for area_id in self._still_open(sums):
+            self._record(area_id, sums, found)
         return found, sums[""]
+
+    def _record(self, area_id: str, sums: dict[str, Counts], found: Summarised) -> None:
+        """An area whose sum is whole, which then joins its parent's."""
+        counts = sums.pop(area_id)
+        found.summaries[area_id] = summarise(counts, baseline_position(self.settings))
+        found.samples[area_id] = Sample.of(counts)
+        is_large = len(self.tree.children[area_id]) >= KEEP_DRAWS_FROM
+        if is_large and area_id != self.tree.top and not self.failures:
+            self.cache.save_counts(self.key, area_id, counts)
+        add_to(sums, self.tree.parent[area_id], counts)
 
     def _calibrate_groups(self, group_means: dict[str, np.ndarray]) -> float | None:
         if not (targets := self.inputs.group_targets):
@@ -208,8 +225,17 @@ class CountryFit:
         group_means.update(zip(position, means, strict=True))
         return miss
 
-    def _parents_upwards(self) -> list[str]:
-        return [area_id for area_id in reversed(self.tree.order) if self.tree.children[area_id]]
+    def _ends_its_parent(self, chunk: Chunk) -> bool:
+        """Its sum can then be let go. After a failure every sum waits for the stand-ins."""
+        if self.failures or not chunk.parent_id:
+            return False
+        siblings = self.tree.children[chunk.parent_id]
+        is_last = chunk is self.last_chunks[chunk.parent_id]
+        return is_last and not any(self.tree.children[area_id] for area_id in siblings)
+
+    def _still_open(self, sums: Container[str]) -> Iterator[str]:
+        """From the smallest areas up, as `sums` grows."""
+        return (area_id for area_id in reversed(self.tree.order) if area_id in sums)
 
     def _above(self, chunk: Chunk) -> list[Calibration]:
         return applying(self.calibrations, self.tree, chunk.parent_id) if chunk.parent_id else []

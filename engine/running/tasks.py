@@ -1,11 +1,12 @@
 """The work that runs in other processes, or on other machines: values in, values out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from data.messages import Message, message
+from data.study.schema import Study
 from engine.errors import cause_of
 from engine.fitting.art_total import ArtShift
 from engine.fitting.calibration import Calibration, art_scale, calibrate, combined
@@ -16,8 +17,13 @@ from engine.groups.means import leaf_means
 from engine.indicators.counts import Counts
 from engine.indicators.samples import Sample
 from engine.indicators.summaries import Summary, baseline_position, summarise
+from engine.inputs.complete import CountryInputs, complete_country
+from engine.models.epp.art_schedule import ArtSchedule
 from engine.models.epp.grid import START_YEAR
+from engine.running.memory import give_back
 from engine.sampling.posterior import NoEpidemicError
+
+_NO_ART = ArtSchedule(np.zeros(0), is_count=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +32,16 @@ class Chunk:
 
     parent_id: str
     districts: list[District]
-    fits: dict[str, Fit]  # those already known
+    fits: dict[str, Fit]  # those already known, as `slim` leaves them
+
+    def fit_of(self, district: District) -> Fit | None:
+        fit = self.fits.get(district.area_id)
+        return replace(fit, art=district.art) if fit and not district.final_rows.years else fit
+
+
+def slim(district: District, fit: Fit) -> Fit:
+    """Without the ART that follows from the district's inputs, which is half of its size."""
+    return fit if district.final_rows.years else replace(fit, art=_NO_ART)
 
 
 @dataclass(eq=False)
@@ -46,6 +61,12 @@ class Summarised:
     total: Counts | None = None
 
 
+def complete(country: Study) -> CountryInputs:
+    inputs = complete_country(country)
+    give_back()
+    return inputs
+
+
 def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray], project: bool = False) -> Fitted:
     """Fit what is not known, and sum the draws that the larger areas' calibration needs.
 
@@ -55,7 +76,7 @@ def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray], project: bool = F
     for district in chunk.districts:
         area_id = district.area_id
         try:
-            fit = chunk.fits.get(area_id) or district.fit()
+            fit = chunk.fit_of(district) or district.fit()
             rows = for_calibration(district, district.simulate(fit, project=project))
             if not np.isfinite(rows.sum()):
                 raise FloatingPointError(message("Its simulated epidemics are not finite."))
@@ -67,7 +88,7 @@ def fit_chunk(chunk: Chunk, targets: Mapping[str, np.ndarray], project: bool = F
             result.failures[area_id] = cause_of(error)
             continue
         if area_id not in chunk.fits:
-            result.fits[area_id] = fit
+            result.fits[area_id] = slim(district, fit)
         if area_id in targets:
             own = calibrate(area_id, district.settings.seed, rows, targets[area_id])
             result.calibrations[area_id] = own
@@ -84,11 +105,11 @@ def summarise_chunk(
     shared = combined(above)
     for district in chunk.districts:
         area_id, first_year = district.area_id, district.settings.first_year
-        if area_id not in chunk.fits:
+        if not (fit := chunk.fit_of(district)):
             continue
         applied = [own[area_id], *above] if area_id in own else above
         scaling = Scaling(combined(applied) if area_id in own else shared, shift)
-        outputs, first = district.simulate(chunk.fits[area_id], START_YEAR), first_year - START_YEAR
+        outputs, first = district.simulate(fit, START_YEAR), first_year - START_YEAR
         counts = finished(district, outputs[:, first:], scaling)
         result.summaries[area_id] = summarise(counts, baseline_position(district.settings))
         result.samples[area_id] = Sample.of(counts)
