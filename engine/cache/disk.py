@@ -184,7 +184,8 @@ def encode(key: str, record: Record) -> bytes:
         "values": {name: value for name, value in record.items() if name not in arrays},
         "arrays": [(name, array.dtype.str, array.shape) for name, array in arrays.items()],
     }
-    body = [json.dumps(header).encode(), b"\n", *(a.reshape(-1).data for a in arrays.values())]
+    body: list[bytes | memoryview] = [json.dumps(header).encode(), b"\n"]
+    body += (array.reshape(-1).data for array in arrays.values())
     return b"".join([_checksum(key, *body), *body])
 
 

@@ -22,7 +22,7 @@ from engine.sampling.likelihood import Likelihood
 from engine.sampling.posterior import Posterior
 from engine.sampling.streams import normal_values, stream, stream_seed
 
-# Of a prior SD. Rounding draws to it halves their cache, and moves each by under a thousandth.
+# Of a prior SD. Rounding draws to it halves their cache, and moves no mean by a ten-thousandth.
 RESOLUTION = np.float32(2**-11)
 
 

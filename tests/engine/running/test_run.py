@@ -146,14 +146,14 @@ def test_a_failing_district_does_not_pass_its_burden_to_the_others(monkeypatch, 
 
 
 def test_a_failing_country_leaves_the_others_and_no_total(monkeypatch):
-    real = country.complete_country
+    real = country.complete
 
     def fail_one(study):
         if study.countries == ["AAA"]:
             raise MemoryError
         return real(study)
 
-    monkeypatch.setattr(country, "complete_country", fail_one)
+    monkeypatch.setattr(country, "complete", fail_one)
     study = made_up_study(countries=2, provinces=1)
     with pytest.raises(FitError, match="Azania could not be fitted: MemoryError"):
         fit(study, workers=1)
