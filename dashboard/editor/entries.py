@@ -6,10 +6,10 @@ from typing import Literal
 
 import pandas as pd
 
+from data.formats.cells import Table
 from data.formats.grids import TEXT, trim
 from data.formats.names import column_name
 from data.formats.numbers import AMBIGUOUS, to_numbers
-from data.formats.tables import Table
 from data.messages import Message, message, shorten
 from data.problems import InputError, Problem
 from data.study.values import MAX_COVERAGE

@@ -10,12 +10,13 @@ from dashboard.views.requests import explain_refusals, never_cache, requested_vi
 from dashboard.views.scenario_codes import MOST_RULES, encode_request, encode_scenario
 from dashboard.views.scenario_queue import under_scenario
 from dashboard.views.uploads import accept_uploads, uploaded_file
+from data.importers.places.finding import find_area
 from data.messages import message
 from data.problems import InputError, Problem
 from engine.results.rules import Plan, Rule, loses_patients
 from engine.scenarios import entries
 from engine.scenarios.allocation import Request, check_request
-from engine.scenarios.checks import check_scenario, find_area
+from engine.scenarios.checks import check_scenario
 from engine.scenarios.files import read_costs, read_plan
 
 PATIENCE_SECONDS = 0.25
@@ -41,10 +42,10 @@ def scenario_routes(source: Source) -> flask.Blueprint:
             lines = [{a, *tree.ancestors(a)} for a in {row.area_id for row in rule.rules}]
             area = max(set.intersection(*lines), key=tree.level.__getitem__)
         elif form.get("rule") == "reach":
-            area = find_area(tree, form.get("area", ""))
+            area = find_area(tree.areas, form.get("area", ""))
             rule = entries.reach(area, _percent("coverage"), form.get("by"))
         else:
-            area = find_area(tree, form.get("area", ""))
+            area = find_area(tree.areas, form.get("area", ""))
             rule = entries.loss(area, _percent("share"), form.get("from"), form.get("months"))
         check_scenario(study.settings, tree, (rule,))
         if rule in view.scenario:
@@ -65,7 +66,7 @@ def scenario_routes(source: Source) -> flask.Blueprint:
     def ask_for_allocation() -> dict[str, Any]:
         study, tree, form = source.results.study, source.results.fitted.tree, flask.request.form
         request = Request(
-            find_area(tree, form.get("area", "")),
+            find_area(tree.areas, form.get("area", "")),
             entries.whole(form.get("places"), message("Give a whole number above 0.")),
             form.get("goal", ""),
             entries.year(form.get("by")),

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from data.formats.names import fold
-from data.messages import listing, message, shorten
+from data.messages import message
 from data.problems import InputError, Problem
 from data.study.settings import Settings
 from engine.inputs.tree import Tree
@@ -12,28 +11,6 @@ from engine.results.rules import Add, Lose, Reach, Rule, Scenario, rules_of
 from engine.scenarios.refit import MOST_PEOPLE
 
 MOST_MONTHS = 1200
-
-
-def find_area(tree: Tree, text: str) -> str:
-    """The id of the area that has this id, or is alone in having this name."""
-    text = text.strip()
-    if known := next((each for each in (text, text.upper()) if each in tree.position), None):
-        return known
-    wanted = fold(text)
-    named = [area_id for area_id, name in tree.name.items() if fold(name) == wanted]
-    # A province with one district of the same name is the same place.
-    if len({tuple(tree.leaves(area_id)) for area_id in named}) > 1:
-        cause = message('More than one area is named "{name}".', name=shorten(text))
-        raise InputError(Problem("", cause, message("Give its id: {ids}.", ids=listing(named))))
-    if named:
-        return named[-1]
-    from rapidfuzz import process, utils
-
-    similar = process.extract(text[:100], tree.name, processor=utils.default_process, limit=3)
-    cause = message('The study has no area called "{name}".', name=shorten(text))
-    examples = listing([f"{name} ({area_id})" for name, _, area_id in similar])
-    remedy = message("Give a name or an id, such as {examples}.", examples=examples)
-    raise InputError(Problem("", cause, remedy))
 
 
 def check_scenario(settings: Settings, tree: Tree, scenario: Scenario) -> None:

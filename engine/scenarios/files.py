@@ -1,17 +1,19 @@
 """Plans and costs, from tables with a row for each area."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from data.formats.tables import Table, read_table
+from data.formats.cells import Table
+from data.formats.tables import read_table
 from data.messages import message
 from data.problems import Problem
 from data.study.area_keys import with_area_ids
 from data.study.columns import people, proportion
-from data.study.headings import AREA_HEADINGS
+from data.study.headings import PLACE_HEADINGS
 from data.study.schema import Study
 from engine.inputs.tree import Tree
 from engine.results.rules import Add, Lose, Plan, Reach, Rule
@@ -21,13 +23,15 @@ from engine.scenarios.entries import month_of
 _KEYS = ("area_id", "area_name")
 _RULES = ("lose", "reach", "places")
 _OTHER_NAMES = {
-    "lose": ("share", "loss", "lost", "share_lost", "cut"),
-    "from": ("start", "month"),
-    "months": ("duration",),
-    "reach": ("coverage",),
-    "by": ("year",),
-    "cost": ("costs", "unit_cost", "cost_per_person"),
+    "lose": ("share", "loss", "lost", "share_lost", "cut", "perte", "part_perdue", "perda"),
+    "from": ("start", "month", "debut", "a_partir_de", "inicio", "desde"),
+    "months": ("duration", "for_months", "mois", "duree", "meses", "duracao"),
+    "reach": ("coverage", "couverture", "cobertura"),
+    "by": ("year", "annee", "ano"),
+    "places": ("personnes", "pessoas", "vagas"),
+    "cost": ("costs", "unit_cost", "cost_per_person", "cout", "cout_unitaire", "custo"),
 }
+_CURRENCY = r"[A-Z]{0,2}[$€£₦]|[A-Z]{2,4}"
 
 
 def read_plan(
@@ -50,6 +54,8 @@ def read_plan(
         )
     absent = {column: text for column, text in (defaults or {}).items() if not table.has(column)}
     table = replace(table, cells=table.cells.assign(**absent))
+    if table.has("lose") and not table.has("months"):
+        _warn_of_unread_durations(table)
     rules = [*_losses(table), *_reaches(table), *_additions(table)]
     empty = table.blank("lose") & table.blank("reach") & table.blank("places")
     table.warn(empty, message("The row changes nothing."), message("Fill it in, or delete it."))
@@ -73,7 +79,7 @@ def read_plan(
 
 def read_costs(study: Study, source: Path | bytes, name: str) -> tuple[tuple[str, float], ...]:
     """What one more person on ART costs, by area."""
-    table = _read(study, source, name, ("cost",))
+    table = _without_currency(_read(study, source, name, ("cost",)))
     table.require("cost")
     costs = table.numbers("cost")
     table.fail(
@@ -92,14 +98,36 @@ def read_costs(study: Study, source: Path | bytes, name: str) -> tuple[tuple[str
 
 def _read(study: Study, source: Path | bytes, name: str, columns: tuple[str, ...]) -> Table:
     others = {other: own for own in columns for other in _OTHER_NAMES.get(own, ())}
-    headings = [heading for _, ids, names in AREA_HEADINGS for heading in (*ids, *names)]
-    table = read_table(source, name, columns=(*_KEYS, *columns), also=(*others, *headings))
+    table = read_table(source, name, columns=(*_KEYS, *columns), also=(*others, *PLACE_HEADINGS))
     for other, own in others.items():
         if table.has(other) and not table.has(own):
             percent = {own if each == other else each for each in table.percent_columns}
             cells = table.cells.rename(columns={other: own})
             table = replace(table, cells=cells, percent_columns=frozenset(percent))
     return with_area_ids(table, study.areas)
+
+
+def _without_currency(table: Table) -> Table:
+    """One currency may stand in the heading or in the cells. Several cannot be compared."""
+    headed = [c for c in table.cells if re.fullmatch("(cost|cout|custo)_[a-z]{3,4}", c)]
+    if len(headed) == 1 and not table.has("cost"):
+        table = replace(table, cells=table.cells.rename(columns={headed[0]: "cost"}))
+    texts = table.text("cost")
+    units = texts.str.findall(_CURRENCY).explode().dropna()
+    if units.nunique() != 1:
+        return table
+    bare = texts.str.replace(units.iloc[0], "", regex=False).str.strip()
+    return replace(table, cells=table.cells.assign(cost=bare))
+
+
+def _warn_of_unread_durations(table: Table) -> None:
+    """Without `months` a loss is for good, so no other column may be passed over in silence."""
+    known = (*_KEYS, *PLACE_HEADINGS, *_RULES, "from", "by")
+    for column in table.cells.columns.difference(known):
+        if table.text(column).str.match("[0-9]").any():
+            cause = message("The column {column} is ignored.", column=column)
+            remedy = message("If it holds {meant}, give it that heading.", meant="months")
+            table.report.warn(table.name, cause, remedy)
 
 
 def _losses(table: Table) -> list[tuple[int, Rule]]:

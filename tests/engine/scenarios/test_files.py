@@ -69,3 +69,27 @@ def test_costs_are_read_and_checked():
     )
     with pytest.raises(InputError, match="row 2: The cost is empty, or not above 0"):
         read_costs(STUDY, b"area_id,cost\nAAA_1,0\n", "costs.csv")
+
+
+@pytest.mark.parametrize("headings", ["zone;perte;début;durée", "zona;perda;início;meses"])
+def test_a_plan_may_be_headed_in_french_or_portuguese(headings):
+    found, warnings = plan(f"{headings}\nAzania;20 %;2021-03;6\n")
+    assert (found.rules, warnings) == ((Lose("AAA", 0.2, 2021, 3, 6),), [])
+
+
+def test_a_loss_does_not_become_one_for_good_in_silence():
+    _, [warning] = plan("area_id,lose,from,until,note\nAAA,0.2,2021-03,2021-09,cuts\n")
+    assert "until is ignored" in str(warning)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Cost (USD)", "1200.5"), ("cost", "$1,200.50"), ("coût", "1 200,5 FCFA")]
+)
+def test_costs_may_name_their_currency(heading, cell):
+    content = f"area_id;{heading}\nAAA;{cell}\n".encode()
+    assert read_costs(STUDY, content, "costs.csv") == (("AAA", 1200.5),)
+
+
+def test_two_currencies_are_refused():
+    with pytest.raises(InputError, match="not a number"):
+        read_costs(STUDY, b"area_id,cost\nAAA_1,$90\nAAA_2,900 ZAR\n", "costs.csv")
