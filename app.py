@@ -18,8 +18,9 @@ from dashboard.commands import (
     serving,
     terminal,
 )
-from dashboard.commands.help import reword
+from dashboard.commands.help import reword, word_headings
 from dashboard.commands.language import accept_language, speak_as_asked
+from dashboard.commands.usage import word_mistakes
 from data.messages import message
 from data.problems import InputError
 from engine.errors import FitError
@@ -60,6 +61,8 @@ def main() -> None:
         reword(cli)
         command = typer.main.get_command(cli)
         accept_language(command)
+        word_mistakes(command)
+        word_headings(command)
         command(prog_name="hivatlas")
     except InputError as error:
         terminal.complain(error)

@@ -239,3 +239,22 @@ def test_an_allocation_s_file_is_a_plan(hivatlas, study):
     assert "900 more people" in printed
     printed = hivatlas("allocate", study, "--area", "AAA", "--places", 10**7, "--out", "a.xlsx")
     assert "do not fit under a ceiling of 95%" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["mapp"], "Queria dizer map?"),
+        (["fit", "--worker", "2"], "Queria dizer --workers?"),
+        (["fit", "--workers", "0"], "não pode ter esse valor. Veja `hivatlas fit --help`"),
+        (["fit", "--workers"], "Falta o valor de --workers"),
+        (["fit", "my", "study"], "Há mais argumentos"),
+        (["import", "naomi", "--out", "x"], "É preciso indicar FOLDER."),
+    ],
+)
+def test_a_mistyped_command_line_is_explained_in_the_language_spoken(hivatlas, arguments, said):
+    try:
+        assert said in hivatlas("--lang", "pt", *arguments, status=2)
+    finally:
+        speak_by_default(None)
+        reword(app.cli)

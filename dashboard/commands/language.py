@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 from typer.main import get_command
 
+from dashboard.commands.usage import every_command
 from data.messages import alternatives, message, shorten, speak_by_default
 from data.messages.translations import LANGUAGES, code_of, language_of
 from data.problems import InputError, Problem
@@ -31,11 +32,9 @@ def speak_as_asked(arguments: Sequence[str]) -> None:
 
 def accept_language(command: Any) -> None:
     """Lets the command and all below it take the option, and list it in their help."""
-    option, waiting = _option(), [command]
-    while waiting:
-        each = waiting.pop()
+    option = _option()
+    for each in every_command(command):
         each.params.append(option)
-        waiting.extend(getattr(each, "commands", {}).values())
 
 
 def _option() -> Any:
