@@ -28,7 +28,7 @@ from dashboard.presentation.chart_data import (
     fit_chart,
 )
 from dashboard.presentation.chart_data.inputs import models_residents
-from dashboard.presentation.estimates import estimates_of
+from dashboard.presentation.estimates import estimates_of, own_estimates, statistics
 from dashboard.presentation.layer import areas_at, borrows_trend
 from dashboard.views.view import View
 from data.messages import message
@@ -89,10 +89,10 @@ def heading(results: Results, view: View) -> Component:
 def _headline(results: Results, view: View) -> Component:
     shown = indicator(view.indicator)
     pattern = title_pattern(shown, results, view.target)
-    estimates = estimates_of(results, view, [view.area]).sel(area=view.area)
+    estimates = own_estimates(results, view, view.area)
     means, intervals = estimate_texts(shown, estimates)
     unit = names.unit_after_value(shown, results)
-    units = [unit if np.isfinite(mean) else "" for mean in estimates.sel(statistic="mean").values]
+    units = [unit if np.isfinite(mean) else "" for mean in statistics(estimates)[0]]
     spans = [
         message("95% uncertainty interval: {interval}", interval=text) if text else ""
         for text in intervals
@@ -115,7 +115,8 @@ def _headline(results: Results, view: View) -> Component:
 
 
 def _borrowed(results: Results, view: View) -> list[str]:
-    if not borrows_trend(results.areas.loc[[view.area]], indicator(view.indicator)).any():
+    shown = indicator(view.indicator)
+    if not shown.since_baseline or not borrows_trend(results.areas.loc[[view.area]], shown).any():
         return []
     return [
         message(
@@ -133,7 +134,7 @@ def _key_numbers(results: Results, view: View) -> Component:
     }
     cells = []
     for indicator_id, name in offered.items():
-        values = estimates_of(results, view, [view.area], indicator_id).sel(area=view.area)
+        values = own_estimates(results, view, view.area, indicator_id)
         means, intervals = estimate_texts(INDICATORS[indicator_id], values)
         content = [html.Span(name), by_year(means, "number"), by_year(intervals, "muted")]
         cells.append(Widget("ViewButton", content, changes={"indicator": indicator_id}))

@@ -1,7 +1,6 @@
 """Who is affected in an area, by sex and age, and how far treatment reaches them."""
 
 import numpy as np
-import xarray as xr
 from dash import html
 from dash.development.base_component import Component
 
@@ -11,7 +10,7 @@ from dashboard.page.titles import yearly_heading
 from dashboard.page.widgets import Widget, by_year
 from dashboard.presentation import phrases
 from dashboard.presentation.chart_data.goals import cascade_steps
-from dashboard.presentation.estimates import estimates_of
+from dashboard.presentation.estimates import own_estimates, statistics
 from dashboard.presentation.theme import SEX_COLOURS
 from dashboard.views.view import View
 from data.messages import in_words, joined, message, plural
@@ -28,7 +27,7 @@ def who_is_affected(results: Results, view: View) -> Component:
         for sex in SEX_COLOURS
         for age in CELL_AGES
     }
-    means = {cell: values.sel(statistic="mean").to_numpy() for cell, values in cells.items()}
+    means = {cell: statistics(values)[0] for cell, values in cells.items()}
     largest = np.maximum(np.max(list(means.values()), axis=0), 1e-9)
 
     def cell(sex: str, age: str) -> Component:
@@ -59,11 +58,11 @@ def cascade(results: Results, view: View) -> Component:
     rows = []
     for step in cascade_steps(results):
         estimates = _own(results, view, step)
-        if (means := estimates.sel(statistic="mean")).notnull().any():
+        if not np.isnan(means := statistics(estimates)[0]).all():
             content = [
                 html.Span(in_words(step.label)),
                 _written(step, estimates),
-                _bar(means.to_numpy(), goal=step.goal),
+                _bar(means, goal=step.goal),
             ]
             rows.append(Widget("ViewButton", content, changes={"indicator": step.id}))
     ages = results.group.ages
@@ -109,21 +108,21 @@ def _gap(results: Results, view: View) -> list[str]:
 def _texts(results: Results, view: View, shown: Indicator) -> tuple[np.ndarray, list[str]]:
     """By year, the mean, and the estimate written with its interval: empty where there is none."""
     estimates = _own(results, view, shown)
-    means = estimates.sel(statistic="mean").to_numpy()
+    means = statistics(estimates)[0]
     return means, [
         "" if np.isnan(mean) else f"{text} ({interval})" if interval else text
         for mean, text, interval in zip(means, *estimate_texts(shown, estimates), strict=True)
     ]
 
 
-def _written(shown: Indicator, estimates: xr.DataArray) -> Component:
+def _written(shown: Indicator, estimates: np.ndarray) -> Component:
     means, intervals = estimate_texts(shown, estimates)
     bracketed = (text and f"({text})" for text in intervals)
     return html.Span([by_year(means, "number"), " ", by_year(bracketed, "muted")])
 
 
-def _own(results: Results, view: View, shown: Indicator) -> xr.DataArray:
-    return estimates_of(results, view, [view.area], shown.id).sel(area=view.area)
+def _own(results: Results, view: View, shown: Indicator) -> np.ndarray:
+    return own_estimates(results, view, view.area, shown.id)
 
 
 def _bar(shares: np.ndarray, **properties: object) -> Widget:

@@ -1,15 +1,16 @@
 """Whole arrays of estimates as text, as `formats` would write them one by one."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from dashboard.presentation import formats, phrases
-from dashboard.presentation.estimates import statistics
+from dashboard.presentation.estimates import Estimates, statistics
 from engine.indicators.definitions import Indicator
 
 
-def coded_texts(shown: Indicator, estimates: xr.DataArray) -> tuple[list[str], np.ndarray]:
+def coded_texts(shown: Indicator, estimates: Estimates) -> tuple[list[str], np.ndarray]:
     """The distinct texts, and each number's place among them as [..., (mean, lower, upper)].
 
     The place is -1 for a missing number, and for the bounds of an exact one. A continent has
@@ -25,14 +26,17 @@ def coded_texts(shown: Indicator, estimates: xr.DataArray) -> tuple[list[str], n
     group, _ = pd.factorize((np.floor(halves) + np.ceil(halves)) * 32 + digits)
     member = np.zeros(group.max(initial=-1) + 1, int)
     member[group] = np.arange(group.size)
-    written = [formats.format_value(shown, values[i], digits[i]) for i in member]
-    place, texts = pd.factorize(np.array(written, object))
+    written = map(
+        partial(formats.format_value, shown), values[member].tolist(), digits[member].tolist()
+    )
+    texts: dict[str, int] = {}
+    place = np.array([texts.setdefault(text, len(texts)) for text in written], np.int32)
     codes = np.full(numbers.shape, -1, np.int32)
     codes[known] = place[group]
     return list(texts), codes
 
 
-def estimate_texts(shown: Indicator, estimates: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+def estimate_texts(shown: Indicator, estimates: Estimates) -> tuple[np.ndarray, np.ndarray]:
     """`formats.format_parts` for a whole array: the means as text, and their intervals."""
     texts, codes = coded_texts(shown, estimates)
     mean, lower, upper = np.moveaxis(

@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from dashboard.views.view import View
+from engine.results.estimates import estimate_values
 from engine.results.snapshot import Results
 
 MANY = 1000  # areas
+Estimates = xr.DataArray | np.ndarray  # without labels, the last axis is the statistic
 
 
 def estimates_of(
@@ -40,13 +42,15 @@ def means_of(
     return estimates_of(results, view, area_ids, indicator_id).sel(statistic="mean", drop=True)
 
 
-def statistics(estimates: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def own_estimates(
+    results: Results, view: View, area_id: str, indicator_id: str | None = None
+) -> np.ndarray:
+    """One area's, as [year, statistic]. Labels would cost a panel more than its numbers do."""
+    return estimate_values(results, indicator_id or view.indicator, [area_id], view.target)[0]
+
+
+def statistics(estimates: Estimates) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The mean, the lower bound and the upper, each over the remaining axes."""
-    by_name = dict(
-        zip(
-            estimates.indexes["statistic"],
-            estimates.transpose("statistic", ...).to_numpy(),
-            strict=True,
-        )
-    )
-    return by_name["mean"], by_name["lower"], by_name["upper"]
+    axis = estimates.get_axis_num("statistic") if isinstance(estimates, xr.DataArray) else -1
+    mean, lower, upper = np.moveaxis(np.asarray(estimates), axis, 0)
+    return mean, lower, upper

@@ -1,6 +1,8 @@
 """What a map shows, apart from how it is drawn. The page and the exported figure both use it."""
 
+import weakref
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,8 @@ from dashboard.presentation import names, phrases
 from dashboard.presentation.estimates import estimates_of
 from dashboard.presentation.scales import Scale, can_be_fitted, fitted_scale, make_scale
 from dashboard.views.view import Statistic, View
-from data.messages import Message, message
+from data.messages import Message, current, message
+from data.messages.language import Language
 from engine.indicators.definitions import Indicator, indicator
 from engine.results.snapshot import Results
 
@@ -72,6 +75,14 @@ def areas_within(results: Results, area_id: str) -> pd.DataFrame:
 
 def areas_at(results: Results, within: str, level: int) -> pd.DataFrame:
     """The areas of that level that tile `within`; an undivided larger area stands for itself."""
+    return _areas_at(weakref.ref(results), within, level, current()).copy(deep=False)
+
+
+@lru_cache(maxsize=64)
+def _areas_at(known: weakref.ref[Results], within: str, level: int, _: Language) -> pd.DataFrame:
+    """Every request about a map asks for these, and some ask several times."""
+    results = known()
+    assert results is not None
     family = areas_within(results, within)
     return family[_is_tile(family, level)]
 

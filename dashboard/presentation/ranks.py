@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.presentation import names
-from dashboard.presentation.estimates import means_of
+from dashboard.presentation.estimates import estimates_of, statistics
 from dashboard.presentation.layer import areas_at
 from dashboard.views.view import View
 from data.messages import current, message
@@ -19,15 +19,21 @@ def ranks(results: Results, view: View, area_ids: list[str]) -> pd.DataFrame:
 
     An area without data of its own is counted, but its own place would be the model's assumption.
     """
-    means = means_of(results, view, area_ids).sel(year=view.year).to_series()
+    means = _means(results, view, area_ids)
     compared = area_ids if len(area_ids) <= MOST_WITH_RANGES else []
-    table = results.rank_ranges(compared, view.indicator, view.year).reindex(area_ids)
-    rank = means.rank(ascending=False, method="min").to_numpy()
+    ranges = results.rank_ranges(compared, view.indicator, view.year).reindex(area_ids)
+    rank = pd.Series(means).rank(ascending=False, method="min").to_numpy()
     # The rank of the mean need not lie among the ranks of the draws.
-    table = table.assign(
-        rank=rank, lower=np.minimum(table["lower"], rank), upper=np.maximum(table["upper"], rank)
-    )
-    return table.where(results.areas.loc[area_ids, "own_data"], axis=0)
+    lower, upper = ranges.to_numpy().T
+    table = np.column_stack([np.minimum(lower, rank), np.maximum(upper, rank), rank])
+    positions = [results.fitted.tree.position[area_id] for area_id in area_ids]
+    table[~results.areas["own_data"].to_numpy(bool)[positions]] = np.nan
+    return pd.DataFrame(table, ranges.index, ["lower", "upper", "rank"])
+
+
+def _means(results: Results, view: View, area_ids: list[str]) -> np.ndarray:
+    mean, *_ = statistics(estimates_of(results, view, area_ids))
+    return mean[:, view.year - results.years[0]]
 
 
 def range_text(lower: float, upper: float) -> str:
@@ -44,15 +50,15 @@ def rank_sentence(results: Results, view: View) -> str:
     area = results.areas.loc[view.area]
     among = area["country_id"] if area["area_level"] > 0 else results.top_area
     peers = areas_at(results, among, area["area_level"]).index.tolist()
-    means = means_of(results, view, peers).sel(year=view.year)
-    if view.area not in peers or len(peers) < 2 or means.sel(area=view.area).isnull():
+    means = _means(results, view, peers)
+    if view.area not in peers or len(peers) < 2 or np.isnan(means[peers.index(view.area)]):
         return ""
     if not area["own_data"]:
         return message("Not ranked: this area has no data of its own.")
     own = ranks(results, view, peers).loc[view.area]
     values = {
         "rank": int(own["rank"]),
-        "areas": names.count_of(means.count().item(), area["area_level"]),
+        "areas": names.count_of(int((~np.isnan(means)).sum()), area["area_level"]),
         "place": results.areas.at[among, "area_name"],
     }
     if own["lower"] == own["upper"]:

@@ -14,7 +14,7 @@ from dashboard.page.charts.figure import (
     keyed_figure,
     line_style,
 )
-from dashboard.presentation import formats
+from dashboard.page.number_texts import estimate_texts
 from dashboard.presentation.axes import value_axis, year_axis
 from dashboard.presentation.chart_data import Series, TimeChart
 from dashboard.presentation.theme import (
@@ -72,9 +72,10 @@ def _band(shown: Indicator, series: Series) -> Plotly:
 def _traces(chart: TimeChart, series: Series) -> list[Plotly]:
     shown, name = chart.indicator, as_text(series.label)
     years, values = series.years.tolist(), displayed(shown, series.mean)
+    texts = estimate_texts(shown, np.column_stack([series.mean, series.lower, series.upper]))
     tips = [
-        f"{name}: <b>{as_text(formats.format_estimate(shown, *estimate))}</b>"
-        for estimate in zip(series.mean, series.lower, series.upper, strict=True)
+        f"{name}: <b>{as_text(f'{mean} ({interval})' if interval else mean)}</b>"
+        for mean, interval in zip(*texts, strict=True)
     ]
     trace = {"x": years, "y": values, "name": name, "hovertext": tips, "hoverinfo": "text"}
     if series.role == "observed":

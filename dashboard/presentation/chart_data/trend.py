@@ -12,7 +12,7 @@ from dashboard.presentation.chart_data.series import (
     from_year,
     make_series,
 )
-from dashboard.presentation.estimates import estimates_of, means_of, statistics
+from dashboard.presentation.estimates import own_estimates, statistics
 from dashboard.presentation.theme import AREA_COLOURS, CONTEXT_COLOUR, GOAL_COLOUR, Role
 from dashboard.views.view import View
 from data.messages import message
@@ -37,25 +37,25 @@ def trend_chart(results: Results, view: View) -> TimeChart:
         shown = indicator(measured.behind) if measured.since_baseline else measured
     areas, years, settings = results.areas, results.years, results.study.settings
     ids = list(dict.fromkeys([view.area, *view.compare]))[: len(AREA_COLOURS)]
-    comparing, estimates = len(ids) > 1, estimates_of(results, view, ids, shown.id)
+    comparing = len(ids) > 1
 
     series = []
     for area_id, colour in zip(ids, AREA_COLOURS, strict=False):
-        values = statistics(estimates.sel(area=area_id))
+        values = statistics(own_estimates(results, view, area_id, shown.id))
         role: Role = "area" if area_id == view.area else "compared"
         series += make_series(_name(results, area_id, ids), role, colour, years, *values)
     if areas.at[view.area, "edited"] and not shown.is_effect:
         unchanged, label = results.baseline, message("Before the edit")
         if results.in_scenario(view.area):
             unchanged, label = results.without_scenario, message("Without the scenario")
-        before = estimates_of(unchanged, view, [view.area], shown.id).sel(area=view.area)
+        before = own_estimates(unchanged, view, view.area, shown.id)
         series += make_series(label, "before", CONTEXT_COLOUR, years, *statistics(before))
 
     # A parent's count would flatten the area's own, and tell nothing about it.
     parent = areas.at[view.area, "parent_area_id"]
     if parent and areas.at[parent, "ready"] and parent not in ids and shown.format != "count":
         ids.append(parent)
-        mean = means_of(results, view, [parent], shown.id).sel(area=parent)
+        mean, *_ = statistics(own_estimates(results, view, parent, shown.id))
         series += make_series(_name(results, parent, ids), "parent", CONTEXT_COLOUR, years, mean)
 
     notes = []
@@ -84,9 +84,9 @@ def _name(results: Results, area_id: str, beside: list[str]) -> str:
     areas = results.areas
     area = areas.loc[area_id]
     name = area["area_name"]
-    namesakes = areas.loc[beside].loc[lambda others: others["area_name"] == name]
+    namesakes = [other for other in beside if areas.at[other, "area_name"] == name]
     if len(namesakes) > 1:
-        if namesakes["area_level"].is_unique:
+        if areas.loc[namesakes, "area_level"].is_unique:
             name = f"{name} ({names.level_name(area['area_level'])})"
         elif area["parent_area_id"]:
             name = f"{name} ({areas.at[area['parent_area_id'], 'area_name']})"
@@ -111,10 +111,12 @@ def _goal_path(results: Results, view: View, shown: Indicator, comparing: bool) 
         return []
     # The goals are set on counts, so a rate's path also falls as the population grows.
     count, value = (
-        means_of(results, view, [view.area], each).sel(area=view.area)
+        statistics(own_estimates(results, view, view.area, each))[0]
         for each in (shown.behind, shown.id)
     )
-    path = count.sel(year=start).item() * (1 - fall) * (value / count.where(count > 0)).to_numpy()
+    path = (
+        count[start - years[0]].item() * (1 - fall) * (value / np.where(count > 0, count, np.nan))
+    )
     if comparing:
         label = message("Target path, {name}", name=results.areas.at[view.area, "area_name"])
     return make_series(label, "goal", GOAL_COLOUR, years, path)
