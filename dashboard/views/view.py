@@ -63,8 +63,10 @@ def _year(text: str, link: Link) -> int:
     return int(among([str(year) for year in link.results.years])(text, link))
 
 
-def _last_estimated(link: Link) -> int:
-    return link.results.study.settings.last_year
+def _usual_year(link: Link) -> int:
+    """The last estimated one, in which a scenario has had no effect yet."""
+    settings = link.results.study.settings
+    return settings.project_to if link["indicator"] in EFFECTS else settings.last_year
 
 
 def _area(text: str, link: Link) -> str:
@@ -127,7 +129,7 @@ class View:
     ]
     # of the areas that are coloured
     level: Annotated[int, Parameter(_level, default=_finest_level, always_stated=True)]
-    year: Annotated[int, Parameter(_year, default=_last_estimated, always_stated=True)]
+    year: Annotated[int, Parameter(_year, default=_usual_year, always_stated=True)]
     # the map and table show this area and what lies below it
     within: Annotated[str, Parameter(_area, default=lambda link: link.results.top_area)]
     # the area whose panel is open

@@ -50,7 +50,8 @@ def for_all_adults(
         younger = younger_total(people)
         return np.where(younger > 0, people.sum(axis=0) / np.maximum(younger, 1e-30), np.nan)
 
-    plhiv = at_year_end(ratio("plhiv"))
+    # People with HIV go on ageing after the last year, so its ratio is carried on and not held.
+    plhiv = at_year_end(np.pad(ratio("plhiv"), (0, 1), "reflect", reflect_type="odd"))[:-1]
     on_art = np.where(np.isnan(ratio("on_art")), plhiv, ratio("on_art"))
     adults = art.assign(plhiv=art["plhiv"] * plhiv)
     adults[["used", "placed", "shortfall"]] = art[["used", "placed", "shortfall"]].mul(

@@ -156,3 +156,9 @@ def test_long_work_does_not_hold_up_other_work():
     assert store.get("country", lambda watch: ("done", 1)) == "done"
     release.set()
     assert store.get("continent", lambda watch: (False, 1)) is True
+
+
+def test_a_link_to_an_effect_without_a_year_shows_the_last_projected(source):
+    settings = source.results.study.settings
+    assert read_view(f"{CUT}&indicator=deaths_added", source.results)[0].year == settings.project_to
+    assert read_view(f"{CUT}&indicator=deaths", source.results)[0].year == settings.last_year
