@@ -1,6 +1,6 @@
 """Several studies in one server: python -m bench.studies [upload] [browser] [memory]
 
-`browser` needs Naomi's Malawi files, in ../shared/public or wherever MALAWI points.
+`browser` downloads Naomi's Malawi files, unless PUBLIC_FILES names a folder that holds them.
 """
 
 import json
@@ -23,10 +23,11 @@ import psutil
 from bench.chromium import chromium
 from bench.command import Server, fetch, installed
 from bench.imports import SPECTRUM, write_package
+from bench.public import fetched
 from data.bundled import BUNDLED_STUDY
+from data.importers.examples import EXAMPLES
 
 UPLOAD_BYTES = 300_000_000
-MALAWI = Path(os.environ.get("MALAWI") or Path(__file__).parents[2] / "shared/public/naomi-malawi")
 SMALL_STUDY = Path(__file__).parents[1] / "tests/reference/high"
 OWN = {"X-Requested-With": "bench", "Content-Type": "application/json"}
 
@@ -95,9 +96,10 @@ def upload(folder: Path) -> None:
 
 def browser(folder: Path) -> None:
     """On an empty cache, so that the fit of the bundled continent is under way meanwhile."""
-    if not MALAWI.is_dir():
-        print(f"Not measured: Malawi in the browser ({MALAWI} is absent)")
-        return
+    source = Path(given) if (given := os.environ.get("PUBLIC_FILES")) else None
+    files = [
+        shutil.copy(fetched(file, source), folder / file.name) for file in EXAMPLES["malawi"].files
+    ]
     env = {"HIVATLAS_DATA": folder, "HIVATLAS_CACHE": folder / "cache"}
     with Server(env=env) as server, chromium() as running:
         page = running.new_page()
@@ -108,7 +110,7 @@ def browser(folder: Path) -> None:
         page.get_by_role("link", name="Use your own files").click()
         with page.expect_file_chooser() as chooser:
             page.locator(".drop").click()
-        chooser.value.set_files(list(MALAWI.iterdir()))
+        chooser.value.set_files(files)
         page.get_by_role("button", name="Fit and open the map").click()
         page.wait_for_url("**/?*study=*")
         page.locator("#area-chart .trace").first.wait_for(state="attached")

@@ -76,7 +76,9 @@ def serve(
         from dashboard.studies.shelf import Shelf
         from data.bundled import BUNDLED_STUDY
         from data.library.store import Library
+        from engine.results.estimates import load_libraries
 
+        load_libraries()
         address, port = listener.getsockname()[:2]
         local_only = is_loopback(address)
         if not local_only:
@@ -135,7 +137,7 @@ def _warm_up(study: "LiveStudy") -> None:
     from engine.scenarios.refit import warm_up
 
     results = study.results
-    results.estimates("incidence", [results.top_area])  # xarray loads more on its first use
+    results.estimates("incidence", [results.top_area])
     for level in reversed(levels_below(results, results.top_area)):
         level_file(results.study, level)
     # Nothing can be refitted before a country is done, and by then the workers have compiled the

@@ -21,6 +21,12 @@ from engine.results.layers import Layers
 from engine.results.pauses import pause
 
 
+def load_libraries() -> None:
+    """For a program to call before it starts threads. xarray imports dask, if that is installed,
+    on its first use, and SciPy in another thread would trip over the half-made module."""
+    _axes(("",), 0, 0).copy(deep=False)
+
+
 def estimates(
     layers: Layers, indicator_id: str, area_ids: Iterable[str], target: float
 ) -> xr.DataArray:

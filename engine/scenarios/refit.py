@@ -239,7 +239,11 @@ def _dropout(district: District, outputs: np.ndarray) -> np.ndarray:
     """For each year of the study, the share of patients lost beyond ageing out and death."""
     on_art = outputs[m.ON_ART].mean(axis=1, dtype=np.float64)
     start = district.settings.first_year - START_YEAR
-    exit_rate = district.inputs.exit_rate[start : start + len(on_art) - 1]
+    years = start + np.arange(len(on_art) - 1)
+    # Patients are older than the rest, and so leave the group faster.
+    exit_rate = district.inputs.exit_rate[years] + district.history.treated_exit.take(
+        years, mode="clip"
+    )
     lowest_mortality = min(district.settings.model.mortality_art_12_plus)
     staying = on_art[:-1] * np.exp(-exit_rate - lowest_mortality)
     return np.maximum(staying - on_art[1:], 0) / np.maximum(on_art[:-1], 1)

@@ -118,8 +118,9 @@ let last;
  */
 function colourMosaic(pen, { scale, corner, density }, shapes, fills) {
   const { width, height } = pen.canvas;
-  const key = [scale, corner.x, corner.y, width, height].join();
-  if (last?.key !== key || last.shapes !== shapes) {
+  // Compared one by one, since the way back from another level lists the same shapes anew.
+  const key = [scale, corner.x, corner.y, width, height, shapes.length].join();
+  if (last?.key !== key || last.shapes.some((shape, at) => shape !== shapes[at])) {
     const [across, down] = [(2 * width) / density, (2 * height) / density];
     const mosaic = new Mosaic(shapes, 2 * scale, corner.multiplyBy(2), across, down);
     last = { key, shapes, mosaic, image: pen.createImageData(width, height) };

@@ -199,3 +199,11 @@ def test_every_fault_of_an_edit_is_named(results):
     assert len(caught.value.problems) == 5
     with pytest.raises(InputError, match="sum of smaller areas"):
         edited(results, "AAA", {2010: 5})
+
+
+def test_patients_who_grow_old_are_not_said_to_be_taken_off_art():
+    ageing = fit(made_up_study(format=2))
+    held = edited(ageing, COUNTS, coverage={2025: 0.9})
+    assert not says(held, COUNTS, "takes people off ART")
+    cut = edited(ageing, COUNTS, coverage={2024: 0.9, 2025: 0.5})
+    assert says(cut, COUNTS, "takes people off ART in 2025.")
