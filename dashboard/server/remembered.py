@@ -21,6 +21,12 @@ _OF_A_VIEW = ("layer", "tooltips", "table", "rank", "view", "edit-result")
 Answer = tuple[bytes, list[tuple[str, str]]]
 
 
+def _end_turn(response: flask.Response) -> flask.Response:
+    """Before the answer is compressed, which needs no interpreter."""
+    LINE.leave()
+    return response
+
+
 class RememberedAnswers:
     """What is remembered is sent at once. Anything else waits its turn to be made."""
 
@@ -29,6 +35,7 @@ class RememberedAnswers:
         self._answers: OrderedDict[Hashable, tuple[Answer, int]] = OrderedDict()
         self._bytes, self._lock = 0, threading.Lock()
         site.before_request(self._recall_or_wait)
+        site.after_request(_end_turn)
         site.teardown_request(lambda _: LINE.leave())
         # Sent after every `after_request`, so once the answer is compressed.
         flask.request_finished.connect(self._remember, site)

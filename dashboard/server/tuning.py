@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from waitress.channel import HTTPChannel
 
-TURN_SECONDS = 0.001  # a thread waits this long for a busy one, after each call into numpy
+TURN_SECONDS = 0.0001  # a thread waits this long for a busy one, after each call into numpy
 BYTES_IN_A_ROW = 4_000_000
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
