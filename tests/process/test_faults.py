@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 import pandas as pd
 import psutil
 import pytest
-from diskcache.core import MODE_PICKLE
+from diskcache.core import MODE_BINARY, MODE_PICKLE
 
 from bench.command import Process
 from data.study.reading import read_study
@@ -120,17 +120,18 @@ def test_damaged_entries_are_made_again_and_a_pickle_is_never_loaded(small, fill
         def entries(kind):
             query = "SELECT rowid, filename FROM Cache WHERE key LIKE ? ORDER BY key"
             rows = connection.execute(query, [f"{kind} %"])
-            return [(row, database.parent / name) for row, name in rows]
+            return [(row, name and database.parent / name) for row, name in rows]
 
         (_, flipped), (planted_row, planted) = entries("country")
-        (_, cut), (_, lost), _, _ = entries("fit")
+        (cut, _), (lost, _), _, _ = entries("fit")  # these lie in the database itself
         content = bytearray(flipped.read_bytes())
         content[len(content) // 2] ^= 1
         flipped.write_bytes(content)
         planted.write_bytes(pickle.dumps(LeavesAMark(mark)))
         connection.execute("UPDATE Cache SET mode = ? WHERE rowid = ?", [MODE_PICKLE, planted_row])
-        cut.write_bytes(cut.read_bytes()[:1000])
-        lost.unlink()
+        connection.execute("UPDATE Cache SET value = substr(value, 1, 1000) WHERE rowid = ?", [cut])
+        gone = "UPDATE Cache SET mode = ?, filename = 'gone.val', value = NULL WHERE rowid = ?"
+        connection.execute(gone, [MODE_BINARY, lost])
 
     assert came_from_cache(run("fit", small.folder, cache=filled_cache)) == 2
     assert not mark.exists()
