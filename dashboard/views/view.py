@@ -33,7 +33,8 @@ MAX_COMPARED = 5
 
 def levels_below(results: Results, area_id: str) -> list[int]:
     """The levels at which that area can be mapped, coarsest first."""
-    found = set(map(results.fitted.tree.level.__getitem__, results.below(area_id)))
+    tree = results.fitted.tree
+    found = tree.levels_within[tree.check(area_id)]
     return sorted(int(level) for level in found if level >= 0)
 
 

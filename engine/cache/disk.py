@@ -80,6 +80,11 @@ class DiskCache:
         value = self._attempt(lambda cache: cache.get(key, default=b""))
         return decode(key, self._read_only(key) if value is None else value)
 
+    def peek(self, key: str) -> Record | None:
+        """As `get`, but it counts as no use. Noting one is a write, for which readers queue."""
+        value = self._attempt(lambda _: self._reader.get(key, default=b""))
+        return decode(key, self._read_only(key) if value is None else value)
+
     def put(self, key: str, record: Record) -> None:
         value = encode(key, record)
 
@@ -100,6 +105,7 @@ class DiskCache:
         with self._opening:
             if self._cache is not None:
                 self._cache.close()
+                self._reader.close()
             self._cache = None
             shutil.rmtree(self.folder, ignore_errors=True)
 
@@ -108,14 +114,16 @@ class DiskCache:
             # Another process may have cleared the cache since we opened it.
             if self._cache is None or self._opened_database != self._database():
                 self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._cache = diskcache.Cache(
+                cache = diskcache.Cache(
                     str(self.folder),
                     disk=BytesOnly,
                     size_limit=self.limit,
                     eviction_policy="least-recently-used",
                     sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
                 )
-                self._opened_database = self._database()
+                self._reader = diskcache.Cache(str(self.folder), disk=BytesOnly)
+                self._reader.reset("eviction_policy", "none", update=False)
+                self._cache, self._opened_database = cache, self._database()
             return self._cache
 
     def _read_only(self, key: str) -> object:

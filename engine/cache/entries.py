@@ -65,7 +65,7 @@ class ResultCache:
         self.disk.put(f"fit {district_key(district)}", record)
 
     def load_fit(self, district: District) -> Fit | None:
-        record = self.disk.get(f"fit {district_key(district)}")
+        record = self.disk.peek(f"fit {district_key(district)}")
         if record is None:
             return None
         edited = _take("art", record)
@@ -84,7 +84,7 @@ class ResultCache:
             self.disk.put(f"region {key} {area_id}", parts)
 
     def load_inputs(self, key: str, area_id: str) -> LeafInputs | None:
-        record = self.disk.get(f"inputs {key} {area_id}")
+        record = self.disk.peek(f"inputs {key} {area_id}")
         region = record and self._load_region(f"region {key} {record['region']}")
         if not record or not region:
             return None

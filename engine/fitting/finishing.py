@@ -72,5 +72,7 @@ def _movable_years(district: District) -> np.ndarray:
     """Final rows stand as given, and with a plan so does all of the future."""
     settings, final = district.settings, district.final_rows.years
     years = np.arange(settings.first_year, settings.project_to + 1)
-    has_plan = max(final, default=0) > settings.last_year
+    if not final:
+        return np.ones(len(years), dtype=bool)
+    has_plan = max(final) > settings.last_year
     return ~np.isin(years, final) & ~(has_plan & (years > settings.last_year))

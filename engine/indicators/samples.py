@@ -1,5 +1,6 @@
 """A few of an area's draws, packed small enough to keep for every area. Ranks come from them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,12 @@ class Sample(NamedTuple):
         levels = np.nan_to_num((draws - low) * (LEVELS / np.maximum(high - low, 1e-30)) + 0.5)
         return cls(levels.astype(np.uint8), np.concatenate([low, high], axis=2))
 
-    def draws(self, years: list[int]) -> np.ndarray:
-        low, high = self.ends[:, years, :1], self.ends[:, years, 1:]
-        return low + self.levels[:, years] * ((high - low) / LEVELS)
+
+def draws_of(samples: Sequence[Sample], years: list[int]) -> np.ndarray:
+    """[area, row, year, draw], in one year or two."""
+    chosen = slice(years[0], years[-1] + 1, max(years[-1] - years[0], 1))
+    levels, ends = (
+        np.array([part[:, chosen] for part in parts]) for parts in zip(*samples, strict=True)
+    )
+    low, high = ends[..., :1], ends[..., 1:]
+    return low + levels * ((high - low) / LEVELS)

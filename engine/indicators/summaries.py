@@ -69,7 +69,7 @@ def summarise(counts: Counts, baseline: int) -> Summary:
             row[:] = formula(counts, baseline)[:, :1]
         elif isinstance(formula, Condition):
             ordered = in_order(formula.measure)
-            met = np.count_nonzero(formula.is_met(ordered), axis=1) / DRAWS
+            met = formula.is_met(ordered).sum(axis=1, dtype=np.uint16) / DRAWS
             row[:, 0] = np.where(np.isnan(ordered[:, 0]), np.nan, met)
         else:
             ordered = in_order(formula)

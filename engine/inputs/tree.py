@@ -32,6 +32,10 @@ class Tree:
         self.level: dict[str, int] = self.areas["area_level"].to_dict()
         self.name: dict[str, str] = self.areas["area_name"].to_dict()
         self.country: dict[str, str] = self.areas["country_id"].to_dict()
+        self.levels_within: dict[str, set[int]] = {}  # of an area and all below it
+        for area_id in reversed(self.order):
+            below = (self.levels_within[child] for child in self.children[area_id])
+            self.levels_within[area_id] = {self.level[area_id]}.union(*below)
 
     def check(self, area_id: str) -> str:
         if area_id not in self.position:

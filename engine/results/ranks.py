@@ -11,7 +11,7 @@ from engine.groups.means import younger_total
 from engine.groups.noise import DISTRICT_SD, KINDS
 from engine.indicators.counts import Counts
 from engine.indicators.indicator import Indicator
-from engine.indicators.samples import Sample
+from engine.indicators.samples import Sample, draws_of
 from engine.indicators.summaries import baseline_position
 from engine.results.draws import counts as counts_of
 from engine.results.layers import Layers
@@ -30,12 +30,12 @@ def rank_table(
         past = year <= settings.last_year
         return rank_table(layers.without_scenario, area_ids, shown, year) if past else table
     years = [baseline, at] if at > baseline else [at]
-    samples = (
+    samples = [
         Sample.of(counts_of(layers.of_group(), a)) if layers.edited_in(a) else fitted.sample(a)
         for a in ids
-    )
-    draws = np.array([sample.draws(years) for sample in samples])
-    means = np.array([layers.group_means(area_id)[..., years] for area_id in ids])
+    ]
+    draws = draws_of(samples, years)
+    means = np.array([layers.group_means(area_id) for area_id in ids])[..., years]
     table.loc[ids] = rank_ranges(draws, means, shown, layers.group)
     return table
 
@@ -61,6 +61,7 @@ def rank_ranges(
         counts = np.where(np.isnan(counts), np.nan, p.to_counts(parts))
     flat = Counts(counts.reshape(len(counts), years, -1), np.repeat(people.T, count, axis=1))
     values = shown.formula(flat, 0)[-1].reshape(areas, count)
-    ranks = 1 + np.argsort(np.argsort(-values, axis=0, kind="stable"), axis=0)
+    ranks, order = np.empty(values.shape, dtype=int), np.argsort(-values, axis=0, kind="stable")
+    np.put_along_axis(ranks, order, np.arange(1, areas + 1)[:, None], axis=0)
     ranges = np.quantile(ranks, [0.025, 0.975], axis=1, method="nearest").T
     return np.where(np.isnan(values).any(axis=1, keepdims=True), np.nan, ranges)

@@ -58,11 +58,12 @@ class CountryFit:
         self._fit_and_calibrate(self.advance)
         if self._rescale_final_rows():
             self._fit_and_calibrate(lambda districts, fitted_anew: None)
+        converged = {i for chunk in self.chunks for i, fit in chunk.fits.items() if fit.converged}
         found, total = self._summarise()
         group_miss = self._calibrate_groups(found.group_means)
         leaves = {
-            district.area_id: self._status(district, chunk, found)
-            for chunk, district in self._districts()
+            district.area_id: self._status(district, district.area_id in converged, found)
+            for _, district in self._districts()
         }
         result = CountryResult(
             self.key,
@@ -79,6 +80,8 @@ class CountryFit:
         give_back()
         if not self.failures:  # or the next run would not try them again
             self.cache.save_samples(self.key, found.samples)
+            del found
+            give_back()
             self.cache.save_country(result)
         return result
 
@@ -181,6 +184,7 @@ class CountryFit:
         sums: dict[str, Counts] = {}
         results = self.workers.map(summarise_chunk, map(arguments, self.chunks))
         for chunk, summarised in zip(self.chunks, results, strict=True):
+            chunk.fits.clear()  # their room goes to the summaries
             found.summaries |= summarised.summaries
             found.samples |= summarised.samples
             found.group_means |= summarised.group_means
@@ -240,10 +244,10 @@ class CountryFit:
     def _above(self, chunk: Chunk) -> list[Calibration]:
         return applying(self.calibrations, self.tree, chunk.parent_id) if chunk.parent_id else []
 
-    def _status(self, district: District, chunk: Chunk, found: Summarised) -> LeafStatus:
-        inputs, fit = district.inputs, chunk.fits.get(district.area_id)
+    def _status(self, district: District, converged: bool, found: Summarised) -> LeafStatus:
+        inputs = district.inputs
         return LeafStatus(
-            converged=fit is not None and fit.converged,
+            converged=converged,
             prevalence_source=inputs.prevalence_source,
             art_source=inputs.art_source,
             cautions=list(inputs.cautions),

@@ -28,8 +28,9 @@ class ArtSchedule:
     @classmethod
     def on_paths(cls, mean: np.ndarray, paths: np.ndarray) -> "ArtSchedule":
         """`paths` [year, set] may start later than `mean`, and ends with it."""
-        paths = np.pad(paths, ((len(mean) - len(paths), 0), (0, 0)))
-        return cls(mean, False, np.column_stack([mean, paths]).astype(np.float32))
+        columns = np.zeros((len(mean), 1 + paths.shape[1]), dtype=np.float32)
+        columns[:, 0], columns[len(mean) - len(paths) :, 1:] = mean, paths
+        return cls(mean, False, columns)
 
     @property
     def last_year(self) -> int:
@@ -84,7 +85,7 @@ class ArtSchedule:
         coverage, held = _towards(future[1:], future[0])
         cut_off, returning = _interruptions(future, np.ones_like(future))
         return ArtSteps(
-            people=np.pad(past.people, (0, len(held))),
+            people=np.append(past.people, np.zeros(len(held))),
             coverage=np.append(past.coverage, coverage),
             held=np.append(past.held, held),
             remember=np.arange(total) == len(past.people) - 1,

@@ -114,9 +114,9 @@ class ArtSteps(NamedTuple):
     def from_paths(cls, paths: np.ndarray, last_year: int) -> "ArtSteps":
         """Year-end coverage since 1970, of which each draw follows one column."""
         begun = grid.from_year_ends(paths.max(axis=1), grid.step_count(last_year)) > 0
-        return cls.from_years(np.zeros(1), False, last_year)._replace(
-            held=begun.astype(np.float64), paths=np.ascontiguousarray(paths, dtype=np.float32)
-        )
+        zero, never = np.zeros(len(begun)), np.zeros_like(begun)
+        paths = np.ascontiguousarray(paths, dtype=np.float32)
+        return cls(zero, zero, begun.astype(np.float64), never, paths, zero, zero)
 
 
 class Model(NamedTuple):
