@@ -22,6 +22,7 @@ from engine.groups.means import like_the_others
 from engine.indicators.counts import Counts, add_to
 from engine.indicators.samples import Sample
 from engine.indicators.summaries import baseline_position, summarise
+from engine.inputs.targets import GroupTarget
 from engine.inputs.tree import Tree
 from engine.models.epp import model as m
 from engine.running.memory import give_back
@@ -29,6 +30,7 @@ from engine.running.tasks import Chunk, Summarised, complete, fit_chunk, slim, s
 from engine.running.workers import Workers
 
 CHUNK_SIZE = 12
+MANY_CHUNKS = 100
 # Smaller provinces are summed again from their leaves faster than a refit notices.
 KEEP_DRAWS_FROM = 16
 
@@ -59,12 +61,17 @@ class CountryFit:
         if self._rescale_final_rows():
             self._fit_and_calibrate(lambda districts, fitted_anew: None)
         converged = {i for chunk in self.chunks for i, fit in chunk.fits.items() if fit.converged}
+        if len(self.chunks) > MANY_CHUNKS:  # a worker still holds what completing the inputs took
+            list(self.workers.map(give_back, [()] * 4 * self.workers.count))
         found, total = self._summarise()
-        group_miss = self._calibrate_groups(found.group_means)
         leaves = {
             district.area_id: self._status(district, district.area_id in converged, found)
             for _, district in self._districts()
         }
+        group_targets = self.inputs.group_targets
+        del self.inputs, self.chunks, self.last_chunks
+        give_back()
+        group_miss = self._calibrate_groups(found.group_means, group_targets)
         result = CountryResult(
             self.key,
             found.summaries,
@@ -76,8 +83,6 @@ class CountryFit:
             group_miss,
             self.stand_ins,
         )
-        del self.inputs, self.chunks, self.last_chunks
-        give_back()
         if not self.failures:  # or the next run would not try them again
             self.cache.save_samples(self.key, found.samples)
             del found
@@ -214,8 +219,10 @@ class CountryFit:
             self.cache.save_counts(self.key, area_id, counts)
         add_to(sums, self.tree.parent[area_id], counts)
 
-    def _calibrate_groups(self, group_means: dict[str, np.ndarray]) -> float | None:
-        if not (targets := self.inputs.group_targets):
+    def _calibrate_groups(
+        self, group_means: dict[str, np.ndarray], targets: list[GroupTarget]
+    ) -> float | None:
+        if not targets:
             return None
         position = {leaf: at for at, leaf in enumerate(group_means)}
         chosen = {target.area_id for target in targets}
