@@ -11,7 +11,7 @@ from dashboard.page.geometry import backdrop_file, geometry_key, level_file
 from dashboard.presentation.ranks import rank_sentence
 from dashboard.server.regions import REGIONS
 from dashboard.views.refit_queue import Source, results_for
-from dashboard.views.requests import explain_refusals, requested_view
+from dashboard.views.requests import explain_refusals, never_cache, requested_view
 from dashboard.views.url import opening_view, to_parameters
 from dashboard.views.view import levels_below
 
@@ -37,11 +37,7 @@ def pack_scripts_once(response: flask.Response) -> flask.Response:
 def data_routes(source: Source) -> flask.Blueprint:
     routes = flask.Blueprint("data", __name__)
     explain_refusals(routes)
-
-    @routes.after_request
-    def never_stale(response: flask.Response) -> flask.Response:
-        response.headers.setdefault("Cache-Control", "no-store")
-        return response
+    never_cache(routes)
 
     @routes.get("/data/study")
     def study() -> payloads.Payload:
