@@ -21,7 +21,7 @@ MARK_COLOURS = {
     "edited": ("#5b2183", "#f1e5fa"),
 }
 
-# Around the mapped areas. assets/widgets/map/painting.js has the same.
+# Around the mapped areas.
 LAND, WATER = "#f1f0ec", "#dce7ee"
 
 Role = Literal["area", "compared", "parent", "before", "goal", "input", "observed"]

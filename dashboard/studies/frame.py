@@ -22,6 +22,8 @@ _COLOURS = {
     "muted": theme.MUTED,
     "line": theme.FAINT,
     "wash": theme.WASH,
+    "land": theme.LAND,
+    "water": theme.WATER,
     **dict(zip(("amber", "amber-wash"), theme.MARK_COLOURS["simulated"], strict=True)),
     **dict(zip(("edited", "edited-wash"), theme.MARK_COLOURS["edited"], strict=True)),
 }

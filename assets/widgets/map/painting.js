@@ -16,7 +16,8 @@ import { Mosaic } from "./mosaic.js";
 
 export const INK = document.documentElement.style.getPropertyValue("--ink");
 export const EDITED = document.documentElement.style.getPropertyValue("--edited");
-const [LAND, WATER] = ["#f1f0ec", "#dce7ee"]; // as in dashboard/presentation/theme.py
+const LAND = document.documentElement.style.getPropertyValue("--land");
+const WATER = document.documentElement.style.getPropertyValue("--water");
 const CROWDED = 1000; // with more areas in sight, their own borders would hide their colours
 
 /**
